@@ -1,0 +1,36 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint gate timings
+
+demo: .venv/.demo
+	@$(BIN)/shopbench run case10
+
+test: .venv/.test
+	$(BIN)/pytest -q -n auto --dist loadfile --benchmark-skip
+
+# mypy and import-linter do not follow setuptools' package-dir, so they get a tree of links.
+lint: .venv/.lint
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	mkdir -p .build/shopbench
+	for package in instances solvers bench; do ln -sfn ../../$$package .build/shopbench/$$package; done
+	cd .build && ../$(BIN)/mypy --config-file ../pyproject.toml -p shopbench
+	cd .build && ../$(BIN)/lint-imports --config ../pyproject.toml
+
+gate: .venv/.demo
+	$(BIN)/shopbench check
+
+timings: .venv/.test
+	$(BIN)/pytest -q --benchmark-only --benchmark-autosave
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.demo: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	@touch $@
+
+.venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	@touch $@ .venv/.demo

@@ -1,0 +1,1 @@
+"""The runner, its store, statistics, the gate, reports and the command line."""

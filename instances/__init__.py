@@ -1,0 +1,19 @@
+"""Instances: the model, file formats, generators, the checker and references."""
+
+from .checker import CheckError, check
+from .errors import InputError
+from .generators import generate
+from .loading import load
+from .model import Instance
+from .schedule import Schedule, earliest_schedule
+
+__all__ = [
+    "CheckError",
+    "InputError",
+    "Instance",
+    "Schedule",
+    "check",
+    "earliest_schedule",
+    "generate",
+    "load",
+]

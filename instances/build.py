@@ -1,0 +1,199 @@
+"""Check a draft and scale it to an instance. All formats and generators pass through here."""
+
+import graphlib
+from collections.abc import Iterable, Sequence
+from typing import get_args
+
+import numpy as np
+
+from .draft import Draft, OperationDraft, OrderDraft, TableDraft
+from .errors import InputError, located, suggestion
+from .model import ChangeoverTable, Instance, Objective, Operation, Order
+from .scaling import LARGEST, Column, scale
+
+MAX_ORDERS = 2000
+MAX_OPERATIONS = 100
+
+
+def build(draft: Draft) -> Instance:
+    """Raise InputError, naming the place and the cause, unless the draft is a valid instance."""
+    if draft.objective not in get_args(Objective):
+        hint = suggestion(draft.objective, get_args(Objective))
+        raise InputError(f"unknown objective {draft.objective!r}{hint}")
+    check_size(len(draft.orders), len(draft.operations))
+    _check_names("order", (order.name for order in draft.orders))
+    operations = _operations(draft)
+
+    columns = _order_columns(draft)
+    indices = []
+    for name, table in draft.changeovers.items():
+        with located(f"changeovers {name!r}"):
+            indices.append(_table_index(table, draft.orders))
+        columns += _table_columns(name, table, draft.orders)
+    (times, dues, releases, *table_ticks), time_scale = scale(columns, draft.name)
+    (weights,), weight_scale = scale([_order_column(draft.orders, "weight")], draft.name)
+
+    rows = times.reshape(len(draft.orders), -1).tolist()
+    orders = tuple(
+        Order(
+            order.name,
+            tuple(None if given is None else t for given, t in zip(order.times, row, strict=True)),
+            None if order.due is None else int(due),
+            int(weight),
+            int(release),
+            order.family,
+        )
+        for order, row, due, weight, release in zip(
+            draft.orders, rows, dues, weights, releases, strict=True
+        )
+    )
+    tables = {}
+    for (name, table), index, matrix, initial in zip(
+        draft.changeovers.items(), indices, table_ticks[::2], table_ticks[1::2], strict=True
+    ):
+        matrix.flags.writeable = initial.flags.writeable = False
+        families = None if table.families is None else tuple(table.families)
+        tables[name] = ChangeoverTable(matrix.reshape(len(initial), -1), initial, families, index)
+    instance = Instance(
+        draft.name,
+        draft.objective,
+        draft.time_unit,
+        operations,
+        orders,
+        tables,
+        time_scale,
+        weight_scale,
+    )
+    _check_range(instance)
+    return instance
+
+
+def check_size(orders: int, operations: int) -> None:
+    """Readers call this as soon as they know the size, before they allocate for it."""
+    for what, count, limit in (
+        ("orders", orders, MAX_ORDERS),
+        ("operations", operations, MAX_OPERATIONS),
+    ):
+        if count < 1:
+            raise InputError(f"there are no {what}")
+        if count > limit:
+            raise InputError(f"{count:,} {what}, but the limit is {limit:,}")
+
+
+def _check_names(kind: str, names: Iterable[str]) -> None:
+    seen: set[str] = set()
+    for position, name in enumerate(names, 1):
+        if not name:
+            raise InputError(f"{kind} number {position} has an empty name")
+        if name in seen:
+            raise InputError(f"{kind} number {position}: duplicate name {name!r}")
+        seen.add(name)
+
+
+def _operations(draft: Draft) -> tuple[Operation, ...]:
+    _check_names("operation", (op.name for op in draft.operations))
+    _check_acyclic(draft.operations)
+    positions = {op.name: position for position, op in enumerate(draft.operations)}
+    for op in draft.operations:
+        with located(f"operation {op.name!r}"):
+            for name in op.after:
+                if name not in positions:
+                    raise InputError(f"after: no operation {name!r}{suggestion(name, positions)}")
+                if positions[name] > positions[op.name]:
+                    raise InputError(f"after: {name!r} must be listed before it")
+            if op.changeover is not None and op.changeover not in draft.changeovers:
+                hint = suggestion(op.changeover, draft.changeovers)
+                raise InputError(f"no changeover table {op.changeover!r}{hint}")
+    return tuple(
+        Operation(
+            op.name,
+            tuple(positions[name] for name in dict.fromkeys(op.after)),
+            op.machine or None,
+            op.changeover,
+        )
+        for op in draft.operations
+    )
+
+
+def _check_acyclic(operations: Sequence[OperationDraft]) -> None:
+    try:
+        graphlib.TopologicalSorter({op.name: op.after for op in operations}).prepare()
+    except graphlib.CycleError as error:
+        cycle = " -> ".join(map(repr, error.args[1]))
+        raise InputError(f"operations: precedence cycle {cycle}") from None
+
+
+def _order_columns(draft: Draft) -> list[Column]:
+    """Times, due dates and releases. What is not given stands as 0."""
+    orders, width = draft.orders, len(draft.operations)
+    for order in orders:
+        if len(order.times) != width:
+            raise InputError(
+                f"order {order.name!r}: {len(order.times)} times for {width} operations"
+            )
+    times = Column(
+        [time or 0 for order in orders for time in order.times],
+        lambda i: (
+            f"order {orders[i // width].name!r}, time of {draft.operations[i % width].name!r}"
+        ),
+    )
+    return [times, _order_column(orders, "due"), _order_column(orders, "release")]
+
+
+def _order_column(orders: Sequence[OrderDraft], key: str) -> Column:
+    values = [getattr(order, key) or 0 for order in orders]
+    return Column(values, lambda i: f"order {orders[i].name!r}, {key}")
+
+
+def _table_index(table: TableDraft, orders: Sequence[OrderDraft]) -> tuple[int, ...]:
+    """Check the table's shape, and return each order's row in it."""
+    size, what = (
+        (len(orders), "orders") if table.families is None else (len(table.families), "families")
+    )
+    if len(table.matrix) != size:
+        raise InputError(f"the matrix has {len(table.matrix)} rows for {size} {what}")
+    for number, row in enumerate(table.matrix, 1):
+        if len(row) != size:
+            raise InputError(f"matrix row {number} has {len(row)} values for {size} {what}")
+    if table.initial is not None and len(table.initial) != size:
+        raise InputError(f"initial has {len(table.initial)} values for {size} {what}")
+    if table.families is None:
+        return tuple(range(size))
+    _check_names("family", table.families)
+    rows = {family: row for row, family in enumerate(table.families)}
+    for order in orders:
+        if order.family is None:
+            raise InputError(f"the table is by family, but order {order.name!r} has none")
+        if order.family not in rows:
+            hint = suggestion(order.family, rows)
+            raise InputError(f"no family {order.family!r}, of order {order.name!r}{hint}")
+    return tuple(rows[str(order.family)] for order in orders)
+
+
+def _table_columns(name: str, table: TableDraft, orders: Sequence[OrderDraft]) -> list[Column]:
+    """The matrix, flat, and the initial changeovers."""
+    labels = table.families or [order.name for order in orders]
+    size = len(labels)
+    flat = (
+        table.matrix.ravel()
+        if isinstance(table.matrix, np.ndarray)
+        else [value for row in table.matrix for value in row]
+    )
+    place = f"changeovers {name!r}"
+    return [
+        Column(flat, lambda i: f"{place}, from {labels[i // size]!r} to {labels[i % size]!r}"),
+        Column(
+            [0] * size if table.initial is None else table.initial,
+            lambda i: f"{place}, initial of {labels[i]!r}",
+        ),
+    ]
+
+
+def _check_range(instance: Instance) -> None:
+    weight = sum(order.weight for order in instance.orders if order.due is not None)
+    worst = instance.horizon * (1 if instance.objective == "makespan" else max(weight, 1))
+    if worst >= LARGEST:
+        raise InputError(
+            "the numbers are too large: the worst schedule would overflow 64-bit integers; "
+            "use a coarser time unit, smaller weights or fewer decimals"
+        )

@@ -1,0 +1,88 @@
+"""An instance as a file states it: by name, in the user's units, not yet checked.
+
+These are the keys of the `shopbench/1` format. Every reader and generator makes a Draft, and
+every writer starts from one.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from numpy.typing import NDArray
+
+from .model import ChangeoverTable, Instance, Objective, Order
+from .scaling import Number, unscale
+
+
+@dataclass
+class OperationDraft:
+    name: str
+    after: Sequence[str] = ()
+    machine: str | None = None
+    changeover: str | None = None
+
+
+@dataclass
+class OrderDraft:
+    name: str
+    times: Sequence[Number | None]
+    due: Number | None = None
+    weight: Number = 1
+    release: Number = 0
+    family: str | None = None
+
+
+@dataclass
+class TableDraft:
+    matrix: Sequence[Sequence[Number]] | NDArray[Any]
+    initial: Sequence[Number] | NDArray[Any] | None = None
+    families: Sequence[str] | None = None
+
+
+@dataclass
+class Draft:
+    name: str
+    operations: list[OperationDraft]
+    orders: list[OrderDraft]
+    changeovers: dict[str, TableDraft] = field(default_factory=dict)
+    objective: Objective = "weighted_tardiness"
+    time_unit: str | None = None
+
+
+def line_of(names: Sequence[str]) -> list[OperationDraft]:
+    """Operations in series, without changeovers."""
+    return [OperationDraft(name, [names[k - 1]] if k else []) for k, name in enumerate(names)]
+
+
+def draft_of(instance: Instance) -> Draft:
+    """The inverse of `build`."""
+    names = [op.name for op in instance.operations]
+    return Draft(
+        instance.name,
+        [
+            OperationDraft(op.name, [names[k] for k in op.after], op.machine, op.changeover)
+            for op in instance.operations
+        ],
+        [_order_draft(instance, order) for order in instance.orders],
+        {name: _table_draft(instance, table) for name, table in instance.changeovers.items()},
+        instance.objective,
+        instance.time_unit,
+    )
+
+
+def _order_draft(instance: Instance, order: Order) -> OrderDraft:
+    return OrderDraft(
+        order.name,
+        [None if time is None else instance.to_time(time) for time in order.times],
+        None if order.due is None else instance.to_time(order.due),
+        unscale(order.weight, instance.weight_scale),
+        instance.to_time(order.release),
+        order.family,
+    )
+
+
+def _table_draft(instance: Instance, table: ChangeoverTable) -> TableDraft:
+    rows = [*table.matrix.tolist(), table.initial.tolist()]
+    if instance.time_scale > 1:
+        rows = [[instance.to_time(ticks) for ticks in row] for row in rows]
+    return TableDraft(rows[:-1], rows[-1] if table.initial.any() else None, table.families)

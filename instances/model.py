@@ -1,0 +1,158 @@
+"""An instance in exact integers. Instances are immutable, and made by `build`."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+from functools import cached_property
+from typing import Literal
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .errors import InputError, suggestion
+from .scaling import Number, unscale
+
+Objective = Literal["weighted_tardiness", "makespan"]
+
+
+@dataclass(frozen=True)
+class Operation:
+    name: str
+    after: tuple[int, ...]  # positions of earlier operations
+    machine: str | None  # None: a station of its own
+    changeover: str | None  # the name of a table
+
+
+@dataclass(frozen=True)
+class Order:
+    name: str
+    times: tuple[int | None, ...]  # None is a skip, 0 a visit
+    due: int | None
+    weight: int
+    release: int
+    family: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class ChangeoverTable:
+    matrix: NDArray[np.int64]  # row = from, column = to
+    initial: NDArray[np.int64]
+    families: tuple[str, ...] | None
+    index: tuple[int, ...]  # each order's row and column
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, ChangeoverTable)
+            and (self.families, self.index) == (other.families, other.index)
+            and np.array_equal(self.matrix, other.matrix)
+            and np.array_equal(self.initial, other.initial)
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """Times are multiples of 1/`time_scale` of the user's unit, weights of 1/`weight_scale`.
+
+    A *cost* is an objective in these integers. A *sequence* holds positions in `orders`.
+    """
+
+    name: str
+    objective: Objective
+    time_unit: str | None
+    operations: tuple[Operation, ...]
+    orders: tuple[Order, ...]
+    changeovers: Mapping[str, ChangeoverTable]
+    time_scale: int
+    weight_scale: int
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance {self.name!r}: {len(self.orders)} orders, "
+            f"{len(self.operations)} operations, {self.objective}>"
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    @cached_property
+    def machine_of(self) -> tuple[int, ...]:
+        """Each operation's machine, numbered in order of first use."""
+        numbers: dict[str | int, int] = {}
+        return tuple(
+            numbers.setdefault(position if op.machine is None else op.machine, len(numbers))
+            for position, op in enumerate(self.operations)
+        )
+
+    @cached_property
+    def machines(self) -> tuple[str, ...]:
+        """The machines' names. A station of its own goes by its operation's name."""
+        names = [op.machine or op.name for op in self.operations]
+        return tuple(dict(zip(self.machine_of, names, strict=True)).values())
+
+    @cached_property
+    def horizon(self) -> int:
+        """A time by which every schedule without needless waiting has ended."""
+        worst = {
+            name: max(int(table.matrix.max()), int(table.initial.max()))
+            for name, table in self.changeovers.items()
+        }
+        changeovers = sum(worst[op.changeover] for op in self.operations if op.changeover)
+        work = sum(sum(filter(None, order.times)) for order in self.orders)
+        return max(order.release for order in self.orders) + work + changeovers * len(self.orders)
+
+    @property
+    def cost_scale(self) -> int:
+        return self.time_scale * (1 if self.objective == "makespan" else self.weight_scale)
+
+    def to_objective(self, cost: int) -> Number:
+        return unscale(cost, self.cost_scale)
+
+    def to_cost(self, objective: Number | str) -> int:
+        return round(Decimal(str(objective)) * self.cost_scale)
+
+    def to_time(self, ticks: int) -> Number:
+        return unscale(ticks, self.time_scale)
+
+    def names_of(self, sequence: Iterable[int]) -> list[str]:
+        return [self.orders[order].name for order in sequence]
+
+    def sequence_of(self, names: Sequence[str]) -> tuple[int, ...]:
+        """The positions of the named orders, which must be all orders, once each."""
+        positions = {order.name: position for position, order in enumerate(self.orders)}
+        seen: set[str] = set()
+        for name in names:
+            if name not in positions:
+                raise InputError(f"sequence: no order named {name!r}{suggestion(name, positions)}")
+            if name in seen:
+                raise InputError(f"sequence: order {name!r} appears twice")
+            seen.add(name)
+        if missing := [name for name in positions if name not in seen]:
+            more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
+            raise InputError(f"sequence: it leaves out order {missing[0]!r}{more}")
+        return tuple(positions[name] for name in names)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the problem without its labels. Stored references depend on this recipe."""
+        tables = {name: _table_digest(table) for name, table in self.changeovers.items()}
+        routing = [
+            (sorted(op.after), machine, tables[op.changeover] if op.changeover else None)
+            for op, machine in zip(self.operations, self.machine_of, strict=True)
+        ]
+        work = [(order.times, order.release) for order in self.orders]
+        goals = [(order.due, order.weight) for order in self.orders]
+        priced = (self.weight_scale, goals) if self.objective == "weighted_tardiness" else None
+        content = (self.objective, self.time_scale, routing, work, priced)
+        return hashlib.sha256(repr(content).encode()).hexdigest()[:20]
+
+
+def _table_digest(table: ChangeoverTable) -> str | None:
+    matrix = table.matrix.astype("<i8")
+    if table.families is None:
+        np.fill_diagonal(matrix, 0)  # an order never follows itself; files hold anything there
+    if not matrix.any() and not table.initial.any():
+        return None
+    digest = hashlib.sha256(matrix.data)
+    digest.update(repr((table.initial.tolist(), table.index)).encode())
+    return digest.hexdigest()

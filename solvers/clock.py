@@ -1,0 +1,43 @@
+"""A clock that stands still while Numba compiles or loads a kernel.
+
+No run is charged for compilation, whichever kernels it turns out to need.
+"""
+
+import threading
+import time
+from collections.abc import Callable
+
+#: Each is called with True when the clock stops and with False when it goes on.
+watchers: list[Callable[[bool], None]] = []
+
+_lock = threading.Lock()
+_depth = 0
+_state: tuple[float, float | None] = (0.0, None)  # seconds left out so far; stopped since
+
+
+def now() -> float:
+    left_out, stopped_at = _state
+    return (time.perf_counter() if stopped_at is None else stopped_at) - left_out
+
+
+def pause() -> None:
+    _nest(1)
+
+
+def resume() -> None:
+    _nest(-1)
+
+
+def _nest(step: int) -> None:
+    global _depth, _state
+    with _lock:
+        _depth += step
+        left_out, stopped_at = _state
+        if (_depth > 0) == (stopped_at is not None):
+            return
+        moment = time.perf_counter()
+        _state = (
+            (left_out, moment) if stopped_at is None else (left_out + moment - stopped_at, None)
+        )
+        for watcher in watchers:
+            watcher(_depth > 0)

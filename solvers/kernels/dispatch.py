@@ -1,0 +1,79 @@
+"""Rules that choose the next order by looking at the shop as it stands."""
+
+import numpy as np
+
+from .jit import inlined, kernel
+from .shop import SKIP, Floats, Ints, Shop
+from .timing import append, clear_front, copy_front
+
+SLACK, CRITICAL_RATIO, MODIFIED_DUE_DATE, APPARENT_COST = range(4)
+
+
+@inlined
+def natural_log(x: float) -> float:
+    """The logarithm in basic arithmetic alone, which gives the same bits on every machine."""
+    exponent = 0
+    while x > 1.5:
+        x, exponent = x * 0.5, exponent + 1
+    while x < 0.75:
+        x, exponent = x * 2.0, exponent - 1
+    z = (x - 1) / (x + 1)
+    square = z * z
+    series = 1 + square * (1 / 3 + square * (1 / 5 + square * (1 / 7 + square / 9)))
+    return 2 * z * series + exponent * 0.6931471805599453
+
+
+@inlined
+def _changeover_time(shop: Shop, front: Ints, order: int) -> int:
+    total = 0
+    for k in range(len(shop.machine)):
+        if shop.times[order, k] != SKIP:
+            previous = front[shop.machines + shop.machine[k]]
+            total += shop.changeovers[shop.row[previous, k] + shop.column[order, k]]
+    return total
+
+
+@kernel
+def dispatch(
+    shop: Shop, rule: int, scales: Floats, sequence: Ints, fronts: Ints, first: int, stop: int
+) -> None:
+    """Fill positions `first` to `stop` from the orders behind them, which keep their order.
+
+    `fronts[0]` carries the shop's state from call to call. `scales` divide the slack and the
+    changeover in the apparent tardiness cost.
+    """
+    front, trial = fronts[0], fronts[1]
+    if first == 0:
+        clear_front(shop, front)
+    for position in range(first, stop):
+        now = front[0]
+        for machine in range(shop.machines):
+            now = min(now, front[machine]) if now and front[machine] else now + front[machine]
+        chosen, least = position, np.inf
+        for candidate in range(position, len(sequence)):
+            order = sequence[candidate]
+            copy_front(shop, front, trial)
+            completion = append(shop, trial, order)
+            slack, weight = shop.due[order] - completion, shop.weight[order]
+            lead = max(1, completion - now)
+            if rule == SLACK:
+                key = float(slack)
+            elif rule == CRITICAL_RATIO:
+                key = (shop.due[order] - now) / lead
+            elif weight == 0:
+                key = np.inf
+            elif rule == MODIFIED_DUE_DATE:
+                key = (lead + max(0, slack)) / weight
+            else:  # minus the logarithm of the index, which itself would underflow
+                work = 1
+                for time in shop.times[order]:
+                    work += max(0, time)
+                key = natural_log(work / weight) + max(0, slack) / scales[0]
+                key += _changeover_time(shop, front, order) / scales[1]
+            if key < least:
+                chosen, least = candidate, key
+        order = sequence[chosen]
+        for behind in range(chosen, position, -1):
+            sequence[behind] = sequence[behind - 1]
+        sequence[position] = order
+        append(shop, front, order)

@@ -1,0 +1,93 @@
+"""Compile kernels with Numba, cached on disk.
+
+Numba renews a cached function only when its own file changes, though its callees from other
+files are compiled into it. So each kernel's cache folder is named after all the source it uses.
+"""
+
+import functools
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+from shopbench.instances.errors import log
+
+from .. import clock
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that allocates no array, and so needs no reference counting."""
+    return _compiled(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """Like `kernel`, for a small function in a hot loop. Only other kernels can call it."""
+    return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
+
+
+def allocating(function: Function) -> Function:
+    """Compile a function that makes arrays."""
+    return _compiled(function)
+
+
+def _compiled(function: Function, **options: bool) -> Function:
+    compile_with = functools.partial(
+        numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
+    )
+    if options.get("no_cpython_wrapper"):
+        return cast(Function, compile_with()(function))  # cached as part of its callers
+    users_folder = numba.config.CACHE_DIR
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("shopbench")
+    numba.config.CACHE_DIR = str(Path(root) / _source_digest(function.__module__))
+    try:
+        return cast(Function, compile_with(cache=True)(function))
+    except RuntimeError:  # no folder can be written to
+        return cast(Function, compile_with()(function))
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+@functools.cache
+def _source_digest(module_name: str) -> str:
+    """A hash of the module's file, and of the solver modules that it takes names from."""
+    found, waiting = set(), [module_name]
+    while waiting:
+        found.add(name := waiting.pop())
+        for value in vars(sys.modules[name]).values():
+            home = str(getattr(value, "__module__", ""))
+            if home.startswith("shopbench.solvers.") and home not in found:
+                waiting.append(home)
+    files = (Path(sys.modules[name].__file__ or "") for name in sorted(found))
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
+
+
+class _PauseClock(event.Listener):  # type: ignore[misc]
+    def on_start(self, _: object) -> None:
+        clock.pause()
+
+    def on_end(self, _: object) -> None:
+        clock.resume()
+
+
+class _Announce(event.Listener):  # type: ignore[misc]
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].__module__.startswith("shopbench."):
+            self.said = True
+            log.info("compiling the solver's kernels; this happens once and is not timed")
+
+    def on_end(self, _: object) -> None:
+        pass
+
+
+event.register("numba:compiler_lock", _PauseClock())
+event.register("numba:compile", _Announce())

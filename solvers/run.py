@@ -1,0 +1,130 @@
+"""One solver at work on one instance: its budget, and what it has found so far."""
+
+import math
+import threading
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import NamedTuple, SupportsIndex
+
+from shopbench.instances import InputError, Instance, Schedule
+
+from . import clock
+
+
+@dataclass(frozen=True)
+class Budget:
+    """A run ends at whichever limit comes first. None is no limit."""
+
+    time_limit: float | None = None
+    iterations: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.time_limit is not None and not 0 < self.time_limit < math.inf:
+            raise InputError(f"the time limit must be a positive number, not {self.time_limit}")
+        if self.iterations is not None and self.iterations < 0:
+            raise InputError(f"iterations must not be negative, got {self.iterations}")
+
+
+class Improvement(NamedTuple):
+    seconds: float
+    cost: int
+
+
+class Step(NamedTuple):
+    """A line of the trace."""
+
+    iteration: int
+    sequence: tuple[int, ...]
+    cost: int
+    best: int
+
+
+class Run:
+    """A solver reads its budget here and reports here. Threads may share one."""
+
+    def __init__(
+        self, instance: Instance, budget: Budget, seed: int, threads: int, tracing: bool = False
+    ) -> None:
+        self.instance = instance
+        self.budget = budget
+        self.seed = seed
+        self.threads = threads
+        self.cost: int | None = None
+        self.sequence: tuple[int, ...] | None = None
+        self.schedule: Schedule | None = None  # only from solvers that time their own
+        self.bound: int | None = None
+        self.iterations: int | None = None
+        self.evaluations: int | None = None
+        self.improvements: list[Improvement] = []
+        self.trace: list[Step] | None = [] if tracing else None
+        self.stopped = False  # set to make every thread wind up
+        self._lock = threading.Lock()
+        self._started = clock.now()
+
+    @property
+    def elapsed(self) -> float:
+        return clock.now() - self._started
+
+    @property
+    def remaining(self) -> float:
+        """Seconds left: never negative, and infinite without a time limit."""
+        if self.stopped:
+            return 0.0
+        limit = self.budget.time_limit
+        return math.inf if limit is None else max(0.0, limit - self.elapsed)
+
+    @property
+    def proven(self) -> bool:
+        return self.cost is not None and self.cost <= (self.bound or 0)
+
+    def within_budget(self) -> bool:
+        limit = self.budget.iterations
+        return self.remaining > 0 and (limit is None or (self.iterations or 0) < limit)
+
+    def running(self) -> bool:
+        """Whether there is budget left, and something left to gain."""
+        return not self.proven and self.within_budget()
+
+    def count(self, iterations: int = 0, evaluations: int = 0) -> None:
+        with self._lock:
+            self.iterations = (self.iterations or 0) + int(iterations)
+            self.evaluations = (self.evaluations or 0) + int(evaluations)
+
+    def offer(self, sequence: Iterable[SupportsIndex], cost: SupportsIndex) -> bool:
+        """Report a sequence and its cost, and learn whether it is the best so far."""
+        improved = self._keep(int(cost), sequence, None)
+        if improved and self.trace is not None and self.sequence is not None:
+            self.step(self.sequence, cost)
+        return improved
+
+    def offer_schedule(self, schedule: Schedule, cost: int) -> bool:
+        """Report a schedule with times of the solver's own, as free order needs."""
+        return self._keep(cost, schedule.sequence, schedule)
+
+    def prove(self, bound: SupportsIndex) -> None:
+        """Report that no solution costs less than `bound`."""
+        with self._lock:
+            self.bound = max(int(bound), self.bound or 0)
+
+    def step(self, sequence: Iterable[SupportsIndex], cost: SupportsIndex) -> None:
+        """Trace where the current iteration ended. Each new best is traced anyway."""
+        if self.trace is None or self.cost is None:
+            return
+        line = Step(self.iterations or 0, tuple(map(int, sequence)), int(cost), self.cost)
+        with self._lock:
+            if self.trace and self.trace[-1].iteration == line.iteration:
+                self.trace.pop()
+            self.trace.append(line)
+
+    def _keep(
+        self, cost: int, sequence: Iterable[SupportsIndex] | None, schedule: Schedule | None
+    ) -> bool:
+        with self._lock:
+            if self.cost is not None and cost >= self.cost:
+                return False
+            orders = None if sequence is None else tuple(map(int, sequence))
+            found = Improvement(self.elapsed, cost)
+            # One statement without a call, so that Ctrl-C cannot part a cost from its solution.
+            self.cost, self.sequence, self.schedule = cost, orders, schedule
+            self.improvements.append(found)
+            return True

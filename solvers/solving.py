@@ -1,0 +1,100 @@
+"""Run a solver and pass what it found through the checker."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from shopbench.instances import CheckError, InputError, Instance, check, earliest_schedule, load
+
+from .base import Solver
+from .registry import solver_from
+from .result import Result
+from .run import Budget, Run
+
+
+class SolverError(Exception):
+    """A solver failed, or its result did not pass the checker."""
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve. `result` is the checked best so far, not a finished run."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result
+
+
+def solve(
+    instance: Instance | str | Path,
+    spec: str | Solver = "auto",
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 1,
+    threads: int | None = None,
+    trace: bool = False,
+) -> Result:
+    """Solve with a solver such as "tabu:tenure=7". Without limits, it sets its own budget."""
+    if not isinstance(instance, Instance):
+        instance = load(instance)
+    solver = solver_from(spec) if isinstance(spec, str) else spec
+    label = spec if isinstance(spec, str) else type(spec).__name__.lower()
+    if threads is not None and threads < 1:
+        raise InputError(f"threads must be at least 1, not {threads}")
+    if not 0 <= seed < 2**63:
+        raise InputError(f"the seed must be from 0 to 2^63 - 1, not {seed}")
+    budget = Budget(time_limit, iterations)
+    if budget == Budget():
+        budget = solver.default_budget(instance)
+    run = Run(instance, budget, seed, threads or solver.default_threads, trace)
+    try:
+        solver.search(run)
+    except KeyboardInterrupt:
+        run.stopped = True
+        raise Interrupted(_checked(run, label, solver.free_order)) from None
+    return _checked(run, label, solver.free_order)
+
+
+def evaluate(instance: Instance | str | Path, sequence: Sequence[str]) -> Result:
+    """Time a sequence of order names."""
+    if not isinstance(instance, Instance):
+        instance = load(instance)
+    schedule = earliest_schedule(instance, instance.sequence_of(sequence))
+    cost = check(instance, schedule)
+    return Result(instance, "given", None, cost, None if cost else 0, schedule, 0.0)
+
+
+def _checked(run: Run, label: str, free_order: bool) -> Result:
+    runtime, instance = run.elapsed, run.instance
+    schedule = run.schedule
+    try:
+        if schedule is None and run.sequence is not None:
+            if sorted(run.sequence) != list(range(len(instance.orders))):
+                raise CheckError("the sequence is not a permutation of the orders")
+            schedule = earliest_schedule(instance, run.sequence)
+        if schedule is not None:
+            if schedule.sequence is None and not free_order:
+                raise CheckError("the schedule follows no common sequence")
+            _check_claims(run, check(instance, schedule))
+    except CheckError as error:
+        raise SolverError(f"{label} on {instance.name} failed the check: {error}") from None
+    return Result(
+        instance,
+        label,
+        run.seed,
+        run.cost,
+        0 if run.cost == 0 else run.bound,
+        schedule,
+        runtime,
+        run.iterations,
+        run.evaluations,
+        tuple(run.improvements),
+        None if run.trace is None else tuple(run.trace),
+    )
+
+
+def _check_claims(run: Run, cost: int) -> None:
+    shown = run.instance.to_objective
+    if run.cost is not None and run.cost != cost:
+        raise CheckError(f"it claims {shown(run.cost)}, but its schedule gives {shown(cost)}")
+    if run.bound is not None and run.bound > cost:
+        raise CheckError(f"its bound {shown(run.bound)} is above its own solution {shown(cost)}")
