@@ -1,6 +1,12 @@
 """Solvers by name. A module is imported only when its solver is asked for."""
 
 import importlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol
+
+import msgspec
 
 from shopbench.instances.errors import InputError, located, suggestion
 from shopbench.instances.parameters import validated
@@ -28,20 +34,90 @@ SOLVERS = {
 }
 
 
+class Origin(Protocol):
+    """Where a solver comes from: this package, or one of the ways in `custom`."""
+
+    @property
+    def name(self) -> str: ...
+
+    def solver_class(self) -> type[Solver]: ...
+
+    def files(self) -> list[Path]: ...
+
+
+@dataclass(frozen=True)
+class _Bundled:
+    name: str
+
+    def solver_class(self) -> type[Solver]:
+        module, _, attribute = SOLVERS[self.name].partition(":")
+        kind: type[Solver] = getattr(importlib.import_module(f".{module}", __package__), attribute)
+        return kind
+
+    def files(self) -> list[Path]:
+        from .sources import local_files
+
+        root, module = Path(__file__).parent, SOLVERS[self.name].partition(":")[0]
+        file = root / module / "__init__.py" if (root / module).is_dir() else root / f"{module}.py"
+        return local_files(file, root, "shopbench.solvers")
+
+
 def solver_from(spec: str) -> Solver:
     """The solver that a spec such as "tabu:tenure=7,aspiration=true" describes."""
-    name, _, text = spec.partition(":")
-    kind = solver_class(name.strip().lower())
+    name, parameters = split(spec)
+    kind = solver_class(name)
     with located(f"solver {name}"):
-        return validated(kind, _parameters(text))
+        return validated(kind, parameters)
 
 
 def solver_class(name: str) -> type[Solver]:
-    if name not in SOLVERS:
-        raise InputError(f"unknown solver {name!r}{suggestion(name, SOLVERS)}")
-    module, _, attribute = SOLVERS[name].partition(":")
-    kind: type[Solver] = getattr(importlib.import_module(f".{module}", __package__), attribute)
-    return kind
+    """The class whose fields are the solver's parameters."""
+    origin, _ = _origin(name)
+    with located(f"solver {origin.name}"):
+        return origin.solver_class()
+
+
+def split(spec: str) -> tuple[str, dict[str, str]]:
+    """The solver's name, which for a user's solver may hold colons, and its given parameters."""
+    origin, text = _origin(spec)
+    with located(f"solver {origin.name}"):
+        return origin.name, _parameters(text)
+
+
+def with_parameters(spec: str, parameters: Mapping[str, object]) -> str:
+    """The spec with these parameters set, over any that it gives."""
+    name, given = split(spec)
+    pairs = [
+        f"{key}={str(value).lower() if isinstance(value, bool) else value}"
+        for key, value in {**given, **parameters}.items()
+        if value is not None
+    ]
+    return f"{name}:{','.join(pairs)}" if pairs else name
+
+
+def canonical(spec: str) -> str:
+    """The spec with every parameter spelt out, so that equal solvers have equal specs."""
+    return with_parameters(split(spec)[0], msgspec.structs.asdict(solver_from(spec)))
+
+
+def code_digest(spec: str) -> str:
+    """A hash of the solver's source and of its libraries' versions."""
+    from .sources import digest
+
+    origin, _ = _origin(spec)
+    with located(f"solver {origin.name}"):
+        return digest(origin.files())
+
+
+def _origin(spec: str) -> tuple[Origin, str]:
+    name, _, text = spec.partition(":")
+    if name.strip().lower() in SOLVERS:
+        return _Bundled(name.strip().lower()), text
+    from .custom.origins import entry_points, origin_of
+
+    if found := origin_of(spec.strip()):
+        return found
+    raise InputError(f"unknown solver {name!r}{suggestion(name, [*SOLVERS, *entry_points()])}")
 
 
 def _parameters(text: str) -> dict[str, str]:

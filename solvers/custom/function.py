@@ -1,0 +1,154 @@
+"""Make a solver of a user's Python function, or of their own subclass of Solver."""
+
+import inspect
+import itertools
+import math
+import sys
+import traceback
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout
+from pathlib import Path
+from typing import Any, ClassVar
+
+import msgspec
+
+from shopbench.instances import InputError
+from shopbench.instances.model import Order
+
+from ..base import Solver
+from ..run import Run
+from ..solving import SolverError
+from .answer import DEFAULT_SECONDS, AnswerError, accept
+
+#: A function is given those of these that it names. Its other arguments are its parameters.
+_PROVIDED = ("time_limit", "seed", "iterations", "threads")
+_PARAMETER_TYPES = (bool, int, float, str)
+
+
+class FunctionSolver(Solver, frozen=True):
+    _label: ClassVar[str]
+    _function: ClassVar[Callable[..., object]]
+    _wanted: ClassVar[tuple[str, ...]]
+
+    @property
+    def randomised(self) -> bool:
+        return "seed" in self._wanted
+
+    def search(self, run: Run) -> None:
+        provided = {
+            "time_limit": DEFAULT_SECONDS if math.isinf(run.remaining) else run.budget.time_limit,
+            "seed": run.seed,
+            "iterations": run.budget.iterations,
+            "threads": run.threads,
+        }
+        arguments = msgspec.structs.asdict(self) | {key: provided[key] for key in self._wanted}
+        with _users_code(self._label):
+            answer = type(self)._function(run.instance, **arguments)
+            if inspect.isgenerator(answer):
+                _follow(run, answer)
+            else:
+                accept(run, answer)
+
+
+def solver_class_of(target: object, label: str) -> type[Solver]:
+    if isinstance(target, type) and issubclass(target, Solver):
+        return _without_proofs(target, label)
+    if not callable(target):
+        raise InputError("it is neither a function nor a subclass of Solver")
+    _, *arguments = _arguments(target)
+    wanted = tuple(argument.name for argument in arguments if argument.name in _PROVIDED)
+    return msgspec.defstruct(
+        "UsersFunction",
+        [field for argument in arguments if (field := _parameter(argument))],
+        bases=(FunctionSolver,),
+        namespace={
+            "__doc__": inspect.getdoc(target),
+            "_label": label,
+            "_function": staticmethod(target),
+            "_wanted": wanted,
+        },
+        frozen=True,
+        kw_only=True,
+    )  # type: ignore[return-value]
+
+
+def describe(error: BaseException) -> str:
+    """An exception from a user's code in one line, with the last place in that code."""
+    frames = traceback.extract_tb(error.__traceback__)
+    ours = (str(Path(__file__).parent), "<frozen", str(Path(inspect.__file__).parent / "importlib"))
+    theirs = [frame for frame in frames if not frame.filename.startswith(ours)]
+    own = [frame for frame in theirs if frame.filename == theirs[0].filename]
+    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":") + place
+
+
+def _arguments(function: Callable[..., object]) -> list[inspect.Parameter]:
+    try:
+        arguments = list(inspect.signature(function).parameters.values())
+    except ValueError:  # compiled code may not tell
+        arguments = []
+    if not arguments:
+        raise InputError("it must take the instance as its first argument")
+    return arguments
+
+
+def _parameter(argument: inspect.Parameter) -> tuple[Any, ...] | None:
+    """The field for an argument that a spec can set: one with a plain default, or with none."""
+    if argument.name in _PROVIDED or argument.kind in (
+        argument.VAR_KEYWORD,
+        argument.VAR_POSITIONAL,
+    ):
+        return None
+    declared = [kind for kind in _PARAMETER_TYPES if argument.annotation in (kind, kind.__name__)]
+    if argument.default is argument.empty:
+        if not declared:
+            raise InputError(
+                f"its argument {argument.name!r} needs a default or a type, "
+                f"unless it is one of {', '.join(_PROVIDED)}"
+            )
+        return argument.name, declared[0]
+    if type(argument.default) not in _PARAMETER_TYPES:
+        return None
+    return argument.name, (declared or [type(argument.default)])[0], argument.default
+
+
+def _follow(run: Run, answers: Iterator[object]) -> None:
+    """Take a generator's answers until it ends, the budget does, or nothing is left to gain."""
+    for count, answer in enumerate(answers, 1):
+        if isinstance(answer, str | int | Order):  # it yields the orders of one sequence
+            accept(run, list(itertools.chain([answer], answers)))
+            return
+        accept(run, answer)
+        limit = run.budget.iterations
+        unlimited = limit is None and run.budget.time_limit is None
+        if not run.running() or count >= (math.inf if limit is None else limit):
+            return
+        if unlimited and run.elapsed > DEFAULT_SECONDS:
+            return
+
+
+def _without_proofs(kind: type[Solver], label: str) -> type[Solver]:
+    """A bound cannot be checked, and would make a proven reference of whatever meets it."""
+
+    def search(self: Solver, run: Run) -> None:
+        try:
+            with _users_code(label):
+                kind.search(self, run)
+        finally:
+            run.bound = None
+
+    return type(kind.__name__, (kind,), {"search": search, "__doc__": kind.__doc__})
+
+
+@contextmanager
+def _users_code(label: str) -> Iterator[None]:
+    """Keep its printing out of our results, and make its failure a solver's failure."""
+    try:
+        with redirect_stdout(sys.stderr):
+            yield
+    except AnswerError as error:
+        raise SolverError(f"{label} failed the check: {error}") from None
+    except MemoryError:
+        raise
+    except (Exception, SystemExit) as error:
+        raise SolverError(f"{label} failed: {describe(error)}") from error
