@@ -1,0 +1,97 @@
+"""Fit names of any length and script into a figure."""
+
+import unicodedata
+from collections.abc import Iterable
+from functools import cache
+from itertools import accumulate
+
+from matplotlib import font_manager
+from matplotlib.ft2font import FT2Font, LoadFlags
+
+from shopbench.instances.output import printable
+from shopbench.instances.scaling import Number
+
+FONT = "DejaVu Sans"  # it comes with Matplotlib
+SIZE = 9.0
+_FOREIGN_WIDTH = 1.15  # in ems: more than an ideograph takes
+
+
+def width_of(text: str, size: float = SIZE) -> float:
+    """The width of a line in points."""
+    return size * sum(map(_advance, text))
+
+
+def shortened(text: str, points: float, size: float = SIZE) -> str:
+    """One harmless line within `points`. It loses its middle, since names differ at the ends."""
+    text = printable(text).replace("\ufffe", "\ufffd").replace("\uffff", "\ufffd")  # not XML
+    line, kept = text, min(len(text) // 2, int(points))
+    while kept and width_of(line, size) > points:
+        line = f"{text[:kept]}…{text[-kept:]}"
+        kept -= 1
+    return line
+
+
+def labels_of(names: Iterable[str], points: float, lines: int = 1) -> list[str]:
+    """Labels of at most `lines` lines that still tell the names apart."""
+    names = list(names)
+    labels = [_wrapped(name, points, lines) for name in names]
+    if len(set(labels)) == len(set(names)):
+        return labels
+    return [_wrapped(f"{name} [{n}]", points, lines) for n, name in enumerate(names, 1)]
+
+
+def amount(value: Number) -> str:
+    """A time or an objective with all its digits, in groups of three."""
+    return f"{value:,.8f}".rstrip("0").rstrip(".") if value % 1 else f"{int(value):,}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def fonts_for(text: str) -> tuple[list[str], set[str]]:
+    """The installed font families that `text` needs, and the characters that none of them has."""
+    families = [FONT]
+    lacking = {c for c in text if unicodedata.category(c)[0] != "C" and not _has(_font(), c)}
+    for entry in font_manager.fontManager.ttflist if lacking else ():
+        if entry.style != "normal" or entry.name.startswith(("Last Resort", "cm", "STIX")):
+            continue
+        try:
+            font = FT2Font(entry.fname)
+        except (OSError, RuntimeError):  # removed since Matplotlib listed it
+            continue
+        if font.scalable and (found := {c for c in lacking if _has(font, c)}):
+            families.append(entry.name)
+            lacking -= found
+        if not lacking:
+            break
+    return families, lacking
+
+
+def _wrapped(name: str, points: float, lines: int) -> str:
+    """Break after a space, comma or colon where there is one in reach, else anywhere."""
+    rest, done = printable(name), []
+    while len(done) < lines - 1 and width_of(rest) > points:
+        fits = sum(width * SIZE <= points for width in accumulate(map(_advance, rest)))
+        gap = max(rest.rfind(mark, 0, fits) for mark in " ,:") + 1
+        end = gap if gap > fits / 2 else fits
+        done.append(rest[:end].rstrip())
+        rest = rest[end:]
+    return "\n".join(shortened(line, points) for line in [*done, rest])
+
+
+@cache
+def _font() -> FT2Font:
+    return FT2Font(font_manager.findfont(FONT))
+
+
+def _has(font: FT2Font, character: str) -> bool:
+    return font.get_char_index(ord(character)) != 0
+
+
+@cache
+def _advance(character: str) -> float:
+    font = _font()
+    if not _has(font, character):
+        return _FOREIGN_WIDTH
+    return font.load_char(ord(character), LoadFlags.NO_SCALE).horiAdvance / font.units_per_EM

@@ -1,0 +1,35 @@
+"""HTML pages that hold everything they need."""
+
+from functools import cache
+
+import jinja2
+from markupsafe import Markup
+
+from shopbench.instances.output import printable
+
+from .lettering import amount, counted
+
+
+def render(template: str, **values: object) -> str:
+    """Fill a template. Every value is escaped unless it is Markup."""
+    return _environment().get_template(template).render(values)
+
+
+def _harmless(value: object) -> object:
+    return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+@cache
+def _environment() -> jinja2.Environment:
+    packages = (f"shopbench.bench.{name}" for name in ("drawing", "gantt", "report"))
+    environment = jinja2.Environment(
+        loader=jinja2.ChoiceLoader([jinja2.PackageLoader(package) for package in packages]),
+        autoescape=True,
+        finalize=_harmless,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters |= {"amount": amount, "counted": counted}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
+    return environment

@@ -1,0 +1,52 @@
+"""The Gantt chart as a page with hover details and zoom."""
+
+from typing import Any
+
+from shopbench.instances import Instance, Schedule
+from shopbench.instances.output import printable
+from shopbench.instances.scaling import unscale
+
+from ..drawing.colours import ink_on
+from ..drawing.pages import render
+from .chart import Chart, chart_of
+
+
+def gantt_page(instance: Instance, schedule: Schedule, title: str | None = None) -> str:
+    chart = chart_of(instance, schedule)
+    weights = {n: unscale(o.weight, instance.weight_scale) for n, o in enumerate(instance.orders)}
+    data = chart_data(chart)
+    return render(
+        "gantt.html", title=title or instance.name, chart=chart, data=data, weights=weights
+    )
+
+
+def chart_data(chart: Chart) -> dict[str, Any]:
+    """What gantt.js draws. A task is [order's turn, operation, changeover, start, duration]."""
+    instance = chart.instance
+    turn_of = {order: turn for turn, order in enumerate(chart.passages)}
+    rows: list[list[list[int]]] = [[] for _ in instance.machines]
+    for task in chart.tasks:
+        times = (task.changeover, task.start, task.end - task.start)
+        rows[task.machine].append([turn_of[task.order], task.operation, *times])
+    orders = [
+        {
+            "name": printable(passage.order.name),
+            "colour": passage.colour,
+            "ink": ink_on(passage.colour),
+            "start": passage.start,
+            "end": passage.completion,
+            "due": passage.order.due,
+            "weight": passage.order.weight / instance.weight_scale,
+        }
+        for passage in chart.passages.values()
+    ]
+    return {
+        "caption": printable(chart.caption),
+        "scale": instance.time_scale,
+        "unit": printable(instance.time_unit or ""),
+        "span": chart.span,
+        "machines": list(map(printable, instance.machines)),
+        "operations": [printable(operation.name) for operation in instance.operations],
+        "orders": orders,
+        "tasks": rows,
+    }

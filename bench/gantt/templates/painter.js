@@ -1,0 +1,126 @@
+const INK = "#1c2530", MUTED = "#5b6675", RULE = "#dde2e8", BAND = "#f4f6f8", LATE = "#b3261e";
+const MACHINE_ROW = 30, ORDER_ROW = 19, ORDERS_HEIGHT = 380, HEAD = 26, GAP = 30;
+
+// Paints one view of a chart on a canvas, which stays quick with thousands of bars.
+class Painter {
+  constructor(canvas, chart, view, isFaded) {
+    Object.assign(this, { chart, view, isFaded, pen: canvas.getContext("2d"), targets: [] });
+    this.ordersTop = HEAD + chart.machines.length * MACHINE_ROW + GAP;
+    this.ordersHeight = Math.min(ORDERS_HEIGHT, chart.orders.length * ORDER_ROW);
+    this.height = this.ordersTop + this.ordersHeight + 8;
+    this.width = canvas.clientWidth;
+    canvas.style.height = `${this.height}px`;
+    canvas.width = this.width * devicePixelRatio;
+    canvas.height = this.height * devicePixelRatio;
+    this.pen.scale(devicePixelRatio, devicePixelRatio);
+    this.pen.font = `12px ${getComputedStyle(canvas).fontFamily}`;
+    this.pen.textBaseline = "middle";
+    const names = ["Machines", ...chart.machines, ...chart.orders.map((order) => order.name)];
+    this.left = 12 + Math.min(this.widest(names), this.width / 5);
+    this.right = this.width - 14 - this.widest(["Late by", ...chart.orders.map((o) => this.delay(o))]);
+  }
+
+  widest(texts) { return Math.max(...texts.map((text) => this.pen.measureText(text).width)); }
+  amount(ticks) { return (ticks / this.chart.scale).toLocaleString("en", { maximumFractionDigits: 4 }); }
+  delay(order) { return order.due !== null && order.end > order.due ? this.amount(order.end - order.due) : ""; }
+  timeAt(x) { return this.view[0] + ((x - this.left) / (this.right - this.left)) * (this.view[1] - this.view[0]); }
+  xOf(time) {
+    const share = (time - this.view[0]) / (this.view[1] - this.view[0]);
+    return this.left + Math.max(0, Math.min(1, share)) * (this.right - this.left);
+  }
+
+  paint() {
+    this.chart.machines.forEach((name, row) => {
+      const y = HEAD + (row + 0.5) * MACHINE_ROW;
+      if (row % 2 === 0) this.bar(...this.view, y, MACHINE_ROW, BAND);
+      this.text(name, this.left - 8, y, "right", INK, this.left - 10);
+    });
+    this.axis();
+    const hatch = this.hatch();
+    this.chart.tasks.forEach((tasks, row) => tasks.forEach((task) => this.task(task, row, hatch)));
+    this.orders();
+  }
+
+  axis() {
+    const [from, to] = this.view;
+    const least = Math.max(1, ((to - from) * (this.widest([this.amount(to)]) + 30)) / (this.right - this.left));
+    const step = [1, 2, 5, 10].map((k) => k * 10 ** Math.floor(Math.log10(least))).find((s) => s >= least);
+    for (let k = 0, first = Math.max(0, Math.ceil(from / step)); (first + k) * step <= to; k++) {
+      const time = (first + k) * step;
+      this.pen.fillStyle = RULE;
+      this.pen.fillRect(Math.round(this.xOf(time)), HEAD, 1, this.height - HEAD);
+      this.text(this.amount(time), this.xOf(time), HEAD - 12, "center", MUTED);
+    }
+    this.text("Orders", this.left - 8, this.ordersTop - 10, "right", MUTED);
+  }
+
+  task([turn, operation, changeover, start, duration], row, hatch) {
+    const order = this.chart.orders[turn], end = start + duration, y = HEAD + (row + 0.5) * MACHINE_ROW;
+    if (end < this.view[0] || start - changeover > this.view[1]) return;
+    const x = this.xOf(start), width = this.xOf(end) - x;
+    this.pen.globalAlpha = this.isFaded(order) ? 0.2 : 1;
+    this.bar(start - changeover, start, y, 14, hatch);
+    this.pen.fillStyle = order.colour;
+    this.pen.fillRect(x, y - 10.5, width > 4 ? width - 1 : width, 21);
+    if (duration === 0 && start <= this.view[1]) this.marker(x, y - 11, [[-4, -3], [4, -3], [0, 5]], order.colour);
+    if (order.due !== null && end > order.due) this.bar(Math.max(start, order.due), end, y + 12.5, 3, LATE);
+    if (width > 46 || (width > 8 && width > this.widest([order.name]) + 4)) {
+      this.text(order.name, x + width / 2, y + 0.5, "center", order.ink, width - 4);
+    }
+    this.pen.globalAlpha = 1;
+    const slack = width < 3 ? 2 : 0;
+    const box = [this.xOf(start - changeover) - slack, x + width + slack, y - 15, y + 15];
+    this.targets.push({ box, order, task: { row, operation, changeover, start, end } });
+  }
+
+  // Only the orders in view get a row, so zooming in makes room for their names.
+  orders() {
+    const [from, to] = this.view;
+    const shown = this.chart.orders.filter((order) => order.end >= from && order.start <= to);
+    const pitch = Math.min(ORDER_ROW, this.ordersHeight / shown.length), named = pitch >= 12;
+    if (named && shown.some((o) => this.delay(o))) this.text("Late by", this.right + 10, this.ordersTop - 10, "left", MUTED);
+    shown.forEach((order, row) => {
+      const y = this.ordersTop + (row + 0.5) * pitch, size = Math.max(2, pitch * 0.28);
+      this.pen.globalAlpha = this.isFaded(order) ? 0.3 : 1;
+      this.bar(order.start, order.end, y, Math.max(1, pitch * 0.68), order.colour);
+      if (this.delay(order)) this.bar(order.due, order.end, y, Math.max(0.5, pitch * 0.2), LATE);
+      if (order.due !== null) {
+        const corners = [[0, -size], [order.due < from ? 0 : size, 0], [0, size], [order.due > to ? 0 : -size, 0]];
+        this.marker(this.xOf(order.due), y, corners, INK);
+      }
+      if (named) this.text(order.name, this.left - 8, y, "right", INK, this.left - 10);
+      if (named) this.text(this.delay(order), this.right + 10, y, "left", LATE);
+      this.targets.push({ box: [0, this.width, y - pitch / 2, y + pitch / 2], order });
+    });
+    this.pen.globalAlpha = 1;
+  }
+
+  bar(start, end, y, height, fill) {
+    this.pen.fillStyle = fill;
+    this.pen.fillRect(this.xOf(start), y - height / 2, this.xOf(end) - this.xOf(start), height);
+  }
+
+  marker(x, y, corners, fill) {
+    this.pen.beginPath();
+    for (const [dx, dy] of corners) this.pen.lineTo(x + dx, y + dy);
+    this.pen.closePath();
+    Object.assign(this.pen, { fillStyle: fill, strokeStyle: INK, lineWidth: 0.5 });
+    this.pen.fill();
+    this.pen.stroke();
+  }
+
+  text(text, x, y, textAlign, fillStyle, room = Infinity) {
+    const letters = [...text];
+    for (let kept = Math.min(letters.length >> 1, 60); kept && this.widest([text]) > room; kept--) {
+      text = `${letters.slice(0, kept).join("")}…${letters.slice(-kept).join("")}`;
+    }
+    Object.assign(this.pen, { textAlign, fillStyle }).fillText(text, x, y);
+  }
+
+  hatch() {
+    const tile = Object.assign(document.createElement("canvas"), { width: 4, height: 4 });
+    const pen = Object.assign(tile.getContext("2d"), { fillStyle: MUTED });
+    for (let k = 0; k < 4; k++) pen.fillRect(k, 3 - k, 1, 1);
+    return this.pen.createPattern(tile, "repeat");
+  }
+}
