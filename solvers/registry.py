@@ -29,8 +29,8 @@ SOLVERS = {
     "ig": "ig:IteratedGreedy",
     "memetic": "memetic:Memetic",
     "exact": "exact:Exact",
-    "cpsat": "cpsat:CpSat",
-    "pyjobshop": "pyjobshop:PyJobShop",
+    "cpsat": "cpsat.solver:CpSat",
+    "pyjobshop": "pyjobshop.solver:PyJobShop",
 }
 
 
@@ -57,9 +57,9 @@ class _Bundled:
     def files(self) -> list[Path]:
         from .sources import local_files
 
-        root, module = Path(__file__).parent, SOLVERS[self.name].partition(":")[0]
-        file = root / module / "__init__.py" if (root / module).is_dir() else root / f"{module}.py"
-        return local_files(file, root, "shopbench.solvers")
+        root, top = Path(__file__).parent, SOLVERS[self.name].split(":")[0].split(".")[0]
+        own = (root / top).glob("*.py") if (root / top).is_dir() else [root / f"{top}.py"]
+        return local_files(own, root, "shopbench.solvers")
 
 
 def solver_from(spec: str) -> Solver:

@@ -10,9 +10,10 @@ from importlib import metadata
 from pathlib import Path
 
 
-def local_files(file: Path, root: Path, package: str = "") -> list[Path]:
-    """`file` and all that it imports from under `root`, which holds `package`, directly or not."""
-    found, waiting = {file}, [file]
+def local_files(files: Iterable[Path], root: Path, package: str = "") -> list[Path]:
+    """The files and all that they import from under `root`, the folder of `package` if any."""
+    found = set(files)
+    waiting = list(found)
     while waiting:
         for imported in _imported_files(waiting.pop(), root, package):
             if imported not in found:

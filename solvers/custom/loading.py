@@ -23,7 +23,7 @@ def files_of(file: Path) -> list[Path]:
     if not file.is_file():
         raise InputError("no such file")
     file = file.resolve()
-    return local_files(file, file.parent)
+    return local_files([file], file.parent)
 
 
 def from_file(file: Path, attribute: str) -> object:

@@ -48,7 +48,7 @@ class PythonModule:
         depth = self.module.count(".") + (file.stem == "__init__")
         if depth == 0:
             return [file]  # what lies beside it is all that is installed
-        return local_files(file, file.parents[depth - 1], self.module.partition(".")[0])
+        return local_files([file], file.parents[depth - 1], self.module.partition(".")[0])
 
 
 @dataclass(frozen=True)

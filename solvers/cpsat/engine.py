@@ -1,0 +1,148 @@
+"""Keep CP-SAT in a process of its own, warm from one run to the next.
+
+CP-SAT can overrun its time limit, exhaust memory, abort, take over Ctrl-C, and clash with other
+native libraries. Out there it can simply be killed, and what it has sent so far stands.
+"""
+
+import atexit
+import os
+import pickle
+import queue
+import subprocess
+import sys
+import tempfile
+import threading
+from contextlib import suppress
+
+import psutil
+
+from shopbench.instances import Schedule
+from shopbench.instances.errors import log
+
+from .. import clock
+from ..run import Run
+from ..solving import SolverError
+from .messages import Bound, Done, Failed, Found, Job, Message
+
+_POLL_SECONDS = 0.05
+_KEPT_WARM_BELOW_MB = 500
+
+
+class Engine:
+    def __init__(self) -> None:
+        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed when the process ends)
+        self.process = subprocess.Popen(
+            [sys.executable, "-P", "-m", f"{__package__}.server"],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=self._errors,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            start_new_session=True,  # out of the reach of Ctrl-C
+        )
+        self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        threading.Thread(target=self._listen, daemon=True).start()
+
+    def send(self, request: str | Job) -> None:
+        assert self.process.stdin
+        with suppress(OSError, ValueError):  # it has died, as its last message will say
+            pickle.dump(request, self.process.stdin)
+            self.process.stdin.flush()
+
+    def receive(self, seconds: float | None = None) -> Message | None:
+        try:
+            return self._messages.get(timeout=seconds)
+        except queue.Empty:
+            return None
+
+    def megabytes(self) -> float:
+        try:
+            return psutil.Process(self.process.pid).memory_info().rss / 2**20
+        except psutil.Error:
+            return 0.0
+
+    def _listen(self) -> None:
+        assert self.process.stdout
+        with self._errors, suppress(OSError), self.process:
+            with suppress(EOFError, pickle.UnpicklingError):
+                while True:
+                    self._messages.put(pickle.load(self.process.stdout))
+            self.process.kill()
+            status = self.process.wait()
+            self._errors.seek(0)
+            lines = self._errors.read(2000).decode(errors="replace").strip().splitlines()
+            said = "".join(f": {line}" for line in lines[-1:])
+            self._messages.put(Failed(f"its process died with status {status}{said}"))
+
+
+_idle: list[Engine] = []
+
+
+def delegate(run: Run, module: str, hint: Schedule | None, memory_mb: int) -> None:
+    """Have `module.work` search in an engine, and pass on what it finds while the budget lasts."""
+    engine, finished = _warm_engine(), False
+    try:
+        _import(engine, module)
+        engine.send(
+            Job(run.instance, hint, run.remaining, run.budget.iterations, run.seed, run.threads)
+        )
+        finished = _relay(engine, run, memory_mb)
+    finally:
+        if finished and engine.megabytes() < _KEPT_WARM_BELOW_MB:
+            _idle.append(engine)
+        else:
+            engine.process.kill()
+
+
+def _warm_engine() -> Engine:
+    with suppress(IndexError):
+        while True:
+            if (engine := _idle.pop()).process.poll() is None:
+                return engine
+    return Engine()
+
+
+def _import(engine: Engine, module: str) -> None:
+    """Imports are not charged to a run, here as elsewhere."""
+    clock.pause()
+    try:
+        engine.send(module)
+        if isinstance(reply := engine.receive(), Failed):
+            raise SolverError(f"CP-SAT cannot be started: {reply.cause}")
+    finally:
+        clock.resume()
+
+
+def _relay(engine: Engine, run: Run, memory_mb: int) -> bool:
+    """Return whether the search ended by itself."""
+    name = run.instance.name
+    while run.remaining > 0:
+        match engine.receive(min(run.remaining, _POLL_SECONDS)):
+            case Found(schedule, cost) if schedule.sequence is not None:
+                run.offer(schedule.sequence, cost)
+            case Found(schedule, cost):
+                run.offer_schedule(schedule, cost)
+            case Bound(cost):
+                run.prove(cost)
+            case Failed(cause):
+                raise SolverError(f"CP-SAT failed on {name}: {cause}")
+            case Done(iterations, warning):
+                run.iterations = iterations
+                if warning:
+                    log.warning(f"{name}: {warning}")
+                return True
+        if engine.megabytes() > memory_mb:
+            log.warning(f"{name}: CP-SAT was stopped at its limit of memory_mb={memory_mb}")
+            break
+    return False
+
+
+@atexit.register
+def _stop_idle() -> None:
+    while _idle:
+        process = _idle.pop().process
+        process.kill()
+        process.wait()
+
+
+if hasattr(os, "register_at_fork"):
+    os.register_at_fork(after_in_child=_idle.clear)  # they answer to the parent alone

@@ -1,0 +1,1 @@
+"""PyJobShop, the peer to compare with. It is an optional extra."""

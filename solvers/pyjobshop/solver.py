@@ -1,0 +1,51 @@
+"""PyJobShop as a solver. It runs on CP-SAT, so it is kept in the same kind of engine."""
+
+import importlib.util
+from typing import Annotated, ClassVar
+
+from msgspec import Meta
+
+from shopbench.instances import InputError, Instance
+
+from ..base import Solver
+from ..cpsat.engine import delegate
+from ..run import Budget, Run
+
+LARGEST_TIME = 2**42  # the upper end of all its variables
+_LARGEST_COST = 2**62
+
+
+class PyJobShop(Solver, frozen=True):
+    """PyJobShop's own model on CP-SAT, with its default settings (an optional extra)."""
+
+    default_threads: ClassVar[int] = 2
+
+    #: It is stopped, and its best result kept, when it takes more than this.
+    memory_mb: Annotated[int, Meta(ge=1)] = 2048
+
+    def __post_init__(self) -> None:
+        if importlib.util.find_spec("pyjobshop") is None:
+            raise InputError("it is not installed; run: pip install 'shopbench[pyjobshop]'")
+
+    @property
+    def randomised(self) -> bool:
+        return True
+
+    def default_budget(self, instance: Instance) -> Budget:
+        return Budget(time_limit=60.0)
+
+    def search(self, run: Run) -> None:
+        _check_expressible(run.instance)
+        if run.within_budget():
+            delegate(run, f"{__package__}.model", None, self.memory_mb)
+
+
+def _check_expressible(instance: Instance) -> None:
+    weights = sum(order.weight for order in instance.orders if order.due is not None)
+    if instance.horizon > LARGEST_TIME:
+        cause = "its times can pass 2^42 steps"
+    elif instance.objective != "makespan" and weights * LARGEST_TIME >= _LARGEST_COST:
+        cause = "its weights, made whole, add up to 2^20 or more"
+    else:
+        return
+    raise InputError(f"{instance.name}: pyjobshop cannot express it: {cause}")
