@@ -4,37 +4,83 @@ Commands import the library inside their functions, so that `--help` stays quick
 """
 
 import importlib
-import logging
+import os
 import pkgutil
 import sys
+from collections.abc import Sequence
+from typing import Annotated
 
 import typer
 
 from . import commands
+from .failures import BAD_INPUT, FAILED, INTERRUPTED, explain
+from .terminal import messages_on_stderr, prepare_streams, say
+
+#: From one instance to whole experiments. A command that is not named here comes last.
+_ORDER = ("solve", "evaluate", "run", "race", "report", "tune", "check", "generate", "convert")
 
 
 def make_app() -> typer.Typer:
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
-    app.callback(help="Solve and benchmark flow shops with changeovers.")(lambda: None)
-    for found in pkgutil.iter_modules(commands.__path__):
-        module = importlib.import_module(f".{found.name}", commands.__name__)
+    app = typer.Typer(
+        add_completion=False,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+        context_settings={"help_option_names": ["--help", "-h"], "max_content_width": 100},
+    )
+    app.callback()(_shopbench)
+    found = [module.name for module in pkgutil.iter_modules(commands.__path__)]
+    for name in sorted(found, key=[*_ORDER, *found].index):
+        module = importlib.import_module(f".{name}", commands.__name__)
         if hasattr(module, "app"):
-            app.add_typer(module.app, name=found.name)
+            app.add_typer(module.app, name=name)
         else:
-            app.command(found.name)(module.command)
+            app.command(name)(module.command)
     return app
 
 
-def main() -> None:
-    logging.basicConfig(format="%(message)s")
-    logging.getLogger("shopbench").setLevel(logging.INFO)
+def invoke(arguments: Sequence[str]) -> int:
+    """Run a command line and return its exit status. Any failure is one line on standard error."""
     try:
-        make_app()()
+        with messages_on_stderr():
+            shell = typer.main.get_command(make_app())
+            status = shell.main(list(arguments) or ["--help"], "shopbench", standalone_mode=False)
+            sys.stdout.flush()
+    except KeyboardInterrupt:
+        return INTERRUPTED
+    except BrokenPipeError:  # the reader has seen enough
+        return FAILED
     except Exception as error:
-        from shopbench.instances import InputError
-        from shopbench.solvers import SolverError
-
-        if not isinstance(error, InputError | SolverError):
+        if os.environ.get("SHOPBENCH_TRACEBACK"):
             raise
-        print(f"error: {error}", file=sys.stderr)
-        sys.exit(2 if isinstance(error, InputError) else 1)
+        message, status = explain(error)
+        say(f"error: {message}")
+    return (status if isinstance(status, int) else 0) if arguments else BAD_INPUT
+
+
+def main() -> None:
+    prepare_streams()
+    status = invoke(sys.argv[1:])
+    try:
+        sys.stdout.flush()
+    except OSError:  # it has been dealt with, but Python would try again at exit and complain
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+    sys.exit(status)
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(f"shopbench {version('shopbench')}")
+        raise typer.Exit
+
+
+def _shopbench(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Show the version and exit.")
+    ] = False,
+) -> None:
+    """Solve and benchmark flow shops with sequence-dependent changeovers.
+
+    Exit status: 0 done, 1 a gate or a solver failed, 2 bad input or usage, 130 interrupted.
+    """

@@ -1,4 +1,4 @@
-"""A total order of items in a CP-SAT model: of orders in the sequence, or of visits on a machine."""
+"""A total order in a CP-SAT model: of orders in the sequence, or of visits on a machine."""
 
 from collections.abc import Sequence
 from itertools import combinations, pairwise, permutations

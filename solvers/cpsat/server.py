@@ -1,4 +1,4 @@
-"""The engine's process. It reads a module's name, then a job for that module's `work`, and so on."""
+"""The engine's process. In turn it reads a module's name and a job for that module's `work`."""
 
 import importlib
 import os

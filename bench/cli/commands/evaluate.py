@@ -1,0 +1,43 @@
+"""`shopbench evaluate`."""
+
+from typing import Annotated
+
+import typer
+
+from .. import options
+
+Names = Annotated[
+    str,
+    typer.Option(
+        "--sequence",
+        metavar="NAMES",
+        help="Every order's name once, with commas between. Quote a name that holds a comma.",
+    ),
+]
+
+
+def command(
+    source: options.InstanceName,
+    sequence: Names,
+    gantt: options.Gantt = None,
+    schedule: options.Timetable = None,
+    as_json: options.Json = False,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    start: options.Start = None,
+) -> None:
+    """Time a given sequence of orders."""
+    from shopbench.instances import load
+    from shopbench.instances.errors import located
+    from shopbench.solvers import evaluate
+
+    from ...standing import Standing, known_reference
+    from ..exports import Exports
+    from ..presenting import present
+    from ..sequences import parted
+
+    exports = Exports(source, gantt, schedule, start)
+    instance = load(source, format=format, objective=objective, start=start)
+    with located(source):
+        result = evaluate(instance, parted(sequence, {order.name for order in instance.orders}))
+    present(Standing(result, known_reference(source, instance)), exports, as_json, solved=False)

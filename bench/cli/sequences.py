@@ -1,0 +1,30 @@
+"""A sequence as one line of CSV, so that what `solve` prints is what `evaluate` takes."""
+
+import csv
+import io
+from collections.abc import Collection, Sequence
+
+from shopbench.instances import InputError
+
+
+def joined(names: Sequence[str]) -> str:
+    line = io.StringIO()
+    csv.writer(line).writerow(names)
+    return line.getvalue().removesuffix("\r\n")
+
+
+def parted(text: str, known: Collection[str]) -> list[str]:
+    """Names between commas or line ends; between spaces, if there are none of those."""
+    if text in known:
+        return [text]
+    lines = io.StringIO(text, newline="")
+    try:
+        cells = [cell for row in csv.reader(lines) for cell in row]
+    except csv.Error as error:
+        raise InputError(f"sequence: {error}") from None
+    if not all(cell in known for cell in cells):
+        lines.seek(0)
+        cells = [cell.strip() for row in csv.reader(lines, skipinitialspace=True) for cell in row]
+    if len(cells) == 1 and cells[0] not in known:
+        return cells[0].split()
+    return [cell for cell in cells if cell]
