@@ -1,0 +1,74 @@
+"""The effects plots of a designed experiment, from `Tuning.responses`."""
+
+import math
+from itertools import combinations
+
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from ...drawing.colours import BAND, INK, MUTED, looks_of
+from ...drawing.figures import styled
+from ...drawing.lettering import labels_of, shortened
+from ...statistics import factorial
+from .parts import blank, line_style
+
+_RESPONSE = "Mean relative deviation index"
+_MOST_INTERACTIONS = 6
+
+
+@styled()
+def main_effects(responses: pd.DataFrame) -> Figure:
+    """Each level's mean with its 95% interval. A factor's best level is filled in."""
+    effects = factorial.main_effects(responses)
+    figure = blank(50 + 21 * len(effects))
+    axes = figure.subplots()
+    for number, (_, levels) in enumerate(effects.groupby("factor", sort=False)):
+        rows, best = levels.index, levels["mean"].idxmin()
+        if number % 2 == 0:
+            axes.axhspan(rows[0] - 0.5, rows[-1] + 0.5, color=BAND, linewidth=0, zorder=0)
+        axes.errorbar(levels["mean"], rows, xerr=levels["margin"], fmt="o", color=INK, mfc="white")
+        axes.plot(levels["mean"][best], best, "o", color=INK, zorder=3)
+    axes.axvline(responses[factorial.RESPONSE].mean(), color=MUTED, linewidth=0.8, linestyle="--")
+    names = effects["factor"] + " = " + effects["level"].astype(str)
+    axes.set_yticks(effects.index, labels_of(names, 240))
+    axes.set(ylim=(len(effects) - 0.5, -0.5), xlabel=f"{_RESPONSE} (lower is better)")
+    axes.tick_params(axis="y", length=0, labelcolor=INK)
+    axes.spines["left"].set_visible(False)
+    axes.grid(axis="x")
+    return figure
+
+
+@styled()
+def interactions(responses: pd.DataFrame) -> Figure:
+    """The strongest interactions of two factors. Parallel lines mean that there is none."""
+    strength = factorial.anova(responses).set_index("term")["sum_of_squares"]
+    pairs = list(combinations(factorial.factors_of(responses), 2))
+    if not pairs:
+        raise ValueError("an interaction takes two factors")
+    pairs = sorted(pairs, key=lambda pair: -strength[" × ".join(pair)])[:_MOST_INTERACTIONS]
+    levels = responses.nunique()
+    # The factor with fewer levels goes along the axis, where labels have less room.
+    pairs = [(a, b) if levels[a] <= levels[b] else (b, a) for a, b in pairs]
+    rows = math.ceil(len(pairs) / 2)
+    figure = blank(rows * max(190, 80 + 16 * max(levels[second] for _, second in pairs)))
+    for number, (first, second) in enumerate(pairs):
+        axes = figure.add_subplot(rows, 2, number + 1, sharey=figure.axes[0] if number else None)
+        _draw_interaction(axes, factorial.interaction(responses, first, second), first, second)
+    figure.supylabel(_RESPONSE, color=MUTED)
+    return figure
+
+
+def _draw_interaction(axes: Axes, means: pd.DataFrame, first: str, second: str) -> None:
+    looks = looks_of(means.columns)
+    lines = [axes.plot(means[level].to_numpy(), **line_style(looks[level]))[0] for level in looks]
+    names = labels_of(map(str, means.index), max(20, 190 / len(means)), lines=2)
+    axes.set_xticks(range(len(means)), names, rotation=90 if len(means) > 9 else 0)
+    axes.set(xlim=(-0.5, len(means) - 0.5), xlabel=shortened(first, 200))
+    axes.yaxis.set_major_locator(MaxNLocator(5))
+    axes.grid(axis="y")
+    names, title = labels_of(map(str, looks), 70), shortened(second, 100)
+    axes.legend(
+        lines, names, title=title, alignment="left", loc="upper left", bbox_to_anchor=(1, 1)
+    )

@@ -1,0 +1,81 @@
+"""Each solver's results in one row."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from .scores import per_instance
+
+_RESAMPLES = 2000
+_MOST_DRAWS_AT_ONCE = 2_000_000
+
+
+def summary(runs: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
+    """A row per solver, best first, within each value of `by`, such as "orders" or "family".
+
+    Shares and gaps are fractions. docs/statistics.md defines the columns.
+    """
+    keys = [by] if isinstance(by, str) else list(by)
+    cells = per_instance(runs)
+    # A mean rank compares fairly only on the instances that every solver ran.
+    groups = [cells[key] for key in ("free_order", *keys)]
+    entrants = cells["solver"].groupby(groups, dropna=False).transform("nunique")
+    cells["rank"] = cells["rank"].where(
+        cells.groupby("problem")["solver"].transform("size") == entrants
+    )
+    names = [*keys, "solver", "free_order"]
+    rows = [
+        dict(zip(names, values, strict=True)) | _row(own)
+        for values, own in cells.groupby(names, sort=False, dropna=False)
+    ]
+    if not rows:
+        return pd.DataFrame(columns=names)
+    order = [*keys, "free_order", "mean_rank", "rdi", "time_to_best"]
+    return pd.DataFrame(rows).sort_values(order, kind="stable", ignore_index=True)
+
+
+def bootstrap_interval(
+    values: "pd.Series[float]", statistic: Callable[..., Any] = np.mean
+) -> tuple[float, float]:
+    """The 95% percentile interval. The same values give the same interval, in any order."""
+    sample = np.sort(values.dropna().to_numpy(float))
+    if len(sample) < 2:
+        return np.nan, np.nan
+    random = np.random.default_rng(0)
+    batch = max(1, min(_RESAMPLES, _MOST_DRAWS_AT_ONCE // len(sample)))
+    draws = (random.choice(sample, (batch, len(sample))) for _ in range(0, _RESAMPLES, batch))
+    low, high = np.quantile(np.concatenate([statistic(d, axis=1) for d in draws]), [0.025, 0.975])
+    return float(low), float(high)
+
+
+def _row(cells: pd.DataFrame) -> dict[str, float]:
+    gaps = cells["charged_gap"].dropna()
+    at_zero = cells[cells["target"] == 0]
+    mean_low, mean_high = bootstrap_interval(gaps)
+    median_low, median_high = bootstrap_interval(gaps, np.median)
+    return {
+        "instances": len(cells),
+        "runs": cells["runs"].sum(),
+        "failed": cells["failed"].sum(),
+        "mean_rank": cells["rank"].mean(),
+        "known_optima": cells["at_optimum"].count(),
+        "at_optimum": cells["at_optimum"].mean(),
+        "at_reference": cells["at_reference"].mean(),
+        "proven": cells["proven"].mean(),
+        "mean_gap": gaps.mean(),
+        "mean_gap_low": mean_low,
+        "mean_gap_high": mean_high,
+        "median_gap": gaps.median(),
+        "median_gap_low": median_low,
+        "median_gap_high": median_high,
+        "zero_reference_runs": at_zero["runs"].sum(),
+        "mean_excess": at_zero["charged_excess"].mean(),
+        "rdi": cells["rdi"].mean(),
+        "time_to_best": cells["charged_time"].mean(),
+        "primal_integral": cells["primal_integral"].mean(),
+        "wins": cells["wins"].sum(),
+        "ties": cells["ties"].sum(),
+        "losses": cells["losses"].sum(),
+    }
