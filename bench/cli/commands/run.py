@@ -1,0 +1,95 @@
+"""`shopbench run`."""
+
+from enum import StrEnum
+from typing import Annotated
+
+import typer
+
+from .. import options
+from ..failures import FAILED
+from ..terminal import say
+
+
+class Style(StrEnum):
+    TEXT = "text"
+    MARKDOWN = "markdown"
+    CSV = "csv"
+    LATEX = "latex"
+
+
+MsPerOperation = Annotated[
+    float | None, typer.Option(metavar="K", help="A time limit of orders × operations × K ms.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
+]
+Deadline = Annotated[
+    float | None,
+    typer.Option(metavar="S", help="Kill a run after S seconds; by default soon after its limit."),
+]
+MemoryLimit = Annotated[
+    float | None,
+    typer.Option(metavar="MB", help="Kill a run above this; by default 80% of memory over --jobs."),
+]
+Table = Annotated[Style, typer.Option(help="How to print the table.")]
+DryRun = Annotated[
+    bool, typer.Option("--dry-run", help="Count the runs, and say how long they can take.")
+]
+
+
+def command(
+    targets: options.Targets,
+    solvers: options.Specs = None,
+    seeds: options.Seeds = None,
+    time_limit: options.TimeLimit = None,
+    iterations: options.Iterations = None,
+    ms_per_operation: MsPerOperation = None,
+    threads: options.Threads = None,
+    jobs: options.Jobs = 1,
+    out: options.Store = None,
+    scheduler: Scheduler = None,
+    deadline: Deadline = None,
+    memory_limit: MemoryLimit = None,
+    dry_run: DryRun = False,
+    table: Table = Style.TEXT,
+    as_json: options.Json = False,
+    format: options.Format = None,
+    objective: options.Objective = None,
+    start: options.Start = None,
+) -> None:
+    """Compare solvers on instances, against references.
+
+    Without --solver it runs edd, atcs, tabu and auto, with cpsat for auto if no instance has over
+    10 orders. Options hold over a suite file's settings.
+    """
+    from shopbench.instances.output import to_json
+
+    from ...runner.cases import Reading
+    from ...runner.estimate import estimate
+    from ...runner.experiment import Venue, conduct, plan
+    from ...runner.group import Effort, Settings
+    from ...runner.messages import Limits
+    from ...runner.targets import groups_of
+
+    effort = Effort(time_limit, iterations, ms_per_operation)
+    settings = Settings.given(solvers, seeds, effort, threads)
+    venue = Venue(jobs, out, scheduler, Limits(deadline, memory_limit))
+    with venue.pool() as pool:
+        planned = plan(groups_of(targets, settings, Reading(format, objective, start)), pool)
+        if dry_run:
+            expected = estimate(planned, pool, venue)
+            print(to_json(expected) if as_json else expected)
+            return
+        rows = conduct(planned, pool, venue)
+    if as_json:
+        print(to_json(rows), flush=True)
+    else:
+        from ...runner import display
+
+        print(display.table(rows, table), flush=True)
+    if "case10" in targets:
+        say(f"case10 is {options.CASE_NOTE}")
+    if failed := [row for row in rows if row["error"]]:
+        first = "{solver} on {instance}: {error}".format_map(failed[0])
+        say(f"error: {len(failed)} of {len(rows)} runs failed, first {first}")
+        raise typer.Exit(FAILED)

@@ -1,0 +1,1 @@
+"""Runs instances × solvers × seeds in worker processes, and keeps what they find."""

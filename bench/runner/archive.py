@@ -1,0 +1,49 @@
+"""All that a store holds, for reports."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import pandas as pd
+
+from shopbench.instances import InputError, Instance, Schedule
+from shopbench.instances.errors import log
+
+from .frame import frame_of
+from .job import Job
+from .machine import Machine
+from .outcome import Outcome
+from .rows import distinct_names, rows_of
+from .store import Command, Store
+
+
+@dataclass(frozen=True)
+class Archive:
+    runs: pd.DataFrame
+    instances: dict[str, Instance]  # by the names in `runs`
+    machines: list[Machine]
+    commands: list[Command]
+    _stored: list[tuple[Job, Outcome]]
+
+    def schedule(self, row: int) -> Schedule | None:
+        """The schedule of the run that has this label in the index of `runs`."""
+        job, outcome = self._stored[row]
+        return outcome.schedule_on(job.case.instance)
+
+
+def load_archive(folder: str | Path) -> Archive:
+    with Store(folder) as store:
+        stored, machines, commands = store.runs(), store.machines(), store.commands()
+    if not stored:
+        raise InputError(f"{folder}: the store holds no runs")
+    _warn_of_mixed_code(stored)
+    runs = frame_of(rows_of(stored, cached={job.key for job, _ in stored}))
+    names = distinct_names(job.case for job, _ in stored)
+    instances = {name: case.instance for case, name in names.items()}
+    return Archive(runs, instances, machines, commands, stored)
+
+
+def _warn_of_mixed_code(stored: list[tuple[Job, Outcome]]) -> None:
+    versions = {(job.solver.spec, job.solver.code) for job, _ in stored}
+    specs = [spec for spec, _ in versions]
+    for spec in sorted({spec for spec in specs if specs.count(spec) > 1}):
+        log.warning(f"{spec}: its runs come from {specs.count(spec)} versions of its code")

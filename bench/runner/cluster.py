@@ -1,0 +1,88 @@
+"""Runs on a dask.distributed cluster. Each task carries its instance and its solver's source."""
+
+import itertools
+import logging
+import queue
+import uuid
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any
+
+from shopbench.instances.errors import InputError, log
+
+from .job import Case, Job
+from .machine import this_machine
+from .messages import Limits, Note
+from .outcome import Outcome
+from .pool import Done
+from .remote import Task, run_task
+
+_CONNECT_SECONDS = 10
+_BACKLOG = 1000  # tasks at the scheduler: enough for an adaptive cluster to grow by
+
+
+def run_on_cluster(
+    jobs: Sequence[Job], address: str, limits: Limits, on_note: Callable[[Note], None]
+) -> Iterator[Done]:
+    """Each job as it ends. Dask makes a run again elsewhere if its worker is lost."""
+    client = _connect(address)
+    try:
+        if not client.nthreads():
+            log.info(f"waiting for workers to join {address}")
+        for job, future in _as_they_end(client, jobs, limits):
+            try:
+                outcome, machine, notes = future.result()
+            except Exception as error:
+                if future.cancelled() or client.status != "running":
+                    raise _lost(address) from None
+                cause = " ".join(f"the cluster lost it: {type(error).__name__}: {error}".split())
+                outcome, machine, notes = Outcome(error=cause[:500]), this_machine(), []
+            for note in notes:
+                on_note(note)
+            yield job, outcome, machine
+    finally:
+        client.close(timeout=1)  # the scheduler cancels what is left
+
+
+def _connect(address: str) -> Any:
+    try:
+        from distributed import Client
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'shopbench[dask]'") from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise InputError(f"{address}: cannot reach a Dask scheduler: {error}") from None
+
+
+def _as_they_end(client: Any, jobs: Sequence[Job], limits: Limits) -> Iterator[tuple[Job, Any]]:
+    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
+    pending: dict[Any, Job] = {}
+    submissions = _submitted(client, jobs, limits)
+    while True:
+        for job, future in itertools.islice(submissions, _BACKLOG - len(pending)):
+            pending[future] = job
+            future.add_done_callback(ended.put)
+        if not pending:
+            return
+        future = ended.get()
+        yield pending.pop(future), future
+
+
+def _submitted(client: Any, jobs: Sequence[Job], limits: Limits) -> Iterator[tuple[Job, Any]]:
+    """An instance is sent once, as a task: unlike scattered data, that outlives a worker."""
+    session = uuid.uuid4().hex
+    for number, (case, own) in enumerate(itertools.groupby(jobs, lambda job: job.case)):
+        sent = client.submit(_itself, replace(case), key=f"instance-{session}{number}")
+        for job in own:
+            task = Task(session, job.solver, job.seed, job.budget, job.threads, limits)
+            yield job, client.submit(run_task, sent, task, key=f"run-{session}{job.key}")
+
+
+def _itself(case: Case) -> Case:
+    return case
+
+
+def _lost(address: str) -> InputError:
+    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it would say so at length
+    return InputError(f"{address}: lost the scheduler; with --out, the same command resumes")

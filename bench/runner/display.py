@@ -1,0 +1,116 @@
+"""The runs of a command as tables."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from decimal import Decimal
+
+import pandas as pd
+
+from shopbench.instances.scaling import Number
+
+from ..statistics import summary
+from ..tables import render
+from .frame import frame_of
+from .rows import Row
+
+_MOST_ROWS, _MOST_FAILURES = 400, 20  # as text
+
+
+def table(rows: Sequence[Row], style: str) -> str:
+    """CSV has every column. The others are for reading, with a summary where it adds anything."""
+    if style == "csv":
+        return render(frame_of(rows).drop(columns="history"), style)
+    parts = [_runs(rows, style) if style != "text" or len(rows) <= _MOST_ROWS else _in_short(rows)]
+    if len({row["solver"] for row in rows}) < len(rows):
+        parts.append(_summary(rows, style))
+    return "\n\n".join(parts)
+
+
+def _runs(rows: Sequence[Row], style: str) -> str:
+    places: dict[str, int] = defaultdict(int)
+    for row in rows:
+        own = _places(row["objective"]), _places(row["reference"])
+        places[row["instance"]] = max(places[row["instance"]], *own)
+    lines = [_line(row, places[row["instance"]]) for row in rows]
+    frame = pd.DataFrame(lines, dtype=object)
+    unused = [name for name in ("budget", "error") if not any(line[name] for line in lines)]
+    if all(row["seed"] == 1 for row in rows):
+        unused.append("seed")
+    if len({(row["instance"], row["solver"], row["seed"]) for row in rows}) == len(rows):
+        unused.append("budget")
+    return render(
+        frame.drop(columns=unused), style, {"seconds": ".3f"}, ["objective", "gap", "reference"]
+    )
+
+
+def _places(value: Number | None) -> int:
+    return len(f"{Decimal(str(value or 0)):f}".partition(".")[2])
+
+
+def _line(row: Row, places: int) -> Row:
+    def padded(value: Number | None) -> str | None:
+        return None if value is None else f"{Decimal(str(value)):.{places}f}"
+
+    proof = {"optimal": "proven", "best-known": "best-known", None: None}[row["reference_status"]]
+    return {
+        "instance": row["instance"],
+        "solver": row["solver"],
+        "budget": _budget(row),
+        "seed": row["seed"],
+        "objective": padded(row["objective"]),
+        "gap": f"+{row['excess']}" if row["gap"] is None and row["excess"] else percent(row["gap"]),
+        "status": row["status"],
+        "seconds": row["runtime"],
+        "reference": padded(row["reference"]),
+        "": f"{proof}, free order" if proof and row["free_order"] else proof,
+        "error": row["error"],
+    }
+
+
+def percent(share: float | None) -> str | None:
+    """A share that is not zero never looks it."""
+    if share is None or share != share:
+        return None
+    return "<0.01%" if 0 < share < 5e-5 else f"{share:.2%}"
+
+
+def _budget(row: Row) -> str:
+    seconds, iterations = row["time_limit"], row["iteration_limit"]
+    parts = [
+        f"{seconds:g} s" if seconds else "",
+        "" if iterations is None else f"{iterations} iterations",
+        f"{row['threads']} threads" if row["threads"] > 1 else "",
+    ]
+    return ", ".join(filter(None, parts))
+
+
+def _in_short(rows: Sequence[Row]) -> str:
+    text = f"{len(rows):,} runs; --table csv or --json lists them all."
+    failed = [row for row in rows if row["error"]]
+    return f"{text}\n\n{_runs(failed[:_MOST_FAILURES], 'text')}" if failed else text
+
+
+def _summary(rows: Sequence[Row], style: str) -> str:
+    solvers = summary(frame_of(rows))
+    shares = {"at reference": solvers["at_reference"], "proven": solvers["proven"]}
+    gaps = {"mean gap": solvers["mean_gap"], "median gap": solvers["median_gap"]}
+    frame = pd.DataFrame(
+        {name: solvers[name] for name in ("solver", "instances", "runs", "failed")}
+        | {name: [percent(gap) for gap in column] for name, column in gaps.items()}
+        | shares
+        | {"seconds to best": solvers["time_to_best"]}
+    )
+    formats = dict.fromkeys(shares, ".0%") | {"seconds to best": ".3f"}
+    text = render(frame, style, formats, right=list(gaps))
+    return "\n\n".join([text, " ".join(_footnotes(rows))])
+
+
+def _footnotes(rows: Sequence[Row]) -> list[str]:
+    problems = {(row["fingerprint"], row["free_order"]): row["reference_status"] for row in rows}
+    proven = sum(status == "optimal" for status in problems.values())
+    notes = [f"References proven optimal: {proven} of {len(problems)}."]
+    if at_zero := sum(row["reference"] == 0 for row in rows):
+        notes.append(f"Runs left out of the gaps, since their reference is zero: {at_zero}.")
+    if any(row["objective"] is None for row in rows):
+        notes.append("A failed run counts as twice the worst objective on its instance.")
+    return notes

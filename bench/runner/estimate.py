@@ -1,0 +1,81 @@
+"""How many runs a command would make, and the longest that they can take."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from shopbench.solvers import Budget
+
+from .database import FILE_NAME
+from .deadline import deadline_for
+from .experiment import Venue, missing_from
+from .job import Job
+from .pool import Pool
+from .store import Store
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """Seconds are for the runs that are not stored, with as many at a time as asked for."""
+
+    runs: int
+    stored: int
+    without_time_limit: int
+    seconds: float  # for those with a time limit, if they keep to it
+    seconds_at_worst: float  # for all, if each goes on until its hard deadline
+
+    def __str__(self) -> str:
+        facts = [("runs", f"{self.runs:,}")]
+        if self.stored:
+            facts.append(("already stored", f"{self.stored:,}"))
+        if self.seconds:
+            facts.append(("longest, by the time limits", _duration(self.seconds)))
+        if self.without_time_limit:
+            facts.append(("runs without a time limit", f"{self.without_time_limit:,}"))
+        facts.append(("longest, if every run hangs", _duration(self.seconds_at_worst)))
+        return "\n".join(f"{label:<29}{value}" for label, value in facts)
+
+
+def estimate(jobs: Sequence[Job], pool: Pool, venue: Venue) -> Estimate:
+    stored = {}
+    if venue.out is not None and (venue.out / FILE_NAME).exists():
+        with Store(venue.out) as store:
+            stored = store.finished(jobs)
+    missing = missing_from(jobs, stored)
+    budgets = budgets_of(missing, pool)
+    limits = [budget.time_limit for budget in budgets if budget.time_limit]
+    deadlines = [
+        venue.limits.deadline or deadline_for(job.case.instance, budget)
+        for job, budget in zip(missing, budgets, strict=True)
+    ]
+    return Estimate(
+        len(stored) + len(missing),
+        len(stored),
+        len(missing) - len(limits),
+        _longest(limits, venue.jobs),
+        _longest(deadlines, venue.jobs),
+    )
+
+
+def budgets_of(jobs: Sequence[Job], pool: Pool) -> list[Budget]:
+    """Each job's, which is its solver's default where the user gives none."""
+    alike = {(job.case, job.solver.key, job.budget): job for job in jobs}
+    budgets = {kind: pool.budget(job) for kind, job in alike.items()}
+    return [budgets[job.case, job.solver.key, job.budget] for job in jobs]
+
+
+def _longest(seconds: Sequence[float], workers: int) -> float:
+    """Two bounds: no worker is idle until the last run starts (Graham), and runs go in waves."""
+    most = max(seconds, default=0.0)
+    waves = -(-len(seconds) // workers)
+    return min((sum(seconds) - most) / workers + most, waves * most)
+
+
+def _duration(seconds: float) -> str:
+    text = f"{seconds:,.2f}".rstrip("0").rstrip(".") + " s"
+    if seconds < 120:
+        return text
+    return (
+        f"{text} ({seconds / 60:.1f} min)"
+        if seconds < 7200
+        else f"{text} ({seconds / 3600:,.1f} h)"
+    )

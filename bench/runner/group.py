@@ -1,0 +1,144 @@
+"""Instances that share their solvers, seeds and budget, and the jobs that this makes."""
+
+import math
+import operator
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, fields, replace
+from pathlib import Path
+
+from shopbench.instances import InputError, Instance
+from shopbench.instances.errors import located
+from shopbench.solvers import Budget
+
+from .job import Case, Entrant, Job
+
+_MOST_SEEDS = 10**6
+_CPSAT_PROVES_UP_TO = 10  # orders, in about a second
+_DEFAULT_SECONDS = 10.0
+
+
+@dataclass(frozen=True)
+class Effort:
+    """A budget that may grow with the instance. Of two time limits, the shorter holds."""
+
+    time_limit: float | None = None
+    iterations: int | None = None
+    ms_per_operation: float | None = None  # × orders × operations
+
+    def __post_init__(self) -> None:
+        Budget(self.time_limit, self.iterations)
+        if self.iterations is not None and self.iterations >= 2**63:
+            raise InputError(f"iterations must be below 2^63, not {self.iterations}")
+        if self.ms_per_operation is not None and not 0 < self.ms_per_operation < math.inf:
+            raise InputError(
+                f"ms per operation must be a positive number, not {self.ms_per_operation}"
+            )
+
+    def __bool__(self) -> bool:
+        return self != Effort()
+
+    def budget(self, instance: Instance) -> Budget:
+        size = len(instance.orders) * len(instance.operations)
+        scaled = self.ms_per_operation and self.ms_per_operation * size / 1000
+        limits = [float(limit) for limit in (self.time_limit, scaled) if limit]
+        return Budget(min(limits, default=None), self.iterations)
+
+
+@dataclass(frozen=True)
+class Solvers:
+    specs: tuple[str, ...]
+    suite: Path | None = None  # the file that names them, which their paths are relative to
+
+
+@dataclass(frozen=True)
+class Settings:
+    """How to run. What is not set is left to a suite file, or to the defaults."""
+
+    solvers: Solvers | None = None
+    seeds: tuple[int, ...] | None = None
+    effort: Effort | None = None
+    threads: int | None = None
+
+    def __post_init__(self) -> None:
+        if self.threads is not None and not 1 <= self.threads <= 4096:
+            raise InputError(f"threads must be from 1 to 4096, not {self.threads}")
+
+    @classmethod
+    def given(
+        cls,
+        specs: Iterable[str] | None,
+        seeds: int | Iterable[int] | None,
+        effort: Effort,
+        threads: int | None,
+        suite: Path | None = None,
+    ) -> "Settings":
+        named = tuple(specs or ())
+        return cls(Solvers(named, suite) if named else None, _seeds(seeds), effort, threads)
+
+    def over(self, other: "Settings") -> "Settings":
+        """These settings, and the other's where these say nothing."""
+        given = {field.name: getattr(self, field.name) for field in fields(self)}
+        return replace(other, **{name: value for name, value in given.items() if value})
+
+
+@dataclass(frozen=True)
+class Group:
+    cases: Sequence[Case]
+    settings: Settings
+
+
+def _seeds(seeds: int | Iterable[int] | None) -> tuple[int, ...] | None:
+    """A number N stands for the seeds 1 to N."""
+    if seeds is None:
+        return None
+    if not isinstance(seeds, Iterable):
+        if not 1 <= seeds <= _MOST_SEEDS:
+            raise InputError(f"the number of seeds must be from 1 to {_MOST_SEEDS}, not {seeds}")
+        seeds = range(1, seeds + 1)
+    chosen = tuple(dict.fromkeys(map(operator.index, seeds)))
+    if not chosen or not all(0 <= seed < 2**63 for seed in chosen):
+        raise InputError("seeds must be one or more numbers from 0 to 2^63 - 1")
+    return chosen
+
+
+def jobs_of(groups: Sequence[Group], describe: Callable[[str, str], Entrant]) -> list[Job]:
+    """Instance by instance. A run that is asked for twice under the same names is made once."""
+    unset = [case for group in groups if not group.settings.solvers for case in group.cases]
+    jobs: dict[tuple[str, str, str], Job] = {}
+    for group in groups:
+        for job in _jobs(group, _entrants(group.settings, unset, describe)):
+            jobs.setdefault((job.key, job.case.instance.name, job.solver.spec), job)
+    return list(jobs.values())
+
+
+def _entrants(
+    settings: Settings, unset: Sequence[Case], describe: Callable[[str, str], Entrant]
+) -> list[tuple[Entrant, Effort]]:
+    effort, solvers, here = settings.effort or Effort(), settings.solvers, str(Path.cwd())
+    if solvers is None:
+        return [(describe(spec, here), effort or own) for spec, own in _defaults(unset).items()]
+    if solvers.suite is None:
+        return [(describe(spec, here), effort) for spec in solvers.specs]
+    with located(solvers.suite):
+        folder = str(solvers.suite.absolute().parent)
+        return [(describe(spec, folder), effort) for spec in solvers.specs]
+
+
+def _defaults(cases: Sequence[Case]) -> dict[str, Effort]:
+    """Two rules, the paper's search and one strong solver: the same four for all instances.
+
+    `auto` has a budget of its own. The others would go on for long on a large instance.
+    """
+    capped = Effort(_DEFAULT_SECONDS)
+    small = all(len(case.instance.orders) <= _CPSAT_PROVES_UP_TO for case in cases)
+    strong = {"cpsat": capped} if small else {"auto": Effort()}
+    return {"edd": Effort(), "atcs": capped, "tabu": capped} | strong
+
+
+def _jobs(group: Group, entrants: Sequence[tuple[Entrant, Effort]]) -> Iterator[Job]:
+    settings = group.settings
+    for case in group.cases:
+        for solver, effort in entrants:
+            budget = effort.budget(case.instance)
+            for seed in settings.seeds if solver.randomised and settings.seeds else (1,):
+                yield Job(case, solver, seed, budget, settings.threads or solver.default_threads)

@@ -1,0 +1,77 @@
+"""What the runner and a worker say to each other.
+
+Requests are pickled. Replies are plain typed data, so that no solver can reach the runner.
+"""
+
+import math
+from dataclasses import dataclass
+
+import msgspec
+
+from shopbench.instances import InputError
+from shopbench.solvers import Budget
+
+from .job import Entrant, Job
+from .outcome import Outcome
+
+MEGABYTE = 2**20
+
+
+@dataclass(frozen=True)
+class Limits:
+    """When a run is killed: seconds on its clock, and megabytes. None asks for the default."""
+
+    deadline: float | None = None
+    memory: float | None = None
+
+    def __post_init__(self) -> None:
+        for name, value in ("deadline", self.deadline), ("memory limit", self.memory):
+            if value is not None and not 0 < value < math.inf:
+                raise InputError(f"the {name} must be a positive number, not {value:g}")
+
+
+@dataclass(frozen=True)
+class Describe:
+    spec: str
+    folder: str
+
+
+@dataclass(frozen=True)
+class AskBudget:
+    job: Job
+
+
+@dataclass(frozen=True)
+class Solve:
+    job: Job
+    deadline: float | None
+
+
+class Described(msgspec.Struct, tag=True):
+    solver: Entrant
+
+
+class DefaultBudget(msgspec.Struct, tag=True):
+    budget: Budget
+
+
+class Finished(msgspec.Struct, tag=True):
+    outcome: Outcome
+
+
+class Countdown(msgspec.Struct, tag=True):
+    """The run's clock has started, gone on or stopped."""
+
+    elapsed: float
+    deadline: float
+    stopped: bool
+
+
+class Note(msgspec.Struct, tag=True):
+    level: int
+    text: str
+
+
+Request = Describe | AskBudget | Solve
+Answer = Described | DefaultBudget | Finished  # any request that fails is Finished, with the error
+Reply = Answer | Countdown | Note

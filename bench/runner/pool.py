@@ -1,0 +1,95 @@
+"""Worker processes on this machine."""
+
+from collections.abc import Iterable, Iterator
+from multiprocessing.connection import wait
+from typing import Self
+
+from shopbench.instances.errors import InputError, log
+from shopbench.solvers import Budget
+
+from . import messages
+from .job import Entrant, Job
+from .machine import Machine, this_machine
+from .memory import default_limit
+from .outcome import Outcome
+from .worker import POLL_SECONDS, Worker
+
+#: A job, its outcome as yet unchecked, and where it ran.
+Done = tuple[Job, Outcome, Machine]
+
+
+class Pool:
+    """Workers start when they are first needed, and end with the `with` block."""
+
+    def __init__(self, size: int, limits: messages.Limits) -> None:
+        if size < 1:
+            raise InputError(f"jobs must be at least 1, not {size}")
+        self._size = size
+        self._limits = limits
+        self._workers: list[Worker] = []
+        self._busy: dict[Worker, Job] = {}
+        self._said: set[str] = set()
+
+    def __enter__(self) -> Self:
+        self._idle_worker()  # it starts up while the runner reads the instances
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        for worker in self._workers:
+            worker.let_go()
+        for worker in self._workers:
+            worker.close()
+
+    def describe(self, spec: str, folder: str) -> Entrant:
+        answer = self._idle_worker().ask(messages.Describe(spec, folder))
+        if not isinstance(answer, messages.Described):
+            raise _refusal(spec, answer)
+        return answer.solver
+
+    def budget(self, job: Job) -> Budget:
+        if job.budget != Budget():
+            return job.budget
+        answer = self._idle_worker().ask(messages.AskBudget(job))
+        if not isinstance(answer, messages.DefaultBudget):
+            raise _refusal(job.solver.spec, answer)
+        return answer.budget
+
+    def run(self, jobs: Iterable[Job]) -> Iterator[Done]:
+        """Each job as it ends. Workers have their next jobs before the caller sees it."""
+        waiting, machine = iter(jobs), this_machine()
+        self._hand_out(waiting)
+        while self._busy:
+            wait([worker.connection for worker in self._busy], POLL_SECONDS)
+            done = [
+                (self._busy.pop(worker), answer.outcome, machine)
+                for worker in list(self._busy)
+                if isinstance(answer := worker.poll(), messages.Finished)
+            ]
+            self._hand_out(waiting)
+            yield from done
+
+    def say(self, note: messages.Note) -> None:
+        """Pass on a worker's note, unless another has said the same."""
+        if note.text not in self._said:
+            self._said.add(note.text)
+            log.log(note.level, note.text)
+
+    def _hand_out(self, waiting: Iterator[Job]) -> None:
+        while len(self._busy) < self._size and (job := next(waiting, None)):
+            worker = self._idle_worker()
+            self._busy[worker] = job
+            worker.send(messages.Solve(job, self._limits.deadline))
+
+    def _idle_worker(self) -> Worker:
+        self._workers = [worker for worker in self._workers if worker.alive]
+        if len(self._workers) == len(self._busy):
+            memory = self._limits.memory or default_limit(self._size)
+            self._workers.append(Worker(memory, self.say))
+        return next(worker for worker in self._workers if worker not in self._busy)
+
+
+def _refusal(spec: str, answer: messages.Answer) -> InputError:
+    cause = answer.outcome.error if isinstance(answer, messages.Finished) else None
+    if cause and cause.startswith(("solver ", "unknown solver ")):
+        return InputError(cause)
+    return InputError(f"solver {spec}: cannot be loaded: {cause}")

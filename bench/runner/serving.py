@@ -1,0 +1,153 @@
+"""Inside a worker process: load solvers once, and answer the runner's requests in turn."""
+
+import logging
+import os
+import re
+import resource
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from multiprocessing.connection import Connection
+from pathlib import Path
+
+import msgspec
+
+from shopbench.instances.errors import InputError, log
+from shopbench.solvers import Budget, Solver, SolverError, clock, registry, solve
+from shopbench.solvers.custom.parcel import pack
+
+from . import messages
+from .deadline import deadline_for
+from .job import Entrant, Job
+from .outcome import Outcome, outcome_of
+
+
+def serve(channel: int) -> None:
+    server = _Server(Connection(channel))
+    log.addHandler(server)
+    log.setLevel(logging.INFO)
+    log.propagate = False
+    with suppress(EOFError, ConnectionError):
+        while True:
+            server.send(server.answer(server.connection.recv()))
+
+
+class _Server(logging.Handler):
+    def __init__(self, connection: Connection) -> None:
+        super().__init__()
+        self.connection = connection
+        self._pid = os.getpid()
+        self._sending = threading.Lock()
+        self._solvers: dict[tuple[str, str], Solver] = {}
+
+    def send(self, reply: messages.Reply) -> None:
+        if os.getpid() == self._pid:  # a solver's forks have a copy of the connection
+            with self._sending:
+                self.connection.send_bytes(msgspec.msgpack.encode(reply))
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self.send(messages.Note(record.levelno, _encodable(record.getMessage())))
+
+    def answer(self, request: messages.Request) -> messages.Answer:
+        try:
+            if isinstance(request, messages.Describe):
+                return messages.Described(self._describe(request.spec, request.folder))
+            if isinstance(request, messages.AskBudget):
+                return messages.DefaultBudget(self._budget(request.job))
+            return messages.Finished(self._solve(request.job, request.deadline))
+        except BaseException as error:  # a solver may raise anything, SystemExit too
+            return messages.Finished(Outcome(error=_cause(error)))
+
+    def _describe(self, spec: str, folder: str) -> Entrant:
+        os.chdir(folder)
+        solver = registry.solver_from(spec)
+        entrant = Entrant(
+            spec,
+            registry.canonical(spec),
+            registry.code_digest(spec),
+            solver.free_order,
+            solver.randomised,
+            solver.default_threads,
+            folder,
+            None if registry.split(spec)[0] in registry.SOLVERS else pack(spec),
+        )
+        self._solvers[entrant.key, folder] = solver
+        return entrant
+
+    def _solver(self, entrant: Entrant) -> Solver:
+        os.chdir(entrant.folder)
+        if (entrant.key, entrant.folder) not in self._solvers:
+            if registry.code_digest(entrant.spec) != entrant.code:
+                raise SolverError(
+                    "its code or a library's version is not what the command started with"
+                )
+            self._solvers[entrant.key, entrant.folder] = registry.solver_from(entrant.spec)
+        return self._solvers[entrant.key, entrant.folder]
+
+    def _budget(self, job: Job) -> Budget:
+        if job.budget != Budget():
+            return job.budget
+        return self._solver(job.solver).default_budget(job.case.instance)
+
+    def _solve(self, job: Job, deadline: float | None) -> Outcome:
+        solver, budget = self._solver(job.solver), self._budget(job)
+        _reset_peak_memory()
+        started = clock.now()
+        try:
+            with self._counting_down(deadline or deadline_for(job.case.instance, budget)):
+                result = solve(
+                    job.case.instance,
+                    solver,
+                    time_limit=budget.time_limit,
+                    iterations=budget.iterations,
+                    seed=job.seed,
+                    threads=job.threads,
+                )
+            outcome = outcome_of(result)
+        except BaseException as error:
+            outcome = Outcome(runtime=clock.now() - started, error=_cause(error))
+        return msgspec.structs.replace(outcome, peak_memory=_peak_memory())
+
+    @contextmanager
+    def _counting_down(self, deadline: float) -> Iterator[None]:
+        def tell(stopped: bool) -> None:
+            self.send(messages.Countdown(clock.now() - started, deadline, stopped))
+
+        started = clock.now()
+        tell(False)
+        clock.watchers.append(tell)
+        try:
+            yield
+        finally:
+            clock.watchers.remove(tell)
+
+
+def _cause(error: BaseException) -> str:
+    """One line, for a row that names the solver and the instance already."""
+    text = _encodable(" ".join(str(error).split()))[:500]
+    if isinstance(error, MemoryError):
+        return "ran out of memory"
+    if isinstance(error, KeyboardInterrupt):
+        return "was interrupted"
+    if isinstance(error, SolverError):
+        return re.sub(r"^.*? (?=failed( the check)?: )", "", text)
+    return text if isinstance(error, InputError) else f"{type(error).__name__}: {text}"
+
+
+def _encodable(text: str) -> str:
+    return text.encode(errors="backslashreplace").decode()
+
+
+def _reset_peak_memory() -> None:
+    """Only Linux can. Elsewhere the peak is that of the worker's life so far."""
+    with suppress(OSError):
+        Path("/proc/self/clear_refs").write_bytes(b"5")
+
+
+def _peak_memory() -> int:
+    with suppress(OSError):
+        if found := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
+            return int(found[1]) * 1024
+    unit = 1 if sys.platform == "darwin" else 1024
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit

@@ -1,0 +1,188 @@
+"""Keep each run as it ends, and give it back."""
+
+import shlex
+import sys
+import zlib
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import UTC, datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import msgspec
+
+from shopbench.instances import InputError
+from shopbench.instances.formats import native
+from shopbench.instances.output import printable
+from shopbench.instances.references import Reference
+from shopbench.solvers import Budget
+
+from .database import FILE_NAME, Damage, connect, explained, transaction
+from .job import Case, Entrant, Job
+from .machine import Machine
+from .outcome import Outcome
+
+_OUTCOME = msgspec.json.Decoder(Outcome)
+
+# A finished run is never replaced, be it by another command that has just made the same run.
+_SAVE = """
+    INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)
+    ON CONFLICT (key) DO UPDATE SET (command, machine, failed, outcome, checksum) =
+        (excluded.command, excluded.machine, excluded.failed, excluded.outcome, excluded.checksum)
+    WHERE failed"""
+
+# Where a run was made again with other code, the code that a command last asked for counts.
+_CURRENT = """
+    SELECT key, instance, solver, seed, time_limit, iterations, threads, outcome, checksum FROM (
+        SELECT runs.*, instances.rowid AS first, solvers.rowid AS second, rank() OVER (
+            PARTITION BY instance, canonical, seed, time_limit, iterations, threads
+            ORDER BY last_command DESC) AS age
+        FROM runs JOIN solvers ON solver = solvers.key JOIN instances ON instance = instances.key)
+    WHERE age = 1 ORDER BY first, second, time_limit, iterations, threads, seed"""
+
+
+class Command(NamedTuple):
+    started: str  # ISO 8601, in UTC
+    line: str
+
+
+class Store:
+    """A folder of runs. Use it in a `with` block."""
+
+    def __init__(self, folder: str | Path, writing: bool = False) -> None:
+        path = Path(folder)
+        self._file = path if path.name == FILE_NAME else path / FILE_NAME
+        with explained(self._file):
+            self._database = connect(self._file, writing)
+        self._command: int | None = None
+        self._cases: set[str] = set()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._database.close()
+
+    def begin(self, jobs: Iterable[Job]) -> None:
+        """Record this command and its solvers, and the names that it gives stored instances."""
+        solvers = {job.solver.key: job.solver for job in jobs}
+        cases = {job.case.key: job.case for job in jobs}
+        line = printable(shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]))
+        started = datetime.now(UTC).isoformat(timespec="seconds")
+        with explained(self._file), transaction(self._database):
+            run = self._database.execute
+            self._command = run(
+                "INSERT INTO commands VALUES (NULL, ?, ?)", (started, line)
+            ).lastrowid
+            for key, one in solvers.items():
+                run(
+                    "INSERT INTO solvers VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (key) DO UPDATE "
+                    "SET spec = excluded.spec, last_command = excluded.last_command",
+                    (key, one.spec, one.canonical, one.code, one.free_order, self._command),
+                )
+            for key, case in cases.items():
+                update = "UPDATE instances SET name = ?, family = ?, reference = ? WHERE key = ?"
+                if run(update, (*_labels(case), key)).rowcount:
+                    self._cases.add(key)
+
+    def save(self, job: Job, outcome: Outcome, machine: Machine) -> None:
+        text = msgspec.json.encode(outcome).decode()
+        with explained(self._file), transaction(self._database):
+            self._keep(job.case)
+            what = job.case.key, job.solver.key, job.seed
+            effort = job.budget.time_limit, job.budget.iterations, job.threads
+            origin = self._command, self._id_of(machine)
+            result = outcome.error is not None, text, _checksum(job.key, text)
+            self._database.execute(_SAVE, (job.key, *what, *effort, *origin, *result))
+        self._cases.add(job.case.key)
+
+    def finished(self, jobs: Iterable[Job]) -> dict[str, Outcome]:
+        """The outcomes of those jobs that need not run again, by key."""
+        wanted = {job.key for job in jobs}
+        query = "SELECT key, outcome, checksum FROM runs WHERE NOT failed"
+        with explained(self._file):
+            rows = self._database.execute(query)
+            return {row[0]: _outcome(*row) for row in rows if row[0] in wanted}
+
+    def runs(self) -> list[tuple[Job, Outcome]]:
+        """Every run, failed ones too, but for those made again after the solver's code changed."""
+        with explained(self._file):
+            # Runs first: whatever another command adds meanwhile, their instances are there.
+            rows = self._database.execute(_CURRENT).fetchall()
+            cases, solvers = self._stored_cases(), self._stored_solvers()
+            return [
+                (
+                    Job(cases[case], solvers[solver], seed, Budget(seconds, iterations), threads),
+                    _outcome(key, *stored),
+                )
+                for key, case, solver, seed, seconds, iterations, threads, *stored in rows
+            ]
+
+    def machines(self) -> list[Machine]:
+        with explained(self._file):
+            rows = self._database.execute("SELECT description FROM machines")
+            return [msgspec.json.decode(text, type=Machine) for (text,) in rows]
+
+    def commands(self) -> list[Command]:
+        with explained(self._file):
+            rows = self._database.execute("SELECT started, line FROM commands ORDER BY id")
+            return [Command(*row) for row in rows]
+
+    def _keep(self, case: Case) -> None:
+        if case.key not in self._cases:
+            self._database.execute(
+                "INSERT OR IGNORE INTO instances VALUES (?, ?, ?, ?, ?)",
+                (case.key, *_labels(case), native.dumps(case.instance)),
+            )
+
+    def _id_of(self, machine: Machine) -> int:
+        text = (msgspec.json.encode(machine).decode(),)
+        self._database.execute("INSERT OR IGNORE INTO machines VALUES (NULL, ?)", text)
+        found = self._database.execute("SELECT id FROM machines WHERE description = ?", text)
+        return int(found.fetchone()[0])
+
+    def _stored_cases(self) -> dict[str, Case]:
+        rows = self._database.execute("SELECT * FROM instances")
+        return {row[0]: _case(*row) for row in rows}
+
+    def _stored_solvers(self) -> dict[str, Entrant]:
+        rows = self._database.execute("SELECT key, spec, canonical, code, free_order FROM solvers")
+        return {key: Entrant(spec, full, code, bool(free)) for key, spec, full, code, free in rows}
+
+
+class _Known(msgspec.Struct):
+    """A reference that came with an instance's file."""
+
+    objective: Decimal
+    status: str
+    source: str
+    bound: Decimal | None = None
+
+
+def _labels(case: Case) -> tuple[str, str, str | None]:
+    reference = case.reference and msgspec.json.encode(case.reference).decode()
+    return case.instance.name, case.family, reference
+
+
+def _case(key: str, name: str, family: str, reference: str | None, document: str) -> Case:
+    try:
+        known = reference and msgspec.json.decode(reference, type=_Known)
+        instance = replace(native.loads(document), name=name)
+    except (InputError, msgspec.DecodeError):
+        raise Damage(f"instance {name!r} cannot be read") from None
+    case = Case(instance, family, Reference(**msgspec.structs.asdict(known)) if known else None)
+    if case.key != key:
+        raise Damage(f"instance {name!r} is not what was stored")
+    return case
+
+
+def _checksum(key: str, text: str) -> int:
+    """SQLite notices damage to its own structure, but not to the values in it."""
+    return zlib.crc32(f"{key}{text}".encode())
+
+
+def _outcome(key: str, text: str, checksum: int) -> Outcome:
+    if _checksum(key, text) != checksum:
+        raise Damage(f"run {key} is not what was stored")
+    return _OUTCOME.decode(text)

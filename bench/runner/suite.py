@@ -1,0 +1,140 @@
+"""Suite files: an experiment written down in TOML."""
+
+import itertools
+import re
+import tomllib
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, TypeVar
+
+import msgspec
+
+from shopbench.instances import InputError, generate
+from shopbench.instances.errors import located, suggestion
+from shopbench.solvers.registry import with_parameters
+
+from .cases import Reading, case_of, cases_of
+from .group import Effort, Group, Settings
+from .job import Case
+
+VERSION = 1
+
+
+class _Section(msgspec.Struct, kw_only=True):
+    """The keys of a [[group]]. At the top of the file, they are defaults for every group."""
+
+    instances: list[str | dict[str, Any]] | str | None = None
+    solvers: list[str | dict[str, Any]] | str | None = None
+    seeds: int | list[int] | None = None
+    time_limit: float | None = None
+    iterations: int | None = None
+    ms_per_operation: float | None = None
+    threads: int | None = None
+    family: str | None = None
+    format: str | None = None
+    objective: str | None = None
+    start: str | None = None
+
+
+class _File(_Section, kw_only=True):
+    version: int = VERSION
+    tolerance: float | None = None
+    group: list[dict[str, Any]] = []
+
+
+_Keys = TypeVar("_Keys", bound=_Section)
+
+
+@dataclass(frozen=True)
+class Suite:
+    groups: list[Group]
+    tolerance: float | None  # for the gate
+
+
+def read_suite(path: Path, reading: Reading) -> Suite:
+    with located(path):
+        top = _validated(_document(path), _File)
+        if not top.group:
+            return Suite([_group(_Section(), top, path, reading)], top.tolerance)
+        groups = []
+        for number, keys in enumerate(top.group, 1):
+            with located(f"group {number}"):
+                groups.append(_group(_validated(keys, _Section), top, path, reading))
+        return Suite(groups, top.tolerance)
+
+
+def _document(path: Path) -> dict[str, Any]:
+    try:
+        document = tomllib.loads(path.read_bytes().decode("utf-8-sig"))
+    except OSError as error:
+        raise InputError(f"cannot read it: {error.strerror}") from None
+    except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
+        raise InputError(f"not valid TOML: {error}") from None
+    if document.get("version", VERSION) != VERSION:
+        raise InputError(f"version {document['version']!r}: this shopbench reads version {VERSION}")
+    return document
+
+
+def _validated(keys: dict[str, Any], kind: type[_Keys]) -> _Keys:
+    for key in keys:
+        if key not in kind.__struct_fields__:
+            raise InputError(f"unknown key {key!r}{suggestion(key, kind.__struct_fields__)}")
+        if keys[key] == []:
+            raise InputError(f"{key}: the list is empty")
+    try:
+        return msgspec.convert(keys, kind)
+    except msgspec.ValidationError as error:
+        cause, _, place = str(error).replace("`", "").partition(" - at $.")
+        raise InputError(f"{place}: {re.sub(r' [|] null', '', cause).lower()}") from None
+
+
+def _group(own: _Section, top: _Section, path: Path, reading: Reading) -> Group:
+    entries = _listed(own.instances or top.instances)
+    if not entries:
+        raise InputError("it names no instances")
+    for section in own, top:
+        reading = reading.over(Reading(section.format, section.objective, section.start))
+    with located("instances"):
+        cases = [case for entry in entries for case in _cases(entry, path.parent, reading)]
+    if family := own.family or top.family:
+        cases = [replace(case, family=family) for case in cases]
+    return Group(cases, _settings(own, path).over(_settings(top, path)))
+
+
+def _settings(section: _Section, path: Path) -> Settings:
+    with located("solvers"):
+        specs = tuple(spec for entry in _listed(section.solvers) for spec in _specs(entry))
+    effort = Effort(section.time_limit, section.iterations, section.ms_per_operation)
+    return Settings.given(specs, section.seeds, effort, section.threads, path)
+
+
+def _cases(entry: str | dict[str, Any], folder: Path, reading: Reading) -> list[Case]:
+    if isinstance(entry, str):
+        return cases_of(entry, reading, folder)
+    instances = [generate(family, **options) for family, options in _grid(entry, "generate")]
+    return [case_of(instance, reading) for instance in instances]
+
+
+def _specs(entry: str | dict[str, Any]) -> list[str]:
+    if isinstance(entry, str):
+        return [entry]
+    return [with_parameters(spec, values) for spec, values in _grid(entry, "solver")]
+
+
+def _grid(table: Mapping[str, Any], head: str) -> Iterator[tuple[str, dict[str, Any]]]:
+    """Every combination of the table's lists: the value of `head`, and the other values."""
+    if head not in table:
+        raise InputError(f'a table here needs the key {head!r}, as in {{ {head} = "..." }}')
+    for key, values in table.items():
+        if not _listed(values):
+            raise InputError(f"{key}: the list is empty")
+    for combination in itertools.product(*map(_listed, table.values())):
+        values = dict(zip(table, combination, strict=True))
+        yield str(values.pop(head)), values
+
+
+def _listed(value: Any) -> list[Any]:
+    if value is None:
+        return []
+    return value if isinstance(value, list) else [value]
