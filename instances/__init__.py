@@ -3,7 +3,7 @@
 from .checker import CheckError, check
 from .errors import InputError
 from .generators import generate
-from .loading import load
+from .loading import load, load_all, save
 from .model import Instance
 from .schedule import Schedule, earliest_schedule
 
@@ -16,4 +16,6 @@ __all__ = [
     "earliest_schedule",
     "generate",
     "load",
+    "load_all",
+    "save",
 ]

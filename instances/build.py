@@ -17,9 +17,7 @@ MAX_OPERATIONS = 100
 
 def build(draft: Draft) -> Instance:
     """Raise InputError, naming the place and the cause, unless the draft is a valid instance."""
-    if draft.objective not in get_args(Objective):
-        hint = suggestion(draft.objective, get_args(Objective))
-        raise InputError(f"unknown objective {draft.objective!r}{hint}")
+    objective_named(draft.objective)
     check_size(len(draft.orders), len(draft.operations))
     _check_names("order", (order.name for order in draft.orders))
     operations = _operations(draft)
@@ -30,8 +28,8 @@ def build(draft: Draft) -> Instance:
         with located(f"changeovers {name!r}"):
             indices.append(_table_index(table, draft.orders))
         columns += _table_columns(name, table, draft.orders)
-    (times, dues, releases, *table_ticks), time_scale = scale(columns, draft.name)
-    (weights,), weight_scale = scale([_order_column(draft.orders, "weight")], draft.name)
+    (times, dues, releases, *table_ticks), time_scale = scale(columns)
+    (weights,), weight_scale = scale([_order_column(draft.orders, "weight")])
 
     rows = times.reshape(len(draft.orders), -1).tolist()
     orders = tuple(
@@ -66,6 +64,13 @@ def build(draft: Draft) -> Instance:
     )
     _check_range(instance)
     return instance
+
+
+def objective_named(name: str) -> Objective:
+    known: tuple[Objective, ...] = get_args(Objective)
+    if name not in known:
+        raise InputError(f"unknown objective {name!r}{suggestion(name, known)}")
+    return known[known.index(name)]
 
 
 def check_size(orders: int, operations: int) -> None:

@@ -10,6 +10,7 @@ from typing import Any
 
 from numpy.typing import NDArray
 
+from .errors import listing, log
 from .model import ChangeoverTable, Instance, Objective, Order
 from .scaling import Number, unscale
 
@@ -52,6 +53,26 @@ class Draft:
 def line_of(names: Sequence[str]) -> list[OperationDraft]:
     """Operations in series, without changeovers."""
     return [OperationDraft(name, [names[k - 1]] if k else []) for k, name in enumerate(names)]
+
+
+def numbered_line(name: str, times: Sequence[Sequence[Number]]) -> Draft:
+    """A line for makespan from times[order][machine], with orders and operations from 1."""
+    operations = line_of([f"O{number}" for number in range(1, len(times[0]) + 1)])
+    orders = [OrderDraft(str(number), row) for number, row in enumerate(times, 1)]
+    return Draft(name, operations, orders, objective="makespan")
+
+
+def clamp_overdue(orders: Sequence[OrderDraft]) -> None:
+    """Move due dates from before time 0 to 0. Every sequence gains the same, so the best stays."""
+    overdue = [order for order in orders if order.due is not None and order.due < 0]
+    if overdue:
+        incurred = sum(-float(order.due or 0) * float(order.weight) for order in overdue)
+        log.warning(
+            f"already overdue at the start: {listing(repr(order.name) for order in overdue)}; "
+            f"tardiness counts from the start, without the {incurred:.10g} incurred before it"
+        )
+    for order in overdue:
+        order.due = 0
 
 
 def draft_of(instance: Instance) -> Draft:

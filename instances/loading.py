@@ -1,13 +1,60 @@
-"""Find an instance by name or path."""
+"""Find instances by name or path, and save them."""
 
+from datetime import date
 from pathlib import Path
 
-from .formats import native
+from . import formats, library
+from .bundled import bundled_names
+from .errors import InputError
+from .formats import delimited
+from .listed import references_beside
 from .model import Instance
+from .reading import Reader, file_errors, note_if_shadowed
+
+__all__ = ["bundled_names", "load", "load_all", "references_beside", "save"]
 
 
-def load(source: str | Path) -> Instance:
-    """Load a bundled instance by name, or a file."""
-    bundled = Path(__file__).parent / "data" / f"{source}.json"
-    path = bundled if bundled.is_file() else Path(source)
-    return native.loads(path.read_text(encoding="utf-8"), path.stem)
+def load(
+    source: str | Path,
+    *,
+    format: str | None = None,
+    objective: str | None = None,
+    start: str | date | None = None,
+) -> Instance:
+    """Load a bundled name, a file, FILE#K for its Kth instance, or a folder of CSVs.
+
+    The format is recognised by content unless it is given. `objective` replaces the file's.
+    `start` is the moment that calendar dates count from.
+    """
+    return Reader.of(format, objective, start).instances(str(source), only_one=True)[0]
+
+
+def load_all(
+    target: str | Path,
+    *,
+    format: str | None = None,
+    objective: str | None = None,
+    start: str | date | None = None,
+) -> list[Instance]:
+    """Like `load`, but every instance in a file, a folder or a bundled suite."""
+    reader, path = Reader.of(format, objective, start), Path(target)
+    if isinstance(target, str) and target in library.suite_names():
+        note_if_shadowed(target)
+        return [reader.retargeted(instance) for instance in library.load_suite(target)]
+    with file_errors(target):
+        if str(target) not in bundled_names() and path.is_dir() and not reader.is_plan(path):
+            return reader.folder(path)
+    return reader.instances(str(target), only_one=False)
+
+
+def save(instance: Instance, path: str | Path) -> None:
+    """Write in the format of the extension. A path without one becomes a folder of CSVs."""
+    target = Path(path)
+    with file_errors(path):
+        if not target.suffix or str(path).endswith("/"):
+            return delimited.write_folder(instance, target)
+        chosen = formats.format_by_suffix(target)
+        if chosen is None or chosen.write is None:
+            known = ", ".join(f.suffixes[0] for f in formats.FORMATS if f.write)
+            raise InputError(f"{path}: cannot write {target.suffix}; use {known} or a folder")
+        return chosen.write(instance, target)

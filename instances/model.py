@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from decimal import Decimal
 from functools import cached_property
 from typing import Literal
@@ -65,6 +65,8 @@ class Instance:
     changeovers: Mapping[str, ChangeoverTable]
     time_scale: int
     weight_scale: int
+    #: The file that states this very problem, as FILE or FILE#K, if it was read from one.
+    origin: str | None = field(default=None, compare=False)
 
     def __repr__(self) -> str:
         return (
@@ -89,6 +91,12 @@ class Instance:
         """The machines' names. A station of its own goes by its operation's name."""
         names = [op.machine or op.name for op in self.operations]
         return tuple(dict(zip(self.machine_of, names, strict=True)).values())
+
+    @property
+    def is_line(self) -> bool:
+        """Whether the operations follow one another, each on a machine of its own."""
+        in_series = all(op.after == ((k - 1,) if k else ()) for k, op in enumerate(self.operations))
+        return in_series and len(self.machines) == len(self.operations)
 
     @cached_property
     def horizon(self) -> int:

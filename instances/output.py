@@ -9,10 +9,10 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from .errors import InputError
+from .errors import UNPRINTABLE, InputError, printable
 
-# C0 and C1 controls, line separators, bidirectional overrides and lone surrogates.
-_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+__all__ = ["atomic_write", "from_spreadsheet_text", "printable", "spreadsheet_text", "to_json"]
+
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 
 
@@ -43,11 +43,6 @@ def _replace(target: Path, data: bytes) -> None:
         scratch.unlink(missing_ok=True)
 
 
-def printable(text: str) -> str:
-    """`text` with whatever could steer a terminal spelt out, as in `\\x1b`."""
-    return _UNPRINTABLE.sub(lambda found: found[0].encode("unicode_escape").decode(), text)
-
-
 def spreadsheet_text(text: str) -> str:
     """`text` for a CSV cell, behind an apostrophe if a spreadsheet would run it as a formula."""
     return f"'{text}" if _FORMULA.match(text) else text
@@ -72,6 +67,6 @@ _ENCODER = msgspec.json.Encoder(decimal_format="number", enc_hook=_plain)
 def to_json(value: object, indent: int = 0) -> str:
     """JSON with every digit of a Decimal, null for NaN, and no raw control characters."""
     text = msgspec.json.format(_ENCODER.encode(value), indent=indent).decode()
-    return _UNPRINTABLE.sub(
+    return UNPRINTABLE.sub(
         lambda found: "\n" if found[0] == "\n" else f"\\u{ord(found[0]):04x}", text
     )

@@ -27,7 +27,7 @@ class Column(NamedTuple):
     place: Callable[[int], str]
 
 
-def scale(columns: Sequence[Column], source: str) -> tuple[list[NDArray[np.int64]], int]:
+def scale(columns: Sequence[Column]) -> tuple[list[NDArray[np.int64]], int]:
     """Multiply all columns by the least power of ten that makes them whole, and return it too."""
     finest = []
     first_rounded = None
@@ -37,7 +37,7 @@ def scale(columns: Sequence[Column], source: str) -> tuple[list[NDArray[np.int64
         if first_rounded is None and rounded.any():
             first_rounded = column.place(int(rounded.argmax()))
     if first_rounded:
-        log.warning(f"{source}: numbers are rounded to {PLACES} decimal places ({first_rounded})")
+        log.warning(f"numbers are rounded to {PLACES} decimal places ({first_rounded})")
     common = math.gcd(_FINEST, *(int(np.gcd.reduce(ticks)) for ticks in finest if ticks.size))
     divisor = next(10**k for k in range(PLACES, -1, -1) if common % 10**k == 0)
     for column, ticks in zip(columns, finest, strict=True):

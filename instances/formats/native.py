@@ -1,31 +1,181 @@
 """The `shopbench/1` JSON format."""
 
 import json
-from dataclasses import asdict
+import re
+from dataclasses import fields
+from decimal import Decimal
+from pathlib import Path
+from typing import Any
 
-import msgspec
-
-from ..build import build
+from ..build import MAX_OPERATIONS, MAX_ORDERS, build
 from ..draft import Draft, OperationDraft, OrderDraft, TableDraft, draft_of
+from ..errors import InputError, located
 from ..model import Instance
+from ..output import atomic_write, to_json
+from . import json_values as values
+from .base import Format, Source
 
 FORMAT = "shopbench/1"
 
+_OWN_KEYS = re.compile(r'"shopbench/\d|"(?:times|matrix)"\s*:\s*\[')
+_TIMES = re.compile(r'"times"\s*:\s*\[([^\]"]{0,4000})')
+_FENCE = re.compile(r"\A\s*```\w*(.*)```\s*\Z", re.DOTALL)
+_DIGITS_TO_ZERO = bytes.maketrans(b"123456789.", b"0000000000")
+
 
 def loads(text: str, name: str = "instance") -> Instance:
-    document = json.loads(text)
-    return build(
-        Draft(
-            document.get("name", name),
-            [OperationDraft(**op) for op in document["operations"]],
-            [OrderDraft(**order) for order in document["orders"]],
-            {key: TableDraft(**table) for key, table in document.get("changeovers", {}).items()},
-            document.get("objective", "weighted_tardiness"),
-            document.get("time_unit"),
-        )
-    )
+    return build(_draft(text, name))
 
 
 def dumps(instance: Instance) -> str:
-    document = {"format": FORMAT, **asdict(draft_of(instance))}
-    return msgspec.json.Encoder(decimal_format="number").encode(document).decode()
+    """One line for each operation, order and matrix row. Defaults are left out."""
+    draft = draft_of(instance)
+    labels = {"name": draft.name, "time_unit": draft.time_unit, "objective": draft.objective}
+    document: dict[str, object] = {
+        "format": FORMAT,
+        **{key: value for key, value in labels.items() if value is not None},
+        "operations": [_stated(operation) for operation in draft.operations],
+        "orders": [_stated(order) for order in draft.orders],
+    }
+    if draft.changeovers:
+        document["changeovers"] = {key: _stated(t) for key, t in draft.changeovers.items()}
+    return _laid_out(document, "") + "\n"
+
+
+def _stated(part: OperationDraft | OrderDraft | TableDraft) -> dict[str, Any]:
+    """The part's keys that are not at their default, with the long list last."""
+    given = {
+        field.name: value
+        for field in fields(part)
+        if (value := getattr(part, field.name)) not in (field.default, [])
+    }
+    return dict(sorted(given.items(), key=lambda item: item[0] in ("times", "matrix")))
+
+
+def _laid_out(value: Any, indent: str) -> str:
+    inner = indent + "  "
+    if isinstance(value, dict):
+        lines = [f"{inner}{to_json(key)}: {_laid_out(item, inner)}" for key, item in value.items()]
+        return "{\n" + ",\n".join(lines) + f"\n{indent}}}"
+    if isinstance(value, list) and isinstance(value[0], dict | list):
+        return "[\n" + ",\n".join(inner + to_json(item) for item in value) + f"\n{indent}]"
+    return to_json(value)
+
+
+def _draft(text: str, name: str) -> Draft:
+    document = _parsed(text)
+    if not isinstance(document, values.Pairs):
+        raise InputError(f"expected a {FORMAT} object, not {values.described(document)}")
+    # Another version may have other keys, so this comes before any complaint about those.
+    if (stated := dict(document).get("format", FORMAT)) != FORMAT:
+        raise InputError(f"format: expected {FORMAT!r}, not {values.described(stated)}")
+    given = values.record(document, _DOCUMENT, required=("format", "operations", "orders"))
+    del given["format"]
+    given["name"] = given.get("name") or name
+    return Draft(**given)
+
+
+def _parsed(text: str) -> object:
+    text = text.lstrip("\ufeff")
+    if fenced := _FENCE.match(text):
+        text = fenced[1]
+    # Floats are quicker than Decimals, and hold up to 15 digits exactly.
+    long_numbers = b"0" * 17 in text.encode(errors="replace").translate(_DIGITS_TO_ZERO)
+    try:
+        return json.loads(
+            text, object_pairs_hook=values.Pairs, parse_float=Decimal if long_numbers else float
+        )
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: {_fault(error)}") from None
+    except (ValueError, ArithmeticError):
+        raise InputError("a number has too many digits") from None
+    except RecursionError:
+        raise InputError("its brackets are nested too deeply") from None
+
+
+def _fault(error: json.JSONDecodeError) -> str:
+    before, rest = error.doc[: error.pos].rstrip(), error.doc[error.pos :].lstrip()
+    if not rest:
+        return "the JSON ends too early"
+    if rest.startswith(("//", "/*", "#")):
+        return "JSON allows no comments"
+    if before.endswith(",") and rest[0] in "]}":
+        return "JSON allows no comma before a closing bracket"
+    return f"not valid JSON: {error.msg[0].lower()}{error.msg[1:].removesuffix(' at')}"
+
+
+def _operations(value: object) -> list[OperationDraft]:
+    keys = {
+        "name": values.label,
+        "after": values.optional(values.labels),
+        "machine": values.optional(values.label),
+        "changeover": values.optional(values.label),
+    }
+    return [OperationDraft(**given) for given in values.records(value, keys, required=("name",))]
+
+
+def _orders(value: object) -> list[OrderDraft]:
+    keys = {
+        "name": values.label,
+        "times": values.numbers_or_nulls,
+        "due": values.optional(values.number),
+        "weight": values.number,
+        "release": values.number,
+        "family": values.optional(values.label),
+    }
+    return [OrderDraft(**given) for given in values.records(value, keys, ("name", "times"))]
+
+
+def _changeovers(value: object) -> dict[str, TableDraft]:
+    keys = {
+        "matrix": values.matrix,
+        "initial": values.optional(values.numbers),
+        "families": values.optional(values.labels),
+    }
+    tables = {}
+    for name, table in values.mapping(value).items():
+        with located(repr(name)):
+            tables[values.label(name)] = TableDraft(**values.record(table, keys, ("matrix",)))
+    return tables
+
+
+_DOCUMENT: values.Keys = {
+    "format": values.label,
+    "name": values.optional(values.label),
+    "time_unit": values.optional(values.label),
+    "objective": values.label,
+    "operations": _operations,
+    "orders": _orders,
+    "changeovers": values.optional(_changeovers),
+}
+
+
+def _check_limits(source: Source) -> None:
+    """Count orders and their times chunk by chunk, before a large file is parsed whole."""
+    orders = 0
+    with source.text() as file:
+        while chunk := file.read(2**20):
+            found = _TIMES.findall(chunk)
+            orders += len(found)
+            if orders > MAX_ORDERS:
+                raise InputError(f"more orders than the limit of {MAX_ORDERS:,}")
+            if any(times.count(",") >= MAX_OPERATIONS for times in found):
+                raise InputError(f"more operations than the limit of {MAX_OPERATIONS}")
+
+
+def _recognises(source: Source) -> bool:
+    return bool(re.match(r"\s*(```\w*\s*)?\{", source.head) and _OWN_KEYS.search(source.head))
+
+
+def _read(source: Source) -> list[Draft]:
+    if source.size > 2**22:
+        _check_limits(source)
+    with source.text() as file:
+        return [_draft(file.read(), source.name)]
+
+
+def _write(instance: Instance, path: Path) -> None:
+    atomic_write(path, dumps(instance))
+
+
+JSON = Format("json", _recognises, _read, (".json",), _write, aliases=("shopbench", FORMAT))

@@ -7,7 +7,10 @@ from msgspec import Meta
 
 from ..build import MAX_OPERATIONS
 from ..draft import Draft, OrderDraft, TableDraft, line_of
+from ..errors import InputError
 from .base import Generator
+
+_MOST_VALUES = 2**27  # at two bytes or more each, the limit of 256 MB
 
 
 class Line(Generator, frozen=True, kw_only=True):
@@ -21,6 +24,8 @@ class Line(Generator, frozen=True, kw_only=True):
     due_rule: Literal["window", "work"] = "window"
 
     def draft(self, name: str) -> Draft:
+        if self.changeover and self.machines * (self.families or self.orders) ** 2 > _MOST_VALUES:
+            raise InputError("the matrices would be too large for a file; set families")
         times = self.stream("time").integers(1, 99, self.orders, self.machines)
         operations = line_of([f"O{number + 1}" for number in range(self.machines)])
         size, rows = self.families or self.orders, self.table_rows()

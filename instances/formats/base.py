@@ -1,0 +1,90 @@
+"""What a format provides, and the file that it is given to read."""
+
+import io
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import BinaryIO, TextIO
+
+from ..draft import Draft
+from ..errors import InputError, printable
+from ..model import Instance, Objective
+from .decoding import STRAY_BYTES, encoding_of
+
+MAX_BYTES = 256 * 2**20
+_HEAD = 2**18
+_LONGEST_LINE = 2**22
+
+
+def check_bytes(size: int) -> None:
+    if size > MAX_BYTES:
+        raise InputError(f"it holds more than the limit of {MAX_BYTES >> 20} MB, unpacked")
+
+
+@dataclass
+class Source:
+    """A file, and the user's options for it. Readers stream it, to refuse a huge one early."""
+
+    path: Path
+    objective: Objective | None = None
+    start: datetime | None = None
+
+    @property
+    def name(self) -> str:
+        return printable(self.path.resolve().name if self.path.is_dir() else self.path.stem)
+
+    @cached_property
+    def size(self) -> int:
+        return self.path.stat().st_size if self._piped is None else len(self._piped)
+
+    @cached_property
+    def _piped(self) -> bytes | None:
+        """A pipe can be read only once."""
+        if self.path.is_file():
+            return None
+        with self.path.open("rb") as pipe:
+            return pipe.read(MAX_BYTES + 1)
+
+    def binary(self) -> BinaryIO:
+        return self.path.open("rb") if self._piped is None else io.BytesIO(self._piped)
+
+    @cached_property
+    def first_bytes(self) -> bytes:
+        with self.binary() as file:
+            return file.read(4 * _HEAD)
+
+    @cached_property
+    def _encoding(self) -> str:
+        return encoding_of(self.first_bytes)
+
+    def text(self) -> TextIO:
+        errors = STRAY_BYTES if self._encoding.startswith("utf-8") else "replace"
+        return io.TextIOWrapper(self.binary(), self._encoding, errors)
+
+    @cached_property
+    def head(self) -> str:
+        """Enough of the text to recognise the format by."""
+        with self.text() as file:
+            return file.read(_HEAD)
+
+    def lines(self) -> Iterator[str]:
+        with self.text() as file:
+            for number, line in enumerate(iter(lambda: file.readline(_LONGEST_LINE), ""), 1):
+                if len(line) == _LONGEST_LINE:
+                    raise InputError(f"line {number}: too long for any instance within the limits")
+                yield line
+
+
+@dataclass(frozen=True)
+class Format:
+    name: str
+    #: Whether the content is meant as this format, even if it has faults.
+    recognises: Callable[[Source], bool]
+    #: Every instance in the file.
+    read: Callable[[Source], list[Draft]]
+    #: The extensions that choose it for writing, and for content that no format recognises.
+    suffixes: tuple[str, ...] = ()
+    write: Callable[[Instance, Path], None] | None = None
+    aliases: tuple[str, ...] = ()

@@ -1,0 +1,1 @@
+"""Planners' tables, whether they come from CSV files or from a workbook."""

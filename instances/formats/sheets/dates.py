@@ -1,0 +1,135 @@
+"""Calendar dates as people type them."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Iterable
+from datetime import date, datetime, timedelta, timezone
+from typing import NamedTuple
+
+from ...errors import InputError, located
+from .grid import Cell, key_of, text_of
+
+_MONTHS = (
+    "january januar janvier enero",
+    "february februar fevrier febrero",
+    "march marz mrz mars marzo",
+    "april avril abril",
+    "may mai mayo",
+    "june juni juin junio",
+    "july juli juillet julio",
+    "august aout agosto",
+    "september septembre septiembre",
+    "october oktober octobre octubre",
+    "november novembre noviembre",
+    "december dezember decembre diciembre",
+)
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? )?"
+_TIME = (
+    r"(?:(?:,? |t)(?P<hour>\d\d?)(?::(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?|(?= ?[ap]m))"
+    r" ?(?P<half>[ap]m)? ?(?P<zone>z|utc|[-+]\d\d(?::?\d\d)?)?)?"
+)
+_YEAR = r"(?P<year>\d{4}|\d\d)"
+_SPELLINGS = [
+    re.compile(_WEEKDAY + day + _TIME)
+    for day in (
+        r"(?P<year>\d{4})[-/.年] ?(?P<month>\d\d?)[-/.月] ?(?P<day>\d\d?)[.日]?",
+        r"(?P<day>\d\d?)\. ?(?P<month>\d\d?)\. ?" + _YEAR,  # with points, the day is always first
+        r"(?P<day>\d\d?)(?P<either>[-/])(?P<month>\d\d?)[-/]" + _YEAR,
+        r"(?P<day>\d\d?)(?:st|nd|rd|th|\.)?[-/ ]?(?P<month>[^\W\d]{3,})\.?,?[-/ ]?" + _YEAR,
+        r"(?P<month>[^\W\d]{3,})\.?[- ](?P<day>\d\d?)(?:st|nd|rd|th)?,?[- ]" + _YEAR,
+    )
+]
+
+
+class _Parts(NamedTuple):
+    year: int
+    month: int
+    day: int
+    #: Day and month could be the other way round.
+    either: bool
+    time: timedelta
+    offset: timedelta | None
+
+
+def is_date(cell: Cell) -> bool:
+    return isinstance(cell, datetime) or _parts(cell) is not None
+
+
+def day_comes_first(cells: Iterable[Cell]) -> bool | None:
+    """What dates such as 25/03/2026 show of the others, if they agree."""
+    unsure = [parts for parts in map(_parts, cells) if parts and parts.either]
+    shown = {parts.day > 12 for parts in unsure if max(parts.day, parts.month) > 12}
+    return shown.pop() if len(shown) == 1 else None
+
+
+def moment_of(cell: Cell, day_first: bool | None) -> datetime:
+    """A date without a time of day stands for its first moment."""
+    if isinstance(cell, datetime):
+        return cell
+    text = text_of(cell)
+    if (parts := _parts(cell)) is None:
+        raise InputError(f"{text[:40]!r} is not a date; write it as 2026-03-02 or 2026-03-02 14:00")
+    day, month = parts.day, parts.month
+    if parts.either and day_first is None and day != month and max(day, month) <= 12:
+        raise InputError(
+            f"{text!r} is ambiguous: day or month first? Write it as "
+            f"{parts.year}-{month:02}-{day:02} or {parts.year}-{day:02}-{month:02}"
+        )
+    if parts.either and (month > 12 if day_first is None else not day_first):
+        day, month = month, day
+    try:
+        zone = None if parts.offset is None else timezone(parts.offset)
+        return datetime(parts.year, month, day, tzinfo=zone) + parts.time
+    except (ValueError, OverflowError):
+        raise InputError(f"{text!r} is not in the calendar") from None
+
+
+def start_of(given: str | date | None) -> datetime | None:
+    """The moment that --start names."""
+    if given is None or isinstance(given, datetime):
+        return given
+    with located("--start"):
+        return moment_of(str(given), None)
+
+
+def hours_from(start: datetime, moment: datetime) -> float:
+    if (start.tzinfo is None) != (moment.tzinfo is None):
+        raise InputError("either both this date and --start have a time zone, or neither")
+    return (moment - start) / timedelta(hours=1)
+
+
+@functools.lru_cache(maxsize=2**12)
+def _parts(cell: Cell) -> _Parts | None:
+    if not isinstance(cell, str) or not 6 <= len(cell) <= 80:
+        return None
+    text = " ".join(unicodedata.normalize("NFKC", text_of(cell)).lower().split())
+    found = next(filter(None, (spelling.fullmatch(text) for spelling in _SPELLINGS)), None)
+    if not found or (month := _month(found["month"])) is None or (time := _time(found)) is None:
+        return None
+    year = int(found["year"]) + 2000 * (len(found["year"]) == 2)
+    either = "either" in found.groupdict()
+    return _Parts(year, month, int(found["day"]), either, time, _offset(found["zone"]))
+
+
+def _month(word: str) -> int | None:
+    if word.isdecimal():
+        return int(word)
+    fitting = [k for k, names in enumerate(_MONTHS, 1) if f" {key_of(word)}" in f" {names}"]
+    return fitting[0] if len(fitting) == 1 else None
+
+
+def _time(found: re.Match[str]) -> timedelta | None:
+    hour, minute, second = (float(found[part] or 0) for part in ("hour", "minute", "second"))
+    if hour > (12 if found["half"] else 24) or max(minute, second) >= 60:
+        return None
+    if found["half"]:
+        hour = hour % 12 + 12 * (found["half"] == "pm")
+    return timedelta(hours=hour, minutes=minute, seconds=second)
+
+
+def _offset(zone: str | None) -> timedelta | None:
+    if zone is None or zone.isalpha():
+        return None if zone is None else timedelta(0)
+    minutes = int(zone[1:3]) * 60 + int(zone[3:].lstrip(":") or 0)
+    return timedelta(minutes=-minutes if zone[0] == "-" else minutes)

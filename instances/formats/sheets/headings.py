@@ -1,0 +1,124 @@
+"""What a column's heading says, and which row holds the headings."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from . import vocabulary as known
+from .grid import Row, Sheet, key_of, text_of, words_of
+from .numbers import is_numeric
+
+_BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
+# A lone letter other than h is more likely a name, as in `Oven D`.
+_SUFFIX = re.compile(r"(.*?\S)(?:\s+in\s+|[\s_,/-]+|(?<=[a-z])(?=[A-Z]))(h|[^\W\d_]{2,})\.?")
+_IN_TITLE = re.compile(r"(?i)[(\[]([^()\[\]]+)[)\]]|\b(?:in|units?:?)\s+([^\W\d]+)")
+_DATE_PATTERN = re.compile(r"(?i)\s*\(?\b(dd?|mm?|tt|jj)([./-])(dd?|mm?)\2[yja]{2,4}\b.*")
+
+
+@dataclass(frozen=True)
+class Heading:
+    text: str
+    name: str  # without the unit
+    unit: str | None = None
+    #: What stands in brackets at the end, unless it is a unit of time.
+    remark: str = ""
+    day_first: bool | None = None
+
+    @property
+    def measures_other(self) -> bool:
+        """As in `Weight (kg)` or `Price (€)`."""
+        signs = any(unicodedata.category(char) == "Sc" or char in "%°" for char in self.text)
+        return signs or key_of(self.remark) in known.OTHER_UNITS
+
+    @property
+    def is_rate(self) -> bool:
+        """As in `Sew (min/pc)`."""
+        unit, *per = re.split(r"/|\bper\b", self.remark.lower())
+        return bool(known.unit_named(unit) and per and key_of(per[0]) not in ("order", "job"))
+
+    @functools.cached_property
+    def role(self) -> tuple[str, int] | None:
+        """What the column may be, and how far down the list of that role's headings it stands."""
+        words = words_of(re.split(r"[(\[（]", self.name)[0])
+        if key_of(self.remark) in known.OTHER_UNITS:
+            return None
+        for stem in (words, _without_ending(words)):
+            for role, tiers in known.ROLES.items():
+                for rank, headings in enumerate(tiers):
+                    if "".join(stem) in headings and self._fits(role, words[len(stem) :]):
+                        return role, rank + (stem != words and rank == 0)
+        if {"due", "deadline"} & set(words) and not {"amount", "qty", "past"} & set(words):
+            return "due", len(known.ROLES["due"])
+        return None
+
+    def _fits(self, role: str, ending: Sequence[str]) -> bool:
+        if role in ("due", "release"):
+            return known.MOMENTS.issuperset(ending)
+        return known.IDENTIFIERS.issuperset(ending) and not self.unit
+
+
+def _without_ending(words: tuple[str, ...]) -> tuple[str, ...]:
+    while len(words) > 1 and words[-1] in known.IDENTIFIERS | known.MOMENTS:
+        words = words[:-1]
+    return words
+
+
+@functools.lru_cache(maxsize=2**12)
+def heading_of(text: str) -> Heading:
+    if len(text) > 200:
+        return Heading(text, text)
+    plain = " ".join(text.translate(str.maketrans("（）［］", "()[]")).split())
+    if pattern := _DATE_PATTERN.search(plain):
+        return Heading(text, plain[: pattern.start()], day_first=pattern[1][0] not in "mM")
+    if bracketed := _BRACKETS.fullmatch(plain):
+        if unit := known.unit_named(bracketed[2]):
+            return Heading(text, bracketed[1] or text, unit)
+        return Heading(text, text, remark=bracketed[2])
+    suffixed = _SUFFIX.fullmatch(plain)
+    if suffixed and (unit := _spelt_out_unit(suffixed[2])):
+        return Heading(text, suffixed[1], unit)
+    return Heading(text, text, _spelt_out_unit(plain) if len(plain) > 3 else None)
+
+
+def _spelt_out_unit(word: str) -> str | None:
+    """Outside brackets, `second` and `week` have other meanings."""
+    return None if key_of(word) in ("second", "week", "day", "ore") else known.unit_named(word)
+
+
+def unit_in_titles(texts: Sequence[str]) -> str | None:
+    """As in `Processing times (min)` or `All times in hours`."""
+    about_times = (t for t in texts if re.search(r"(?i)time|unit|dur|zeit|set.?up|change|from", t))
+    said = (a or b for text in about_times for a, b in _IN_TITLE.findall(text[:200]))
+    units = {known.unit_named(word) for word in said} - {None}
+    return units.pop() if len(units) == 1 else None
+
+
+def roles_in(row: Row) -> set[str]:
+    headings = (heading_of(text_of(cell)) for cell in row.cells[:300] if isinstance(cell, str))
+    return {heading.role[0] for heading in headings if heading.role}
+
+
+def header_of(rows: Sequence[Row]) -> int | None:
+    """The position of the row that is most like the header of a table of orders."""
+
+    def likeness(position: int) -> tuple[int, int]:
+        row = rows[position]
+        roles = roles_in(row) & {"order", "due"}
+        count = len(row.texts())
+        return (len(roles) + ("due" in roles), count) if count > 1 else (0, 0)
+
+    best = max(range(len(rows)), key=likeness, default=None)
+    return best if best is not None and likeness(best)[0] else None
+
+
+def lists_orders(sheet: Sheet, needs_due: bool = True) -> bool:
+    if (position := header_of(sheet.top)) is None:
+        return False
+    header = sheet.top[position]
+    is_timetable = {"operation", "start", "end"} <= {key_of(text) for text in header.texts()}
+    is_result = {"position", "completion", "tardiness"} <= {key_of(t) for t in header.texts()}
+    has_numbers = any(any(map(is_numeric, row.cells)) for row in sheet.top[position + 1 :])
+    is_table = has_numbers and ("due" in roles_in(header) or not needs_due)
+    return is_table and not is_timetable and not is_result

@@ -1,0 +1,71 @@
+"""Decide which operation has which table of changeovers."""
+
+from collections.abc import Sequence
+
+from ...draft import OperationDraft
+from ...errors import InputError, listing, log, suggestion
+from .columns import bare_name
+from .grid import Labels, key_of, words_of
+from .headings import heading_of
+from .vocabulary import CHANGEOVER_WORDS
+
+
+def is_named_for_changeovers(title: str) -> bool:
+    words = words_of(title)
+    return bool(CHANGEOVER_WORDS.intersection([*words, "".join(words[:2])]))
+
+
+def bare_title(title: str) -> str:
+    return bare_name(heading_of(title).name)
+
+
+def link(names: list[str], operations: Sequence[OperationDraft], may_infer: bool) -> None:
+    """Set each operation's `changeover` to one of the tables' `names`, and say so."""
+    (_infer if may_infer else _resolve)(names, operations)
+    for name in names:
+        if all(operation.changeover != name for operation in operations):
+            log.warning(f"no operation uses the changeovers {name!r}")
+    if used := [f"{op.changeover!r} on {op.name!r}" for op in operations if op.changeover]:
+        log.info(f"changeovers (row = from, column = to): {listing(used, 8)}")
+
+
+def _resolve(names: list[str], operations: Sequence[OperationDraft]) -> None:
+    """The operations name their tables, perhaps loosely."""
+    labels = Labels(names, key_of, bare_title)
+    for operation in operations:
+        if (stated := operation.changeover) is None:
+            continue
+        if (position := labels.find(stated)) is None:
+            raise InputError(
+                f"operation {operation.name!r}: no sheet of changeovers named {stated!r}"
+                + suggestion(stated, names)
+            )
+        operation.changeover = names[position]
+
+
+def users_of(title: str, operations: Sequence[OperationDraft]) -> list[OperationDraft]:
+    """The operations that a sheet is named after, directly or through their machine."""
+    keys = {key_of(title), bare_title(title)} - {""}
+    named = [op for op in operations if keys & {key_of(op.name), bare_name(op.name)}]
+    return named or [op for op in operations if key_of(op.machine or "") in keys]
+
+
+def _infer(names: list[str], operations: Sequence[OperationDraft]) -> None:
+    """A table belongs to the operation that it is named after. An only table may serve them all."""
+    general = [name for name in names if not users_of(name, operations)]
+    for name in names:
+        for operation in users_of(name, operations):
+            if operation.changeover:
+                raise InputError(
+                    f"both {operation.changeover!r} and {name!r} are for {operation.name!r}"
+                )
+            operation.changeover = name
+    if len(general) > 1 or (general and len(names) > 1):
+        raise InputError(
+            f"which operations have the changeovers {general[0]!r}? Name the sheet after one, "
+            "or say so in the column 'changeover' of a sheet 'operations'"
+        )
+    if general:
+        log.warning(f"no operation is named for the changeovers {general[0]!r}, so all have them")
+        for operation in operations:
+            operation.changeover = general[0]

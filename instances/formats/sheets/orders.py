@@ -1,0 +1,177 @@
+"""Read the values in the table of orders, and say how it was understood."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+
+import numpy as np
+
+from ...errors import InputError, listing, located, log
+from .columns import Column
+from .dates import day_comes_first, hours_from, is_date, moment_of
+from .grid import Sheet, words_of
+from .numbers import Notation, Series, is_clock, is_nothing, is_numeric
+from .table import Table
+from .vocabulary import CHANGEOVER_WORDS
+
+_SERIAL_ORIGIN = datetime(1899, 12, 30)  # day 0 of spreadsheets
+
+
+@dataclass
+class Orders:
+    names: list[str]
+    families: list[str | None]
+    times: list[Series]
+    #: The due dates, releases and weights that are given.
+    values: dict[str, Series]
+    #: Those of `values` that came from the calendar, in hours from the start.
+    dated: list[str]
+    notation: Notation
+    #: By position, each order's family as the first matrix by family spells it.
+    spellings: dict[int, str] = field(default_factory=dict)
+
+
+def read_orders(sheet: Sheet, table: Table, start: datetime | None) -> Orders:
+    roles, rows = table.columns.roles, table.rows
+    given = {role: column for role, column in roles.items() if role not in ("order", "family")}
+    notation = Notation(sheet.semicolons)
+    for column in (*given.values(), *table.columns.operations):
+        notation.learn(set(column.cells(rows)))
+    dated = [r for r in given if r != "weight" and any(map(is_date, given[r].cells(rows)))]
+    day_first = day_comes_first(cell for role in dated for cell in given[role].cells(rows))
+    values = {
+        role: _dates(column, table, start, day_first)
+        if role in dated
+        else _numbers(column, table, notation)
+        for role, column in given.items()
+    }
+    times = [_numbers(column, table, notation) for column in table.columns.operations]
+    for role in given.keys() - {"weight", *dated}:
+        _check_not_calendar(given[role], values[role], table, start)
+    if "weight" in values and values["weight"].unit:
+        raise InputError(f"{given['weight']} holds times, not weights")
+    family = roles.get("family")
+    families = [(row.label(family.index) or None) if family else None for row in rows]
+    _note_gaps(table, times, values)
+    _note_hidden(sheet, table)
+    _note_doubts(table, times)
+    return Orders(_names(table), families, times, values, dated, notation)
+
+
+def _names(table: Table) -> list[str]:
+    column = table.columns.roles["order"]
+    seen: dict[str, int] = {}
+    for row in table.rows:
+        name = row.label(column.index)
+        if name in seen:
+            raise InputError(
+                f"{column.place(row)}: duplicate name {name!r}, also in row {seen[name]}"
+            )
+        seen[name] = row.number
+    return list(seen)
+
+
+def _place(column: Column, table: Table) -> Callable[[int], str]:
+    def place(position: int) -> str:
+        row = table.rows[position]
+        name = row.text(table.columns.roles["order"].index)
+        return f"{row.place(column.index)} (row {row.number}, order {name!r}, {column})"
+
+    return place
+
+
+def _numbers(column: Column, table: Table, notation: Notation) -> Series:
+    place = _place(column, table)
+    return notation.series(str(column), column.cells(table.rows), column.heading.unit, place)
+
+
+def _dates(column: Column, table: Table, start: datetime | None, day_first: bool | None) -> Series:
+    place, cells = _place(column, table), column.cells(table.rows)
+    if start is None:
+        first = next(position for position, cell in enumerate(cells) if is_date(cell))
+        raise InputError(
+            f"{place(first)}: a calendar date needs --start, the moment when the plan begins, "
+            "as in --start '2026-03-02 06:00'"
+        )
+    if column.heading.day_first is not None:
+        day_first = column.heading.day_first
+    hours = np.full(len(cells), math.nan)
+    for position, cell in enumerate(cells):
+        if not is_nothing(cell):
+            with located(place(position)):
+                hours[position] = hours_from(start, moment_of(cell, day_first))
+    log.info(f"{column} counts from {start:%Y-%m-%d %H:%M}, round the clock; a bare date is 00:00")
+    return Series(str(column), hours, "h")
+
+
+def _check_not_calendar(
+    column: Column, series: Series, table: Table, start: datetime | None
+) -> None:
+    """Numbers that stand for a date or a time of day must not pass for a span of time."""
+    values = series.values.astype(float)
+    given = np.flatnonzero(values > 0)
+    if not given.size:
+        return
+    place = _place(column, table)(int(given[0]))
+    least, most = values[given].min(), values[given].max()
+    if least >= 2000_01_01 and most <= 2100_01_01 and (values[given] % 10_000 <= 1231).all():
+        log.warning(f"{place}: read as a number; if it is a date, write it as 2026-03-02")
+    if start is None:
+        if least > 43_000 and most < 50_000 and not series.unit:
+            log.warning(f"{place}: read as a number; if it is a date, format it as one")
+        return
+    today = (start.replace(tzinfo=None) - _SERIAL_ORIGIN).days
+    if least > today - 400 and most < today + 2000:
+        raise InputError(
+            f"{place}: {values[given[0]]:.10g} could be a spreadsheet's number for a date; "
+            "format the column as dates, or leave out --start"
+        )
+    if (start.hour or start.minute) and any(map(is_clock, column.cells(table.rows))):
+        raise InputError(f"{place}: a time of day, or hours from --start? Add the date to it")
+
+
+def _note_gaps(table: Table, times: list[Series], values: dict[str, Series]) -> None:
+    def gaps(column: Column, series: Series) -> list[str]:
+        empty = np.flatnonzero(np.isnan(series.values.astype(float)))
+        return [
+            table.rows[position].place(column.index).removeprefix("cell ") for position in empty
+        ]
+
+    columns = table.columns
+    pairs = zip(columns.operations, times, strict=True)
+    if skips := [cell for column, series in pairs for cell in gaps(column, series)]:
+        log.warning(
+            f"an empty cell or a dash is a skip: the order does not visit that machine "
+            f"({listing(skips, 5)}); 0 would be a visit"
+        )
+    for role, meaning in (("due", "no due date, so never late"), ("weight", "no weight, so 1")):
+        empty = gaps(columns.roles[role], values[role]) if role in values else []
+        if 0 < len(empty) < len(table.rows):
+            log.warning(f"{meaning}: {listing(empty, 5)}")
+
+
+def _note_hidden(sheet: Sheet, table: Table) -> None:
+    used = (*table.columns.roles.values(), *table.columns.operations)
+    hidden = [str(column) for column in used if column.index in sheet.layout.hidden_columns]
+    hidden += [f"row {row.number}" for row in table.rows if row.number in sheet.layout.hidden_rows]
+    if hidden:
+        log.warning(f"hidden, but read like the rest: {listing(hidden)}")
+
+
+def _note_doubts(table: Table, times: list[Series]) -> None:
+    """Columns that were taken for operations, or left out, with less than certainty."""
+    columns = table.columns
+    numeric = [c for c in columns.ignored if any(map(is_numeric, c.cells(table.rows)))]
+    if numeric := [column for column in numeric if column.heading.text]:
+        log.warning(
+            f"numbers, but not read as an operation: {listing(numeric, 8)}; "
+            "to make it one, list it on a sheet 'operations'"
+        )
+    work = np.nan_to_num(np.array([series.values for series in times], float))
+    for column, own in zip(columns.operations, work, strict=True):
+        name = column.heading.name
+        if len(work) > 2 and own.size > 2 and own.any() and np.allclose(2 * own, work.sum(axis=0)):
+            log.warning(f"{column} is read as an operation, but it equals the others' sum")
+        elif CHANGEOVER_WORDS.intersection(words_of(name)):
+            log.warning(f"{column} is read as an operation; changeovers need a matrix")

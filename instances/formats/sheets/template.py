@@ -1,0 +1,120 @@
+"""An instance as the sheets of a plan."""
+
+import re
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from decimal import Decimal
+from pathlib import Path
+
+from ...build import build
+from ...draft import Draft, TableDraft, draft_of
+from ...errors import InputError, log, notes_about
+from ...model import Instance
+from ...scaling import Number
+from ..base import Source
+from ..native import FORMAT
+from . import vocabulary as known
+from .changeovers import NAME_ROW
+from .grid import Row, Sheet, key_of
+from .plan import read_plan
+from .routing import SEPARATORS
+
+Value = str | Number | datetime | None
+Tables = dict[str, list[list[Value]]]
+
+_SHEET_NAME = re.compile(r"\w(?:[\w -]{0,29}\w)?")  # valid for a sheet and for a file
+_RESERVED = known.ORDER_SHEETS | known.OPERATION_SHEETS | known.SETTINGS_SHEETS
+_RESERVED |= {"history", "references"}
+
+
+def plan_tables(instance: Instance) -> Tables:
+    draft = draft_of(instance)
+    tables = {"orders": _orders(draft), "operations": _operations(draft)}
+    for number, (name, table) in enumerate(draft.changeovers.items(), 1):
+        rows = _matrix(table, [order.name for order in draft.orders])
+        taken = _RESERVED | {key_of(title) for title in tables}
+        if _SHEET_NAME.fullmatch(name) and key_of(name) not in taken:
+            tables[name] = rows
+        else:
+            tables[f"changeovers ({number})"] = [[NAME_ROW, name], *rows]
+    tables["settings"] = [
+        ["setting", "value"],
+        ["format", FORMAT],
+        ["name", draft.name],
+        ["objective", draft.objective],
+        ["time unit", draft.time_unit],
+    ]
+    return tables
+
+
+def single_table(instance: Instance) -> Tables:
+    """The orders alone, which is all there is to a line without changeovers."""
+    draft = draft_of(instance)
+    header, *rows = _orders(draft)
+    if unit := known.unit_named(draft.time_unit or ""):
+        timed = [1, 3, *range(len(header) - len(draft.operations), len(header))]
+        header = [f"{text} ({unit})" if k in timed else text for k, text in enumerate(header)]
+    has_dues = any(order.due is not None for order in draft.orders)
+    is_implied = has_dues == (draft.objective == "weighted_tardiness")
+    above: list[list[Value]] = [] if is_implied else [["objective", draft.objective]]
+    return {"orders": [*above, header, *rows]}
+
+
+def check_reads_back(instance: Instance, tables: Tables, path: Path) -> None:
+    """Names can collide with what the reader forgives, as two that differ by a stray space do."""
+    sheets = [_sheet(title, rows) for title, rows in tables.items()]
+    advice = "write .json instead"
+    try:
+        with notes_about(f"{path}: it would not read back") as notes:
+            copy = build(read_plan(sheets, Source(path))[0])
+            notes.clear()
+    except InputError as error:
+        raise InputError(f"{error}; {advice}") from None
+    if copy.fingerprint != instance.fingerprint:
+        raise InputError(f"{path}: its names would make it read back as another problem; {advice}")
+    if (copy.orders, copy.operations) != (instance.orders, instance.operations):
+        log.warning(f"{path}: some names will read back changed, such as without outer spaces")
+
+
+def _sheet(title: str, rows: list[list[Value]]) -> Sheet:
+    def stream() -> Iterator[Row]:
+        for number, row in enumerate(rows, 1):
+            yield Row(number, [written(value) for value in row])
+
+    return Sheet(title, stream)
+
+
+def written(value: Value) -> str:
+    """The value as text. A number stands in full, without an exponent."""
+    if isinstance(value, str | datetime):
+        return str(value)
+    text = "" if value is None else str(value)
+    return f"{Decimal(text):f}" if "e" in text.lower() else text
+
+
+def _orders(draft: Draft) -> list[list[Value]]:
+    names = [operation.name for operation in draft.operations]
+    rows: list[list[Value]] = [["order", "due", "weight", "release", "family", *names]]
+    for order in draft.orders:
+        times = ["-" if time is None else time for time in order.times]
+        rows.append([order.name, order.due, order.weight, order.release, order.family, *times])
+    return rows
+
+
+def _operations(draft: Draft) -> list[list[Value]]:
+    names = "".join(operation.name for operation in draft.operations)
+    separator = next((mark for mark in SEPARATORS if mark not in names), ",")
+    rows: list[list[Value]] = [["operation", "after", "machine", "changeover"]]
+    for op in draft.operations:
+        rows.append([op.name, f"{separator} ".join(op.after), op.machine, op.changeover])
+    return rows
+
+
+def _matrix(table: TableDraft, orders: Sequence[str]) -> list[list[Value]]:
+    labels, kind = (orders, "order") if table.families is None else (table.families, "family")
+    rows: list[list[Value]] = [[f"from {kind} \\ to {kind}", *labels]]
+    rows += [[label, *row] for label, row in zip(labels, table.matrix, strict=True)]
+    if table.initial is not None:
+        is_taken = any(label.lower() == "initial" for label in labels)
+        rows.append(["(initial)" if is_taken else "initial", *table.initial])
+    return rows

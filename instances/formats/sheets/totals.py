@@ -1,0 +1,72 @@
+"""Tell the rows of orders from the rows that sum them up."""
+
+import math
+from collections.abc import Sequence
+
+from ...errors import InputError, log
+from . import vocabulary as known
+from .columns import Columns
+from .grid import Cell, Row, key_of, text_of, words_of
+from .numbers import is_nothing, is_numeric, typed
+
+
+def says_total(row: Row) -> bool:
+    first = next(filter(None, map(text_of, row.cells)), "")
+    return key_of(first) in known.TOTALS | known.STATISTICS
+
+
+def without_totals(rows: list[Row], columns: Columns) -> list[Row]:
+    orders: list[Row] = []
+    group_start = 0
+    for row in rows:
+        if _is_total(row, orders, group_start, columns):
+            log.info(f"ignored as totals: row {row.number}")
+            group_start = len(orders)
+        elif row.label(columns.roles["order"].index):
+            orders.append(row)
+        elif any(_amount(row.at(column.index)) for column in columns.operations):
+            raise InputError(f"{columns.roles['order'].place(row)}: the order has no name")
+        elif any(_amount(cell) or not is_numeric(cell) for cell in row.texts()):
+            log.warning(f"row {row.number} is ignored: it has no order and no times")
+    if len(orders) > 3 and len(columns.operations) > 1 and _sums(orders[-1], orders[:-1], columns):
+        log.warning(f"row {orders[-1].number} is read as an order, but it equals the others' sum")
+    return orders
+
+
+def _is_total(row: Row, above: list[Row], group_start: int, columns: Columns) -> bool:
+    """An order may be called Total, so the numbers have to agree with the label."""
+    name = row.text(columns.roles["order"].index)
+    labels = [name] if name else row.texts()
+    exact = any(key_of(label) in known.TOTALS | known.STATISTICS for label in labels)
+    if not above or not (exact or not name or known.TOTALS.intersection(words_of(name))):
+        return False
+    if _sums(row, above, columns) or _sums(row, above[group_start:], columns):
+        return len(above) > 1 or exact
+    due = columns.roles.get("due")
+    is_undated = due is None or is_nothing(row.at(due.index))
+    if exact and (not name or is_undated or _is_statistic(row, above, columns)):
+        return True
+    if exact:
+        log.warning(f"row {row.number} is read as an order named {name!r}, not as totals")
+    return False
+
+
+def _sums(row: Row, above: Sequence[Row], columns: Columns) -> bool:
+    stated = [column for column in columns.operations if _amount(row.at(column.index))]
+    return bool(stated) and all(
+        math.isclose(_amount(row.at(c.index)), sum(map(_amount, c.cells(above))), rel_tol=5e-3)
+        for c in stated
+    )
+
+
+def _is_statistic(row: Row, above: Sequence[Row], columns: Columns) -> bool:
+    """Whether the row has the first operation's mean, least or greatest time."""
+    column = columns.operations[0]
+    times = [_amount(cell) for cell in column.filled(above)] or [0]
+    statistics = (sum(times) / len(times), min(times), max(times))
+    is_named = key_of(row.text(columns.roles["order"].index)) in known.STATISTICS
+    return is_named and any(abs(_amount(row.at(column.index)) - s) < 0.051 for s in statistics)
+
+
+def _amount(cell: Cell) -> float:
+    return float(number.value) if (number := typed(cell)) else 0.0

@@ -1,0 +1,161 @@
+"""Read the files and folders that a name stands for, with the user's options."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+from . import formats, library
+from .build import build, objective_named
+from .bundled import bundled_instance, bundled_names
+from .draft import Draft, draft_of
+from .errors import InputError, listing, log, notes_about, suggestion
+from .formats import delimited
+from .formats.base import Format, Source, check_bytes
+from .formats.sheets.dates import start_of
+from .formats.sheets.grid import key_of
+from .formats.sheets.vocabulary import ORDER_SHEETS
+from .model import Instance
+
+_NUMBERED = re.compile(r"(.+)#(-?\d{1,9})", re.DOTALL)
+
+
+@contextmanager
+def file_errors(path: object) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: {error.strerror or error}") from None
+
+
+def note_if_shadowed(name: str) -> None:
+    """A bundled name means the same in every folder."""
+    if Path(name).exists():
+        log.warning(f"{name} is the bundled one; for the file or folder here, write ./{name}")
+
+
+@dataclass(frozen=True)
+class Reader:
+    format: Format | None
+    options: Source
+
+    @classmethod
+    def of(cls, format: str | None, objective: str | None, start: str | date | None) -> "Reader":
+        wanted = objective_named(objective.replace("-", "_")) if objective else None
+        chosen = formats.format_named(format) if format else None
+        return cls(chosen, Source(Path(), wanted, start_of(start)))
+
+    def instances(self, name: str, only_one: bool) -> list[Instance]:
+        if bundled := bundled_instance(name):
+            note_if_shadowed(name)
+            return [self.retargeted(bundled)]
+        with file_errors(name):
+            path, number = _split(name)
+            with notes_about(path):
+                source = replace(self.options, path=path)
+                chosen = self.format or _recognised(source) or formats.format_by_suffix(path)
+                return self._read(source, chosen, number, only_one)
+
+    def _read(
+        self, source: Source, chosen: Format | None, number: int | None, only_one: bool
+    ) -> list[Instance]:
+        drafts = _drafts(source, chosen)
+        count = len(drafts)
+        if number is None and only_one and count > 1:
+            raise InputError(f"it holds {count} instances; pick one, as in {source.path.name}#1")
+        if number is not None and not 1 <= number <= count:
+            raise InputError(f"no instance #{number}: it holds {count}, counted from 1")
+        instances = []
+        for k in range(1, count + 1) if number is None else [number]:
+            mark = f"#{k}" if count > 1 else ""
+            with notes_about(mark) if mark else nullcontext():
+                instance = build(replace(drafts[k - 1], name=drafts[k - 1].name + mark))
+                instances.append(self.retargeted(replace(instance, origin=f"{source.path}{mark}")))
+        return instances
+
+    def retargeted(self, instance: Instance) -> Instance:
+        """With the objective that was asked for. That is another problem, so it has no origin."""
+        objective = self.options.objective
+        if objective is None or objective == instance.objective:
+            return instance
+        if objective != "makespan" and all(order.due is None for order in instance.orders):
+            log.warning(f"{instance.name!r} has no due dates, so no sequence has any tardiness")
+        return build(replace(draft_of(instance), objective=objective))
+
+    def is_plan(self, folder: Path) -> bool:
+        """Whether the folder's CSV files are the sheets of one instance."""
+        tables = delimited.tables_in(folder)
+        with notes_about(folder) as notes:
+            orders = [t for t in tables if delimited.CSV.recognises(replace(self.options, path=t))]
+            notes.clear()
+        others = [table for table in tables if table not in orders]
+        named = [table for table in tables if key_of(table.stem) in ORDER_SHEETS]
+        if any(map(delimited.is_companion, others)):
+            return bool(named) or len(orders) == 1
+        return len(named) == 1 and set(orders) <= set(named) and len(tables) > 1
+
+    def folder(self, folder: Path) -> list[Instance]:
+        instances, ignored = [], []
+        for path in sorted(folder.iterdir(), key=_naturally):
+            if path.name.startswith((".", "~$")) or path.name.lower() == "references.csv":
+                continue
+            found = self._member(path)
+            instances += found
+            ignored += [] if found else [path.name + "/" * path.is_dir()]
+        if not instances:
+            among = f" among {listing(ignored, 8)}" if ignored else ""
+            raise InputError(f"{folder}: no instances{among}")
+        if ignored:
+            with notes_about(folder):
+                log.info(f"ignored, as they are not instances: {listing(ignored, 8)}")
+        return instances
+
+    def _member(self, path: Path) -> list[Instance]:
+        if not (self.is_plan(path) if path.is_dir() else path.is_file()):
+            return []
+        with notes_about(path) as notes:
+            source = replace(self.options, path=path)
+            if chosen := _recognised(source):
+                return self._read(source, self.format or chosen, None, only_one=False)
+            notes.clear()
+        return []
+
+
+def _split(name: str) -> tuple[Path, int | None]:
+    """The path, and the K of FILE#K."""
+    numbered = _NUMBERED.fullmatch(name)
+    if name and Path(name).exists():
+        return Path(name), None
+    if numbered and Path(numbered[1]).exists():
+        return Path(numbered[1]), int(numbered[2])
+    if name in library.suite_names():
+        raise InputError(f"{name}: a suite of many instances; `shopbench run` takes those")
+    path = Path(numbered[1] if numbered else name)
+    beside = [str(entry) for entry in path.parent.iterdir()] if path.parent.is_dir() else []
+    hint = suggestion(str(path), [*beside[:2000], *bundled_names()], cutoff=0.7)
+    raise InputError(f"{name}: no such file or bundled instance{hint}")
+
+
+def _recognised(source: Source) -> Format | None:
+    return delimited.CSV if source.path.is_dir() else formats.format_by_content(source)
+
+
+def _drafts(source: Source, chosen: Format | None) -> list[Draft]:
+    if not source.path.is_dir():
+        check_bytes(source.size)
+        if not source.first_bytes.strip():
+            raise InputError("the file is empty")
+    if chosen is None:
+        names = ", ".join(known.name for known in formats.FORMATS)
+        raise InputError(f"not a format that is recognised; name it with --format ({names})")
+    if not (drafts := chosen.read(source)):
+        raise InputError(f"it holds no instance in the format {chosen.name}")
+    return drafts
+
+
+def _naturally(path: Path) -> list[tuple[str, int]]:
+    """So that 2 sorts before 10."""
+    parts = re.findall(r"(\D*)(\d{0,18})", path.name.casefold())
+    return [(text, int(digits or -1)) for text, digits in parts]
