@@ -32,7 +32,11 @@ def gantt_figure(instance: Instance, schedule: Schedule, title: str | None = Non
     machines = labels_of(instance.machines, _LONGEST_LABEL)
     orders = labels_of((p.order.name for p in chart.passages.values()), _LONGEST_LABEL)
     delays = [_delay(chart, passage.tardiness) for passage in chart.passages.values()]
-    left = _MARGIN + 8 + max(map(width_of, ["Machines", *machines, *(orders if named else ())]))
+    left = (
+        _MARGIN
+        + 8
+        + max(map(width_of, ["Machines", "turn 1000", *machines, *(orders if named else ())]))
+    )
     right = _MARGIN + 8 + max(map(width_of, ["Late by", *(delays if named else ())]))
     width = min(max(640, 13 * len(orders)), 1300)
     upper = _MACHINE_ROW * len(machines)
@@ -128,7 +132,7 @@ def _draw_orders(axes: Axes, chart: Chart, marker_size: float) -> None:
     rows = list(enumerate(chart.passages.values(), 1))
     axes.set_ylim(len(rows) + 0.5, 0.5)
     axes.yaxis.set_major_locator(MaxNLocator(6, integer=True))
-    axes.yaxis.set_major_formatter("no. {x:.0f}")
+    axes.yaxis.set_major_formatter("turn {x:.0f}")
     colours = [passage.colour for _, passage in rows]
     _bars(axes, [(row, p.start, p.completion) for row, p in rows], 0.66, facecolor=colours)
     late = [(row, p.completion - p.tardiness, p.completion) for row, p in rows if p.tardiness]

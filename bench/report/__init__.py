@@ -1,1 +1,5 @@
-"""Reports on stored runs."""
+"""A report on stored runs: one page that works offline, and its tables as files."""
+
+from .writing import write_report
+
+__all__ = ["write_report"]

@@ -1,0 +1,148 @@
+"""The report's tables. Each is a function of a DataFrame of runs."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+
+from ..drawing.lettering import amount
+from ..statistics import pairwise, per_instance, scored, summary
+from .table import Table
+
+_FORMATS = {
+    **dict.fromkeys(("Optimal", "At reference", "Proven"), ".0%"),
+    **dict.fromkeys(("Mean gap", "Median gap", "Lead"), ",.2%"),
+    **dict.fromkeys(("RDI", "Primal integral"), ".3f"),
+    **dict.fromkeys(("p", "p (Holm)"), ".2g"),
+    **dict.fromkeys(("Mean rank", "Mean excess at zero"), ",.2f"),
+    **dict.fromkeys(("Time to best (s)", "Seconds"), ",.3f"),
+}
+_HEADINGS = {
+    "solver": "Solver",
+    "instances": "Instances",
+    "runs": "Runs",
+    "failed": "Failed",
+    "mean_rank": "Mean rank",
+    "at_optimum": "Optimal",
+    "at_reference": "At reference",
+    "proven": "Proven",
+    "mean_gap": "Mean gap",
+    "mean_interval": "95% interval of the mean",
+    "median_gap": "Median gap",
+    "median_interval": "95% interval of the median",
+    "zero_reference_runs": "Runs at a zero reference",
+    "mean_excess": "Mean excess at zero",
+    "rdi": "RDI",
+    "time_to_best": "Time to best (s)",
+    "primal_integral": "Primal integral",
+    "record": "Wins–ties–losses",
+    "orders": "Orders",
+    "family": "Family",
+}
+_LONGEST_CAUSE = 300
+
+
+def ranking(runs: pd.DataFrame) -> Table:
+    """The solvers, best first."""
+    measures = "mean_rank at_optimum mean_gap mean_interval mean_excess rdi record failed"
+    return _of_summary(summary(runs), ["solver", *measures.split()])
+
+
+def measures(runs: pd.DataFrame) -> Table:
+    """What the ranking leaves out."""
+    counts = "instances runs zero_reference_runs at_reference proven"
+    rest = "median_gap median_interval time_to_best primal_integral"
+    return _of_summary(summary(runs), ["solver", *counts.split(), *rest.split()])
+
+
+def breakdown(runs: pd.DataFrame, by: str) -> Table:
+    """The solvers within each value of `by`: "orders" or "family"."""
+    quality = "instances at_optimum mean_gap mean_interval median_gap mean_excess rdi"
+    rest = "time_to_best primal_integral record failed"
+    return _of_summary(summary(runs, by), [by, "solver", *quality.split(), *rest.split()])
+
+
+def pairs(runs: pd.DataFrame) -> Table:
+    """The Wilcoxon tests."""
+    tests = pairwise(runs)
+    headings = {"solver": "Solver", "rival": "Against", "instances": "Instances"}
+    headings |= {"record": "Wins–ties–losses", "lead": "Lead", "statistic": "W"}
+    headings |= {"p": "p", "p_holm": "p (Holm)"}
+    frame = tests.assign(record=_records(tests))[list(headings)].rename(columns=headings)
+    return Table(frame, _FORMATS, ("Solver", "Against"), tests)
+
+
+def instances(runs: pd.DataFrame, solvers: Iterable[str] | None = None) -> Table:
+    """A row per instance, labelled with its `problem`, and a column per solver.
+
+    A cell is the mean gap of the runs that found a solution, or their excess over a zero.
+    """
+    runs = scored(runs)
+    means = _instance_means(runs)
+    means["shown"] = list(map(_outcome, means["gap"], means["excess"], means["failed"]))
+    first = runs.drop_duplicates("problem").set_index("problem")
+    found = runs[~runs["failed"]].sort_values("above_best").drop_duplicates("problem")
+    facts = {
+        "Instance": first["instance"] + first["free_order"].map({True: " (free order)", False: ""}),
+        "Orders": first["orders"],
+        "Operations": first["operations"],
+        "Reference": first["reference"],
+        "Status": first["reference_status"],
+        "Best found": found.set_index("problem")["objective"],
+    }
+    cells = means.pivot(index="problem", columns="solver", values="shown")
+    shown = cells[list(solvers or runs["solver"].unique())]
+    frame = pd.concat([pd.DataFrame(facts), shown], axis=1)
+    return Table(frame, {}, ("Instance", "Status"), means.drop(columns=["problem", "shown"]))
+
+
+def failures(runs: pd.DataFrame) -> Table:
+    """Each run that gave no solution, with the cause."""
+    failed = scored(runs).query("failed")
+    exact = failed[["solver", "instance", "seed", "status", "runtime", "error"]]
+    causes = exact["error"].fillna("no solution within the budget").astype(str)
+    short = causes.where(causes.str.len() <= _LONGEST_CAUSE, causes.str[:_LONGEST_CAUSE] + "…")
+    headings = ["Solver", "Instance", "Seed", "Status", "Seconds", "Cause"]
+    frame = exact.assign(error=short).set_axis(headings, axis=1)
+    return Table(frame, _FORMATS, ("Solver", "Instance", "Status", "Cause"), exact)
+
+
+def _of_summary(rows: pd.DataFrame, columns: list[str]) -> Table:
+    frame = rows.assign(
+        mean_interval=_intervals(rows["mean_gap_low"], rows["mean_gap_high"]),
+        median_interval=_intervals(rows["median_gap_low"], rows["median_gap_high"]),
+        record=_records(rows),
+    )[columns].dropna(axis=1, how="all")
+    if "zero_reference_runs" in frame and not frame["zero_reference_runs"].any():
+        frame = frame.drop(columns="zero_reference_runs")
+    return Table(frame.rename(columns=_HEADINGS), _FORMATS, ("Solver", "Family"), rows)
+
+
+def _intervals(lows: Iterable[float], highs: Iterable[float]) -> list[str | None]:
+    bounds = zip(lows, highs, strict=True)
+    return [None if pd.isna(low) else f"{low:,.2%} to {high:,.2%}" for low, high in bounds]
+
+
+def _records(rows: pd.DataFrame) -> list[str]:
+    return [f"{w}–{t}–{lost}" for w, t, lost in rows[["wins", "ties", "losses"]].to_numpy()]
+
+
+def _instance_means(runs: pd.DataFrame) -> pd.DataFrame:
+    keys = ["problem", "solver"]
+    sources = {"charged": "objective", "charged_gap": "gap", "charged_excess": "excess"}
+    solved = runs[~runs["failed"]].groupby(keys)[list(sources)].mean().rename(columns=sources)
+    cells = per_instance(runs).rename(columns={"target": "reference"})
+    facts = ["problem", "instance", "free_order", "solver", "runs", "failed", "reference"]
+    return cells[facts].join(solved, on=keys)
+
+
+def _outcome(gap: float, excess: Any, failed: int) -> str:
+    if pd.isna(excess):
+        return "failed"
+    if not excess:
+        text = "0"
+    elif pd.isna(gap):
+        text = f"+{amount(round(excess, 4))}"
+    else:
+        text = "<0.01%" if 0 < gap < 0.00005 else f"{gap:,.2%}"
+    return f"{text} ({failed} failed)" if failed else text

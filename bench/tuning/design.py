@@ -1,0 +1,89 @@
+"""The factors of an experiment, and every combination of their levels."""
+
+import itertools
+import math
+import re
+from collections.abc import Iterable, Mapping
+from contextlib import suppress
+
+import msgspec
+from msgspec.inspect import LiteralType, type_info
+
+from shopbench.instances.errors import InputError, located, suggestion
+from shopbench.solvers.registry import canonical, solver_from, split, with_parameters
+
+#: Each parameter's levels, as a spec spells them.
+Factors = dict[str, list[str]]
+
+_MOST_SETTINGS = 5000
+
+
+def parse_factors(texts: Iterable[str]) -> Factors:
+    """Read texts such as "tenure=3,7,15". A name alone leaves the levels open."""
+    factors: Factors = {}
+    for text in texts:
+        name, _, levels = map(str.strip, text.partition("="))
+        if name in factors:
+            raise InputError(f"factor {name!r} is given twice")
+        factors[name] = [level.strip() for level in re.split("[,|]", levels) if level.strip()]
+    return factors
+
+
+def factors_for(spec: str, given: Mapping[str, Iterable[object]] | None) -> Factors:
+    """The given factors, checked; or else each parameter that `spec` does not set."""
+    name, fixed = split(spec)
+    parameters = msgspec.structs.asdict(solver_from(spec))
+    if not given:
+        held = {key.replace("-", "_") for key in fixed}
+        usual = {key: _usual_levels(spec, key) for key in parameters if key not in held}
+        given = {key: levels for key, levels in usual.items() if len(levels) > 1}
+    if not given:
+        raise InputError(f"{spec} has no parameter left to vary; name one with --factor")
+    factors: Factors = {}
+    for key, levels in given.items():
+        parameter = key.replace("-", "_")
+        with located(f"factor {key!r}"):
+            if parameter not in parameters:
+                raise InputError(f"{name} has no such parameter{suggestion(key, parameters)}")
+            factors[parameter] = _checked(spec, parameter, levels)
+    if (size := math.prod(map(len, factors.values()))) > _MOST_SETTINGS:
+        raise InputError(f"the factors make {size} settings, and the most is {_MOST_SETTINGS}")
+    return factors
+
+
+def settings_of(factors: Factors) -> list[dict[str, str]]:
+    combinations = itertools.product(*factors.values())
+    return [dict(zip(factors, levels, strict=True)) for levels in combinations]
+
+
+def _checked(spec: str, parameter: str, levels: Iterable[object]) -> list[str]:
+    """Levels that differ only in spelling, as 5 and 5.0 may, count once."""
+    texts = [_spelt(level) for level in levels] or _usual_levels(spec, parameter)
+    distinct = {canonical(with_parameters(spec, {parameter: text})): text for text in texts}
+    if len(distinct) < 2:
+        raise InputError(f"it needs two or more levels, as in {parameter}=A,B")
+    return list(distinct.values())
+
+
+def _usual_levels(spec: str, parameter: str) -> list[str]:
+    """Every choice, or half and twice a number, as far as the solver accepts them."""
+    solver = solver_from(spec)
+    value = getattr(solver, parameter)
+    declared = {field.name: field.type for field in msgspec.structs.fields(solver)}[parameter]
+    candidates: Iterable[object] = ()
+    if isinstance(kind := type_info(declared), LiteralType):
+        candidates = kind.values
+    elif isinstance(value, bool):
+        candidates = (False, True)
+    elif isinstance(value, int | float):
+        candidates = (value // 2 if isinstance(value, int) else value / 2, 2 * value or 1, value)
+    levels: list[str] = []
+    for text in dict.fromkeys(map(_spelt, candidates)):
+        with suppress(InputError):
+            solver_from(with_parameters(spec, {parameter: text}))
+            levels.append(text)
+    return levels if isinstance(kind, LiteralType) else levels[:2]
+
+
+def _spelt(level: object) -> str:
+    return str(level).lower() if isinstance(level, bool) else str(level)

@@ -1,0 +1,153 @@
+"""Run every setting on every instance, recommend one, and try it on other instances."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import pandas as pd
+
+from shopbench.instances.errors import log
+from shopbench.solvers import SolverError
+from shopbench.solvers.registry import canonical, with_parameters
+
+from ..runner.cases import Reading
+from ..runner.experiment import Venue, conduct, plan
+from ..runner.frame import frame_of
+from ..runner.group import Effort, Group, Settings, Solvers
+from ..runner.pool import Pool
+from ..runner.targets import Target, groups_of
+from ..statistics import factorial, pairwise, per_instance
+from ..statistics.comparison import LEVEL
+from .design import Factors, factors_for, settings_of
+from .holdout import instance_of, separated
+from .record import Confirmation, Tuning, responses_of
+
+#: Without restarts the search ends early, and the settings would not get equal time.
+DEFAULT_SOLVER = "tabu:restarts=true"
+_DEFAULT_SECONDS = 60  # for the whole experiment
+_TIME_LIMITS = (1.0, 0.5, 0.2, 0.1, 0.05, 0.02, 0.01)
+
+
+def tune(
+    targets: Target | Iterable[Target],
+    solver: str | None = None,
+    factors: Mapping[str, Iterable[object]] | None = None,
+    *,
+    confirm: Target | Iterable[Target] = (),
+    seeds: int | Iterable[int] | None = None,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    ms_per_operation: float | None = None,
+    threads: int | None = None,
+    jobs: int = 1,
+    out: str | Path | None = None,
+    scheduler: str | None = None,
+    format: str | None = None,
+    objective: str | None = None,
+    start: str | None = None,
+    progress: bool = True,
+) -> Tuning:
+    """A full factorial experiment, as in `tune("small", "tabu", {"tenure": [3, 7, 15]})`.
+
+    `solver` is the baseline, and holds its other parameters fixed. Without `confirm`, half of the
+    instances are held back. The other options are those of `run`.
+    """
+    baseline = solver or DEFAULT_SOLVER
+    design = factors_for(baseline, factors)
+    effort = Effort(time_limit, iterations, ms_per_operation)
+    given = Settings.given(None, seeds, effort, threads), Reading(format, objective, start)
+    venue = Venue(jobs, None if out is None else Path(out), scheduler, progress=progress)
+    others = _listed(confirm)
+    with venue.pool() as pool:
+        held = groups_of(others, *given) if others else []
+        tuned, held = separated(groups_of(_listed(targets), *given), held)
+        tuning = _experiment(baseline, design, tuned, held, _Bench(pool, venue, tuned, design))
+    if venue.out is not None:
+        tuning.save(venue.out)
+    return tuning
+
+
+class _Bench:
+    """Runs settings side by side, each with the same budget on an instance."""
+
+    def __init__(self, pool: Pool, venue: Venue, tuned: Sequence[Group], design: Factors) -> None:
+        self._pool, self._venue = pool, venue
+        runs = len(settings_of(design)) * sum(len(g.settings.seeds or [1]) for g in tuned)
+        fitting = [limit for limit in _TIME_LIMITS if runs * limit <= _DEFAULT_SECONDS]
+        seconds = max(fitting, default=min(_TIME_LIMITS))
+        self._default = Settings(effort=Effort(seconds))
+        if not all(group.settings.effort for group in tuned):
+            log.info(f"no budget is given, so a run gets {seconds:g} s")
+
+    def run(self, specs: Sequence[str], groups: Sequence[Group]) -> pd.DataFrame:
+        entered = Settings(Solvers(tuple(specs)))
+        groups = [replace(g, settings=entered.over(g.settings.over(self._default))) for g in groups]
+        jobs = plan(groups, self._pool)
+        log.info(f"{len(specs)} settings on {len(groups)} instances: {len(jobs)} runs")
+        runs = frame_of(conduct(jobs, self._pool, self._venue))
+        failures = runs[runs["objective"].isna()]
+        if len(failures):
+            first = failures.iloc[0]
+            cause = f"{first['solver']} on {first['instance']}: {first['error'] or 'no solution'}"
+            if len(failures) == len(runs):
+                raise SolverError(f"every run failed, such as {cause}")
+            log.warning(f"{len(failures)} runs failed and count against their settings: {cause}")
+        # Free order may be a factor. Here it is a means to a low objective like any other.
+        return runs.assign(free_order=False, reference=None, reference_status=None)
+
+
+def _experiment(
+    baseline: str, design: Factors, tuned: list[Group], held: list[Group], bench: _Bench
+) -> Tuning:
+    specs = [with_parameters(baseline, setting) for setting in settings_of(design)]
+    runs = bench.run(specs, tuned)
+    rdi = _deviations(runs, specs)
+    best = factorial.settings(responses_of(design, rdi)).iloc[0]
+    recommended = with_parameters(baseline, {factor: best[factor] for factor in design})
+    confirmation = None
+    # The baseline runs even if it is the one recommended, so that a report has something to show.
+    if canonical(recommended) == canonical(baseline):
+        trials = bench.run([baseline], held)
+    else:
+        trials = bench.run([recommended, baseline], held)
+        confirmation = _confirmation(trials, recommended)
+    return Tuning(
+        version=1,
+        baseline=baseline,
+        recommended=recommended,
+        factors=design,
+        specs=specs,
+        instances=[instance_of(group).name for group in tuned],
+        fingerprints=[instance_of(group).fingerprint for group in tuned],
+        rdi=rdi,
+        runs=len(runs) + len(trials),
+        failed=int(runs["objective"].isna().sum() + trials["objective"].isna().sum()),
+        confirmation=confirmation,
+    )
+
+
+def _deviations(runs: pd.DataFrame, specs: list[str]) -> list[list[float]]:
+    """The index among the settings. A failed run counts 2, to be worse than the worst solution."""
+    cells = per_instance(runs)
+    cells["rdi"] += cells["failed"] / cells["runs"]
+    table = cells.pivot(index="problem", columns="solver", values="rdi")[specs]
+    return [list(map(float, row)) for row in table.to_numpy()]
+
+
+def _confirmation(trials: pd.DataFrame, recommended: str) -> Confirmation:
+    duel = pairwise(trials).iloc[0]
+    ahead = duel["solver"] == recommended
+    wins, losses = (duel["wins"], duel["losses"]) if ahead else (duel["losses"], duel["wins"])
+    return Confirmation(
+        instances=list(trials.drop_duplicates("fingerprint")["instance"]),
+        wins=int(wins),
+        ties=int(duel["ties"]),
+        losses=int(losses),
+        lead=float(duel["lead"] if ahead else -duel["lead"]),
+        p=float(duel["p"]),
+        confirmed=bool(ahead and duel["p"] < LEVEL),
+    )
+
+
+def _listed(targets: Target | Iterable[Target]) -> list[Target]:
+    return [targets] if isinstance(targets, Target) else list(targets)
