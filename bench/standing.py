@@ -8,6 +8,9 @@ from shopbench.instances.loading import references_beside
 from shopbench.instances.references import Reference, reference_of
 from shopbench.solvers import Result, solve
 
+from .runner.outcome import outcome_of
+from .runner.standard import Claim, Standard
+
 _COMMON_SECONDS = 1.0  # on top of a free-order run
 
 
@@ -31,14 +34,12 @@ class Standing:
     def contradiction(self) -> str | None:
         """Why the result and the reference cannot both be right."""
         result, reference = self.result, self.reference
-        if reference is None or result.cost is None:
+        if reference is None:
             return None
-        known = result.instance.to_cost(reference.objective)
-        if (result.cost_bound or 0) > known:
-            return f"its bound {result.bound} is above the known solution {reference.objective}"
-        if reference.status == "optimal" and result.cost < known:
-            return f"its {result.objective} is below the stored optimum {reference.objective}"
-        return None
+        proven, to_cost = reference.status == "optimal", result.instance.to_cost
+        best = Claim(to_cost(reference.objective), reference.source)
+        floor = best if proven else Claim(to_cost(reference.bound or 0), reference.source)
+        return Standard(best, floor, proven).objection(result.instance, outcome_of(result))
 
     def to_dict(self) -> dict[str, object]:
         reference = self.reference

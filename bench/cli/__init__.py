@@ -3,6 +3,7 @@
 Commands import the library inside their functions, so that `--help` stays quick.
 """
 
+import gc
 import importlib
 import os
 import pkgutil
@@ -58,8 +59,11 @@ def invoke(arguments: Sequence[str]) -> int:
 
 
 def main() -> None:
+    # Collecting among the many objects that imports make is a fifth of a short command's time.
+    gc.set_threshold(100_000)
     prepare_streams()
     status = invoke(sys.argv[1:])
+    gc.freeze()
     try:
         sys.stdout.flush()
     except OSError:  # it has been dealt with, but Python would try again at exit and complain

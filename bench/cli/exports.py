@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shopbench.instances import InputError
+from shopbench.instances.formats.timetable import check_schedule_path, save_schedule
 from shopbench.solvers import Result
 
 _GANTT = (".svg", ".png", ".html", ".htm")
-_TIMETABLE = (".csv", ".xlsx")
 
 
 @dataclass(frozen=True)
@@ -19,10 +19,12 @@ class Exports:
     start: str | None
 
     def __post_init__(self) -> None:
-        if self.gantt:
-            self._check(self.gantt, "--gantt", _GANTT)
+        if self.gantt and self.gantt.suffix.lower() not in _GANTT:
+            raise InputError(f"{self.gantt}: a Gantt chart is written as .svg, .png or .html")
         if self.timetable:
-            self._check(self.timetable, "--schedule", _TIMETABLE)
+            check_schedule_path(self.timetable)
+        for path in filter(None, (self.gantt, self.timetable)):
+            self._check(path)
 
     def write(self, result: Result) -> None:
         """A failure of one file does not cost the other."""
@@ -30,8 +32,6 @@ class Exports:
             return
         try:
             if self.timetable:
-                from shopbench.instances.formats.timetable import save_schedule
-
                 save_schedule(result.instance, result.schedule, self.timetable, self.start)
         finally:
             if self.gantt:
@@ -39,16 +39,21 @@ class Exports:
 
                 save_gantt(result.instance, result.schedule, self.gantt)
 
-    def _check(self, path: Path, flag: str, suffixes: tuple[str, ...]) -> None:
-        if path.suffix.lower() not in suffixes:
-            raise InputError(f"{path}: {flag} must end in one of {', '.join(suffixes)}")
+    def _check(self, path: Path) -> None:
         if path.is_dir():
             raise InputError(f"{path}: it is a folder")
-        sources = filter(os.path.isfile, (self.source, self.source.rpartition("#")[0]))
-        if path.exists() and any(map(path.samefile, sources)):
-            raise InputError(f"{path}: {flag} would overwrite the instance")
+        if path.is_file() and self._is_input(path):
+            raise InputError(f"{path}: writing it would overwrite the instance")
         folder = next(parent for parent in path.resolve().parents if parent.exists())
         if not folder.is_dir():
             raise InputError(f"{path}: cannot write it: {folder} is not a folder")
         if not os.access(folder, os.W_OK | os.X_OK):
             raise InputError(f"{path}: cannot write it: {folder} is read-only")
+
+    def _is_input(self, file: Path) -> bool:
+        """In a folder of CSVs, every one may be, except a timetable from an earlier run."""
+        if Path(self.source).is_dir():
+            is_sheet = file.suffix.lower() == ".csv" and file.parent.samefile(self.source)
+            return is_sheet and b"changeover,start,end" not in file.read_bytes()[:200]
+        sources = filter(os.path.isfile, (self.source, self.source.rpartition("#")[0]))
+        return any(map(file.samefile, sources))

@@ -18,6 +18,7 @@ from .turns import Turn, Visit, changeovers, least_gaps, predecessors, turns_of
 _TUNING = """
     linearization_level: 0
     cp_model_probing_level: 0
+    max_presolve_iterations: 1
     symmetry_level: 0
     subsolvers: ["no_lp", "quick_restart_no_lp", "core", "default_lp", "max_lp"]
 """

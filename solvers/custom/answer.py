@@ -9,15 +9,21 @@ from typing import Any
 from shopbench.instances import InputError, Instance, check, earliest_schedule
 from shopbench.instances.model import Order
 
-from ..run import Run
+from ..run import Budget, Run
 
-#: The time limit that a solver is told when the user gives none.
-DEFAULT_SECONDS = 1.0
+_DEFAULT_SECONDS = 1.0
 _FLOAT_ERROR = 1e-9  # relative; far above what a sum of doubles loses
 
 
 class AnswerError(Exception):
     """The answer is malformed or untrue."""
+
+
+def time_limit(budget: Budget, counts_iterations: bool) -> float | None:
+    """A solver that would otherwise have nothing to stop it is given a short time."""
+    if budget.time_limit is None and (budget.iterations is None or not counts_iterations):
+        return _DEFAULT_SECONDS
+    return budget.time_limit
 
 
 def accept(run: Run, answer: object) -> None:

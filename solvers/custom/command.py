@@ -19,11 +19,11 @@ from .. import clock
 from ..base import Solver
 from ..run import Run
 from ..solving import SolverError
-from .answer import DEFAULT_SECONDS, AnswerError, accept
+from .answer import AnswerError, accept, time_limit
 from .process import run_program
 
 #: A program's time limit need not cover starting up and reading, so it gets this much more.
-GRACE_SECONDS = 4.0
+GRACE_SECONDS, _GRACE_SHARE = 4.5, 0.2
 _PLACEHOLDERS = ("instance", "time_limit", "seed", "iterations", "threads")
 _PLACEHOLDER = re.compile(r"\{([a-z_-]+)\}")
 _USUAL_ARGUMENTS = ("{instance}", "{time_limit}", "{seed}")
@@ -41,26 +41,27 @@ class CommandSolver(Solver, frozen=True):
         return "seed" in _placeholders(self._words)
 
     def search(self, run: Run) -> None:
-        seconds = run.budget.time_limit
-        if seconds is None and "time_limit" in _placeholders(self._words):
-            seconds = DEFAULT_SECONDS
+        seconds, told = run.budget.time_limit, _placeholders(self._words)
+        if "time_limit" in told:
+            seconds = time_limit(run.budget, "iterations" in told)
         with (
             tempfile.TemporaryDirectory(prefix="shopbench-") as folder,
             tempfile.TemporaryFile() as output,
             tempfile.TemporaryFile() as errors,
         ):
             words = self._filled(run, _written(run, Path(folder)), seconds)
+            deadline = seconds and seconds * (1 + _GRACE_SHARE) + GRACE_SECONDS
             try:
-                status = run_program(words, output, errors, seconds and seconds + GRACE_SECONDS)
+                status = run_program(words, output, errors, deadline)
                 self._conclude(run, status, _tail(output), _tail(errors))
             except KeyboardInterrupt:
                 with suppress(AnswerError):
                     accept(run, _last_answer(_tail(output)))
                 raise
             except OSError as error:
-                raise SolverError(f"{self._label} cannot be started: {error.strerror}") from None
+                raise SolverError(f"{self._label} failed: {error.strerror}") from None
             except AnswerError as error:
-                raise SolverError(f"{self._label} on {run.instance.name}: {error}") from None
+                raise SolverError(f"{self._label} failed: {error}") from None
 
     def _filled(self, run: Run, file: Path, seconds: float | None) -> list[str]:
         values = {
@@ -78,7 +79,7 @@ class CommandSolver(Solver, frozen=True):
             raise AnswerError(f"it {_ending(status)}{last_words}")
         answer = _last_answer(output)
         if status is None:
-            killed = f"was killed {GRACE_SECONDS:g} s after its time limit"
+            killed = f"overran its time limit and was killed after {run.elapsed:.1f} s"
             if answer is None:
                 raise AnswerError(f"it {killed}, without an answer")
             log.warning(f"{self._label} {killed}; its last answer stands")

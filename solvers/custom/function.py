@@ -3,10 +3,9 @@
 import inspect
 import itertools
 import math
-import sys
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, ClassVar
 
@@ -18,7 +17,8 @@ from shopbench.instances.model import Order
 from ..base import Solver
 from ..run import Run
 from ..solving import SolverError
-from .answer import DEFAULT_SECONDS, AnswerError, accept
+from .answer import AnswerError, accept, time_limit
+from .printing import printing_to_stderr
 
 #: A function is given those of these that it names. Its other arguments are its parameters.
 _PROVIDED = ("time_limit", "seed", "iterations", "threads")
@@ -35,8 +35,9 @@ class FunctionSolver(Solver, frozen=True):
         return "seed" in self._wanted
 
     def search(self, run: Run) -> None:
+        counts = "iterations" in self._wanted or inspect.isgeneratorfunction(self._function)
         provided = {
-            "time_limit": DEFAULT_SECONDS if math.isinf(run.remaining) else run.budget.time_limit,
+            "time_limit": time_limit(run.budget, counts) or math.inf,
             "seed": run.seed,
             "iterations": run.budget.iterations,
             "threads": run.threads,
@@ -114,16 +115,14 @@ def _parameter(argument: inspect.Parameter) -> tuple[Any, ...] | None:
 
 def _follow(run: Run, answers: Iterator[object]) -> None:
     """Take a generator's answers until it ends, the budget does, or nothing is left to gain."""
+    seconds = time_limit(run.budget, counts_iterations=True) or math.inf
+    iterations = math.inf if run.budget.iterations is None else run.budget.iterations
     for count, answer in enumerate(answers, 1):
         if isinstance(answer, str | int | Order):  # it yields the orders of one sequence
             accept(run, list(itertools.chain([answer], answers)))
             return
         accept(run, answer)
-        limit = run.budget.iterations
-        unlimited = limit is None and run.budget.time_limit is None
-        if not run.running() or count >= (math.inf if limit is None else limit):
-            return
-        if unlimited and run.elapsed > DEFAULT_SECONDS:
+        if run.proven or run.elapsed >= seconds or count >= iterations:
             return
 
 
@@ -144,7 +143,7 @@ def _without_proofs(kind: type[Solver], label: str) -> type[Solver]:
 def _users_code(label: str) -> Iterator[None]:
     """Keep its printing out of our results, and make its failure a solver's failure."""
     try:
-        with redirect_stdout(sys.stderr):
+        with printing_to_stderr():
             yield
     except AnswerError as error:
         raise SolverError(f"{label} failed the check: {error}") from None

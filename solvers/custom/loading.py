@@ -4,7 +4,7 @@ import functools
 import importlib
 import sys
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stdout
+from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
@@ -12,6 +12,7 @@ from shopbench.instances.errors import InputError, suggestion
 
 from ..sources import digest, local_files
 from .function import describe
+from .printing import printing_to_stderr
 
 #: Each file's module, with the digest of the code that it was last run from.
 _modules: dict[Path, tuple[str, ModuleType]] = {}
@@ -58,7 +59,7 @@ def _forget_neighbours() -> None:
     """They may have been edited, or share a name with a neighbour of the next file."""
     paths = set(map(str, _neighbours))
     for name, module in list(sys.modules.items()):
-        if paths and vars(module).get("__file__") in paths:
+        if paths and getattr(module, "__dict__", {}).get("__file__") in paths:
             del sys.modules[name]
 
 
@@ -77,7 +78,7 @@ def _attribute(module: ModuleType, path: str) -> object:
 @contextmanager
 def _importing() -> Iterator[None]:
     try:
-        with redirect_stdout(sys.stderr):
+        with printing_to_stderr():
             yield
     except (Exception, SystemExit) as error:
         raise InputError(f"cannot be imported: {describe(error)}") from error

@@ -7,7 +7,7 @@ and that the orders which never come pass in no time.
 
 import time
 from itertools import pairwise, permutations
-from typing import Any
+from typing import Any, TypeAlias
 
 from pyjobshop import Model
 from pyjobshop.solvers.ortools import CPModel
@@ -18,7 +18,9 @@ from ..cpsat.messages import Done, Failed, Job, Send
 from ..cpsat.search import Values, search
 from ..cpsat.turns import Turn, Visit, changeovers, predecessors, turns_of
 
-Task = Machine = Any  # PyJobShop ships no types
+# PyJobShop ships no types.
+Task: TypeAlias = Any
+Machine: TypeAlias = Any
 
 
 def work(job: Job, send: Send) -> Done | Failed:

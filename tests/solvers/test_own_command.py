@@ -1,0 +1,120 @@
+"""A user's solver as an external program."""
+
+import json
+import shlex
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from processes import ends
+
+from shopbench.instances import InputError, load
+from shopbench.solvers import SolverError, solve
+from shopbench.solvers.custom import command
+from shopbench.solvers.registry import solver_from
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+LISTED = [str(number) for number in range(1, 11)]
+
+
+def answer(**fields):
+    return f"echo {shlex.quote(json.dumps({'sequence': LISTED} | fields))}"
+
+
+@pytest.fixture
+def program(tmp_path, monkeypatch):
+    """Write an executable script, with a space in its path, and give that path."""
+    monkeypatch.chdir(tmp_path)
+
+    def write(*lines):
+        file = tmp_path / "my solver"
+        file.write_text("\n".join(["#!/bin/sh", *lines]))
+        file.chmod(0o755)
+        return str(file)
+
+    return write
+
+
+def test_a_program_is_given_the_instance_the_time_limit_and_the_seed(program):
+    spec = program('cp "$1" given.json', 'echo "$2 $3" > told', answer(iterations=12))
+    result = solve("case10", spec, time_limit=2.5, seed=9)
+    assert (result.objective, result.iterations) == (216.1905, 12)
+    assert Path("told").read_text() == "2.5 9\n"
+    assert load("given.json") == load("case10")
+
+
+def test_placeholders_set_the_arguments_and_no_shell_reads_them(program):
+    path = program('printf "%s\\n" "$@" > told', answer())
+    solve("case10", f"'{path}' --steps={{iterations}} '$HOME; *' {{instance}}", iterations=40)
+    assert Path("told").read_text().splitlines()[:2] == ["--steps=40", "$HOME; *"]
+
+
+def test_the_last_answer_among_its_log_lines_counts(program):
+    spread = f"echo '{json.dumps({'sequence': LISTED}, indent=2)}'"
+    spec = program("echo starting", answer(sequence=LISTED[::-1]), spread, "echo '{done'")
+    assert solve("case10", spec).sequence == LISTED
+
+
+def test_its_claims_are_verified_or_ignored(program):
+    spec = program(answer(objective=216.19050000000001, status="optimal", bound=216.1905))
+    result = solve("case10", spec)
+    assert (result.status, result.bound) == ("feasible", None)
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        (answer(objective=100), "claims 100, but its sequence gives 216.1905"),
+        (answer(sequence=["1"]), "leaves out"),
+        ("echo nonsense", "printed no JSON object"),
+        ("echo first >&2; echo 'bad licence' >&2; exit 3", "exit status 3: bad licence"),
+        (f"{answer()}; kill -9 $$", "ended by a signal"),
+    ],
+)
+def test_a_failing_program_is_reported_with_its_cause(program, line, message):
+    with pytest.raises(SolverError, match=message):
+        solve("case10", program(line))
+
+
+def test_at_the_deadline_it_is_killed_with_its_children(program, monkeypatch):
+    monkeypatch.setattr(command, "GRACE_SECONDS", 1.0)
+    spec = program("(sleep 600 & echo $! > orphan)", "sleep 600 & echo $! > child", "wait")
+    with pytest.raises(SolverError, match=r"overran its time limit .* without an answer"):
+        solve("case10", spec, time_limit=0.01)
+    assert all(ends(int(Path(name).read_text())) for name in ("child", "orphan"))
+
+
+def test_an_answer_given_before_it_hangs_stands_with_a_warning(program, monkeypatch, caplog):
+    monkeypatch.setattr(command, "GRACE_SECONDS", 1.0)
+    assert solve("case10", program(answer(), "sleep 600"), time_limit=0.01).sequence == LISTED
+    assert "its last answer stands" in caplog.text
+
+
+def test_it_does_not_outlive_a_caller_that_is_killed(program):
+    spec = program("echo $$ > pid", "kill -9 $PPID", "exec sleep 600")
+    caller = "import sys; from shopbench.solvers import solve; solve('case10', sys.argv[1])"
+    assert subprocess.run([sys.executable, "-c", caller, spec]).returncode == -9
+    assert ends(int(Path("pid").read_text()))
+
+
+@pytest.mark.parametrize(
+    ("spec", "message"),
+    [
+        ("./absent", "no program './absent'"),
+        ("command:", "name a program"),
+        ("sh 'open", "no closing quotation"),
+        ("sh {instance} {sead}", "did you mean 'seed'"),
+        ("./plain", "not executable"),
+    ],
+)
+def test_a_command_that_cannot_run_is_bad_input(program, spec, message):
+    Path("plain").touch()
+    with pytest.raises(InputError, match=message):
+        solver_from(spec)
+
+
+def test_the_example_program_is_edd():
+    script = EXAMPLES / "by_due_date.py"
+    for spec in (str(script), shlex.join([sys.executable, str(script)])):
+        assert solve("case10", spec).objective == 216.1905

@@ -1,0 +1,193 @@
+"""A user's solver in Python: from a file, a module or an entry point."""
+
+import pickle
+import shutil
+import sys
+import textwrap
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from shopbench.instances import InputError
+from shopbench.solvers import SolverError, solve
+from shopbench.solvers.custom.parcel import pack
+from shopbench.solvers.registry import canonical, code_digest, solver_from
+
+EXAMPLES = Path(__file__).parents[2] / "examples"
+NAMES = "[order.name for order in instance.orders]"
+AS_LISTED = 216.1905
+
+
+@pytest.fixture
+def own(tmp_path, monkeypatch):
+    """Write a solver's file, in a folder whose name has a space, and give its spec."""
+    monkeypatch.setattr(sys, "path", sys.path.copy())
+
+    def write(source, name="own.py"):
+        file = tmp_path / "my solvers" / name
+        file.parent.mkdir(exist_ok=True)
+        file.write_text(textwrap.dedent(source))
+        return f"{file}:solve"
+
+    return write
+
+
+def returning(expression):
+    return f"import numpy\ndef solve(instance):\n    return {expression}"
+
+
+@pytest.mark.parametrize(
+    "answer",
+    [
+        NAMES,
+        "instance.orders",
+        "range(10)",
+        "numpy.arange(10)",
+        "(order.name for order in instance.orders)",
+        f"dict(sequence={NAMES}, objective=216.1905 + 1e-13)",
+    ],
+)
+def test_a_sequence_may_be_names_orders_or_positions(own, answer):
+    assert solve("case10", own(returning(answer))).objective == AS_LISTED
+
+
+@pytest.mark.parametrize(
+    ("answer", "message"),
+    [
+        ("None", "expected a list of orders, but it gave None"),
+        ("{'1', '2'}", "expected a list of orders"),
+        ("['1', '1']", "'1' appears twice"),
+        ("['1']", "leaves out order '2'"),
+        ("range(1, 11)", "positions from 0 to 9; give names as strings"),
+        ("[0.5]", "not an order"),
+        ("{}", "no 'sequence'"),
+        (f"dict(sequence={NAMES}, objective=216.1904)", "claims 216.1904, but .* gives 216.1905"),
+        (f"dict(sequence={NAMES}, objective=float('nan'))", "claims nan"),
+        (f"dict(sequence={NAMES}, objective='low')", "not a number"),
+        (f"dict(sequence={NAMES}, iterations=-1)", "count of iterations"),
+        ("1 / 0", r"ZeroDivisionError: division by zero \(own.py, line 3\)"),
+        ("__import__('sys').exit(0)", "SystemExit"),
+    ],
+)
+def test_a_bad_answer_is_the_solvers_failure(own, answer, message):
+    with pytest.raises(SolverError, match=message):
+        solve("case10", own(returning(answer)))
+
+
+def test_a_claim_of_optimality_is_not_believed(own):
+    answer = f"dict(sequence={NAMES}, status='optimal', bound=216.1905)"
+    result = solve("case10", own(returning(answer)))
+    assert (result.status, result.bound) == ("feasible", None)
+
+
+def test_a_subclass_of_solver_has_parameters_but_proves_nothing(own):
+    spec = own("""
+        from shopbench.solvers import Solver
+
+        class solve(Solver, frozen=True):
+            steps: int = 1
+
+            def search(self, run):
+                run.count(self.steps)
+                run.offer(range(10), 2161905)
+                run.prove(2161905)
+    """)
+    result = solve("case10", f"{spec}:steps=4")
+    assert (result.status, result.bound, result.iterations) == ("feasible", None, 4)
+
+
+def test_a_function_gets_what_it_names_and_its_printing_stays_off_the_results(own, capfd):
+    spec = own("""
+        import os
+        os.system("echo loading")
+
+        def solve(instance, time_limit, seed, *, threads, rate=0.5, greedy=False):
+            print(time_limit, seed, threads, rate, greedy)
+            return instance.orders
+    """)
+    solve("case10", f"{spec}:greedy=true", time_limit=2.5, seed=7)
+    assert capfd.readouterr() == ("", "loading\n2.5 7 1 0.5 True\n")
+    assert canonical(spec) == f"{spec}:rate=0.5,greedy=false"
+    assert solver_from(spec).randomised
+    with pytest.raises(InputError, match="did you mean 'rate'"):
+        solver_from(f"{spec}:rat=1")
+
+
+def test_a_generator_is_stopped_by_the_budget_and_its_best_answer_stands(own):
+    spec = own("""
+        def solve(instance):
+            yield instance.orders[::-1]
+            yield instance.orders
+            while True:
+                yield instance.orders[::-1]
+    """)
+    assert solve("case10", spec, iterations=1).objective > AS_LISTED
+    result = solve("case10", spec, iterations=5)
+    assert (result.objective, len(result.improvements)) == (AS_LISTED, 2)
+    assert solve("case10", spec, time_limit=0.01).status == "feasible"
+
+
+@pytest.mark.parametrize(
+    ("source", "message"),
+    [
+        ("def solve(:", "cannot be imported: SyntaxError"),
+        ("import not_there", r"No module named 'not_there' \(own.py, line 1\)"),
+        ("def solver(instance): ...", "defines no 'solve'; did you mean 'solver'"),
+        ("solve = 3", "neither a function"),
+        ("def solve(): ...", "must take the instance"),
+        ("def solve(instance, budget): ...", "'budget' needs a default"),
+    ],
+)
+def test_a_file_that_is_no_solver_is_bad_input(own, source, message):
+    with pytest.raises(InputError, match=message):
+        solver_from(own(source))
+
+
+def test_a_missing_file_or_function_name_is_bad_input(own):
+    with pytest.raises(InputError, match="no such file"):
+        solver_from("nowhere/own.py:solve")
+    with pytest.raises(InputError, match="name its function"):
+        solver_from(own("").removesuffix(":solve"))
+
+
+def test_an_edit_to_the_file_or_its_neighbour_takes_effect_at_once(own):
+    own("STEP = 1", "steps.py")
+    spec = own("from steps import STEP\n" + returning("instance.orders[::STEP]"))
+    assert solve("case10", spec).objective == AS_LISTED
+    own("STEP = -1", "steps.py")
+    assert solve("case10", spec).objective > AS_LISTED
+    own("from steps import STEP\n" + returning("instance.orders[::-STEP]"))
+    assert solve("case10", spec).objective == AS_LISTED
+
+
+def test_a_parcel_carries_a_solver_to_where_its_files_are_not(own, tmp_path):
+    own("STEP = -1", "steps.py")
+    spec = own("import steps\ndef solve(instance, k=1):\n return instance.orders[::k * steps.STEP]")
+    parcel, digest = pickle.dumps(pack(f"{spec}:k=-1")), code_digest(spec)
+    shutil.rmtree(tmp_path / "my solvers")
+    moved = pickle.loads(parcel).unpack(tmp_path / "worker")
+    assert (solve("case10", moved).objective, code_digest(moved)) == (AS_LISTED, digest)
+    assert pack("tabu:tenure=3") is None
+
+
+def test_the_example_function_improves_on_edd_and_repeats_itself():
+    spec = f"{EXAMPLES}/swaps.py:descend:tries=100"
+    assert solve("case10", spec).objective == solve("case10", spec).objective < AS_LISTED
+
+
+def test_the_example_entry_point_is_found_by_name_and_by_module(tmp_path, monkeypatch):
+    project = tomllib.loads((EXAMPLES / "plugin/pyproject.toml").read_text())["project"]
+    ((group, points),) = project["entry-points"].items()
+    ((name, target),) = points.items()
+    installed = tmp_path / "plugin-1.0.dist-info"
+    installed.mkdir()
+    (installed / "METADATA").write_text("Name: plugin\nVersion: 1.0\n")
+    (installed / "entry_points.txt").write_text(f"[{group}]\n{name} = {target}\n")
+    shutil.copy(EXAMPLES / "plugin/heaviest_first.py", tmp_path)
+    monkeypatch.syspath_prepend(tmp_path)
+    for spec in (name, target):
+        assert solve("case10", spec).sequence[:3] == ["4", "9", "8"]
+    assert code_digest(name) == code_digest(target)
+    with pytest.raises(InputError, match=f"did you mean '{name}'"):
+        solver_from(name[:-1])
