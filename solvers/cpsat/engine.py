@@ -27,6 +27,9 @@ from .messages import Bound, Done, Failed, Found, Job, Message
 _POLL_SECONDS = 0.05
 _KEPT_WARM_BELOW_MB = 500
 
+_alive: set["Engine"] = set()
+_idle: list["Engine"] = []
+
 
 class Engine:
     def __init__(self) -> None:
@@ -40,6 +43,7 @@ class Engine:
             start_new_session=True,  # out of the reach of Ctrl-C
         )
         self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
+        _alive.add(self)
         threading.Thread(target=self._listen, daemon=True).start()
 
     def send(self, request: str | Job) -> None:
@@ -68,13 +72,11 @@ class Engine:
                     self._messages.put(pickle.load(self.process.stdout))
             self.process.kill()
             status = self.process.wait()
+            _alive.discard(self)
             self._errors.seek(0)
             lines = self._errors.read(2000).decode(errors="replace").strip().splitlines()
             said = "".join(f": {line}" for line in lines[-1:])
             self._messages.put(Failed(f"its process died with status {status}{said}"))
-
-
-_idle: list[Engine] = []
 
 
 def delegate(run: Run, module: str, hint: Schedule | None, memory_mb: int) -> None:
@@ -137,12 +139,12 @@ def _relay(engine: Engine, run: Run, memory_mb: int) -> bool:
 
 
 @atexit.register
-def _stop_idle() -> None:
-    while _idle:
-        process = _idle.pop().process
-        process.kill()
-        process.wait()
+def _stop_all() -> None:
+    for engine in list(_alive):
+        engine.process.kill()
+        engine.process.wait()
 
 
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(after_in_child=_idle.clear)  # they answer to the parent alone
+if hasattr(os, "register_at_fork"):  # engines answer to the parent alone
+    os.register_at_fork(after_in_child=_alive.clear)
+    os.register_at_fork(after_in_child=_idle.clear)
