@@ -34,7 +34,7 @@ _SAVE = """
 
 # Where a run was made again with other code, the code that a command last asked for counts.
 _CURRENT = """
-    SELECT key, instance, solver, seed, time_limit, iterations, threads, outcome, checksum FROM (
+    SELECT instance, solver, seed, time_limit, iterations, threads, outcome, checksum FROM (
         SELECT runs.*, instances.rowid AS first, solvers.rowid AS second, rank() OVER (
             PARTITION BY instance, canonical, seed, time_limit, iterations, threads
             ORDER BY last_command DESC) AS age
@@ -111,13 +111,11 @@ class Store:
             # Runs first: whatever another command adds meanwhile, their instances are there.
             rows = self._database.execute(_CURRENT).fetchall()
             cases, solvers = self._stored_cases(), self._stored_solvers()
-            return [
-                (
-                    Job(cases[case], solvers[solver], seed, Budget(seconds, iterations), threads),
-                    _outcome(key, *stored),
-                )
-                for key, case, solver, seed, seconds, iterations, threads, *stored in rows
-            ]
+            runs = []
+            for case, solver, seed, seconds, iterations, threads, *stored in rows:
+                job = Job(cases[case], solvers[solver], seed, Budget(seconds, iterations), threads)
+                runs.append((job, _outcome(job.key, *stored)))
+            return runs
 
     def machines(self) -> list[Machine]:
         with explained(self._file):

@@ -1,0 +1,149 @@
+"""Run the gate's suite, then judge it or make it the new baseline."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from pathlib import Path
+
+import pandas as pd
+
+from shopbench.instances import InputError
+from shopbench.instances.output import printable
+
+from ..runner.cases import Reading
+from ..runner.estimate import budgets_of
+from ..runner.experiment import Venue, conduct, plan
+from ..runner.group import Group, Settings
+from ..runner.job import Job
+from ..runner.rows import Row
+from ..runner.suite import read_suite
+from ..tables import render
+from .baseline import Mark, read_baseline, refuse_other_file, write_baseline
+from .verdict import Verdict, mismatches, verdicts
+
+BUNDLED_SUITE = Path(__file__).parent / "data" / "gate.toml"
+DEFAULT_TOLERANCE = 0.01
+
+
+@dataclass(frozen=True)
+class Ruling:
+    findings: list[str]  # each names a solver and an instance; the gate passes without any
+    solvers: list[Verdict]
+    conclusion: str
+
+    def __str__(self) -> str:
+        lines = [
+            (one.solver, one.runs, one.gap_before, one.gap_now, self._word(one))
+            for one in self.solvers
+        ]
+        frame = pd.DataFrame(lines, columns=["solver", "runs", "baseline gap", "gap now", ""])
+        table = render(frame, formats=dict.fromkeys(frame.columns[2:4], ".2%"))
+        findings = "\n".join(f"FAIL {printable(finding)}" for finding in self.findings)
+        return "\n\n".join(
+            filter(None, [table if lines else "", findings, printable(self.conclusion)])
+        )
+
+    def _word(self, verdict: Verdict) -> str:
+        if any(finding.startswith(f"{verdict.solver} on ") for finding in self.findings):
+            return "fails"
+        if verdict.gap_now == verdict.gap_before:
+            return "same"
+        return "better" if verdict.gap_now < verdict.gap_before else "within tolerance"
+
+
+@dataclass(frozen=True)
+class Gate:
+    suite: Path
+    baseline: Path
+    venue: Venue
+
+    @classmethod
+    def of(cls, suite: Path | None, baseline: Path | None, venue: Venue) -> "Gate":
+        """By default the bundled suite, and the baseline beside the suite."""
+        suite = suite or BUNDLED_SUITE
+        return cls(suite, baseline or suite.parent / f"{suite.stem}.baseline.json", venue)
+
+    def check(self, tolerance: float | None = None) -> Ruling:
+        suite = read_suite(self.suite, Reading())
+        tolerance = next(
+            t for t in (tolerance, suite.tolerance, DEFAULT_TOLERANCE) if t is not None
+        )
+        if not 0 <= tolerance < math.inf:
+            raise InputError(f"the tolerance must be a share such as 0.01, not {tolerance}")
+        baseline = read_baseline(self.baseline)
+        runs = self._run(suite.groups)
+        references = {mark: Decimal(str(row["reference"])) for mark, row in runs if _solved(row)}
+        solvers = verdicts(baseline, references, tolerance)
+        findings = [
+            *_failures(runs),
+            *_below_proofs(baseline, runs),
+            *(finding for verdict in solvers for finding in verdict.findings),
+            *mismatches(baseline, [mark for mark, _ in runs]),
+        ]
+        rule = f"the tolerance for a randomised solver's mean gap is {tolerance:.2%}"
+        outcome = "fails" if findings else "passes"
+        return Ruling(findings, solvers, f"The gate {outcome} on {len(runs)} runs; {rule}.")
+
+    def update(self) -> Ruling:
+        """Write the baseline, unless a run fails or contradicts a reference."""
+        refuse_other_file(self.baseline)
+        runs = self._run(read_suite(self.suite, Reading()).groups)
+        if findings := list(_failures(runs)):
+            return Ruling(findings, [], "The baseline stays as it was.")
+        write_baseline(self.baseline, [mark for mark, _ in runs])
+        return Ruling([], [], f"Wrote {len(runs)} runs to {self.baseline}.")
+
+    def _run(self, groups: Sequence[Group]) -> list[tuple[Mark, Row]]:
+        # One thread unless the suite says otherwise: with more, CP-SAT is not repeatable.
+        alone = [replace(g, settings=g.settings.over(Settings(threads=1))) for g in groups]
+        if not all(group.settings.solvers for group in groups):
+            raise InputError(f"{self.suite}: a gate must name its solvers")
+        with self.venue.pool() as pool:
+            jobs = plan(alone, pool)
+            for job, budget in zip(jobs, budgets_of(jobs, pool), strict=True):
+                if budget.time_limit is not None:
+                    raise InputError(
+                        f"{self.suite}: {job.solver.spec} would run on time, and a gate must be "
+                        "repeatable; give it `iterations` and no time limit"
+                    )
+            rows = conduct(jobs, pool, self.venue)
+        return [(_mark(job, row), row) for job, row in zip(jobs, rows, strict=True)]
+
+
+def _mark(job: Job, row: Row) -> Mark:
+    return Mark(
+        row["solver"],
+        row["instance"],
+        row["fingerprint"],
+        Decimal(str(row["objective"] or 0)),
+        job.budget.iterations,
+        job.threads,
+        job.seed if job.solver.randomised else None,
+        row["status"] == "optimal",
+        job.solver.free_order,
+    )
+
+
+def _solved(row: Row) -> bool:
+    return row["objective"] is not None
+
+
+def _failures(runs: Sequence[tuple[Mark, Row]]) -> Iterator[str]:
+    yield from dict.fromkeys(
+        f"{mark.solver} on {mark.instance}: {row['error'] or 'no solution within its budget'}"
+        for mark, row in runs
+        if not _solved(row)
+    )
+
+
+def _below_proofs(baseline: Sequence[Mark], runs: Sequence[tuple[Mark, Row]]) -> Iterator[str]:
+    """The runner holds results against stored optima. These are the ones the baseline proved."""
+    optima = {(mark.fingerprint, mark.free_order): mark for mark in baseline if mark.proven}
+    for mark, row in runs:
+        proof = optima.get((mark.fingerprint, mark.free_order))
+        if proof and _solved(row) and mark.objective < proof.objective:
+            yield (
+                f"{mark.solver} on {mark.instance}: its objective {mark.objective:f} beats "
+                f"the proven optimum {proof.objective:f} ({proof.solver}, in the baseline)"
+            )
