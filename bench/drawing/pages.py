@@ -1,5 +1,6 @@
 """HTML pages that hold everything they need."""
 
+import re
 from functools import cache
 
 import jinja2
@@ -9,6 +10,8 @@ from shopbench.instances.output import printable
 
 from .lettering import amount, counted
 
+_LONGEST_UNBROKEN = 32  # characters in a table's cell
+
 
 def render(template: str, **values: object) -> str:
     """Fill a template. Every value is escaped unless it is Markup."""
@@ -17,6 +20,11 @@ def render(template: str, **values: object) -> str:
 
 def _harmless(value: object) -> object:
     return printable(value) if isinstance(value, str) and not isinstance(value, Markup) else value
+
+
+def _breakable(text: str) -> Markup:
+    """A long spec breaks best after its commas and its colon."""
+    return Markup("<wbr>").join(re.split("(?<=[,:])", printable(text)))
 
 
 @cache
@@ -30,6 +38,7 @@ def _environment() -> jinja2.Environment:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"amount": amount, "counted": counted}
+    environment.filters |= {"amount": amount, "counted": counted, "breakable": _breakable}
+    environment.tests["long"] = lambda text: len(text) > _LONGEST_UNBROKEN
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     return environment

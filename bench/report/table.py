@@ -26,7 +26,8 @@ class Table:
 
     def render(self, style: str = "markdown") -> str:
         """As "text", "markdown", "csv" or "latex"."""
-        return render(self.data if style == "csv" else self.frame, style, self.formats)
+        numbers = [name for name in self.frame.columns if name not in self.words]
+        return render(self.data if style == "csv" else self.frame, style, self.formats, numbers)
 
     def cells(self) -> list[tuple[str, ...]]:
         """The rows, as the page shows them."""

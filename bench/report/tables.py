@@ -6,11 +6,12 @@ from typing import Any
 import pandas as pd
 
 from ..drawing.lettering import amount
+from ..runner.display import percent
 from ..statistics import pairwise, per_instance, scored, summary
 from .table import Table
 
 _FORMATS = {
-    **dict.fromkeys(("Optimal", "At reference", "Proven"), ".0%"),
+    **dict.fromkeys(("At reference", "Proven"), ".1%"),
     **dict.fromkeys(("Mean gap", "Median gap", "Lead"), ",.2%"),
     **dict.fromkeys(("RDI", "Primal integral"), ".3f"),
     **dict.fromkeys(("p", "p (Holm)"), ".2g"),
@@ -27,9 +28,9 @@ _HEADINGS = {
     "at_reference": "At reference",
     "proven": "Proven",
     "mean_gap": "Mean gap",
-    "mean_interval": "95% interval of the mean",
+    "mean_interval": "95% interval",
     "median_gap": "Median gap",
-    "median_interval": "95% interval of the median",
+    "median_interval": "Its 95% interval",
     "zero_reference_runs": "Runs at a zero reference",
     "mean_excess": "Mean excess at zero",
     "rdi": "RDI",
@@ -112,10 +113,17 @@ def _of_summary(rows: pd.DataFrame, columns: list[str]) -> Table:
         mean_interval=_intervals(rows["mean_gap_low"], rows["mean_gap_high"]),
         median_interval=_intervals(rows["median_gap_low"], rows["median_gap_high"]),
         record=_records(rows),
+        at_optimum=list(map(_optimal, rows["at_optimum"], rows["known_optima"], rows["instances"])),
     )[columns].dropna(axis=1, how="all")
     if "zero_reference_runs" in frame and not frame["zero_reference_runs"].any():
         frame = frame.drop(columns="zero_reference_runs")
     return Table(frame.rename(columns=_HEADINGS), _FORMATS, ("Solver", "Family"), rows)
+
+
+def _optimal(share: float, known: int, instances: int) -> str | None:
+    if not known:
+        return None
+    return f"{share:.1%}" if known == instances else f"{share:.1%} of {known:,}"
 
 
 def _intervals(lows: Iterable[float], highs: Iterable[float]) -> list[str | None]:
@@ -144,5 +152,5 @@ def _outcome(gap: float, excess: Any, failed: int) -> str:
     elif pd.isna(gap):
         text = f"+{amount(round(excess, 4))}"
     else:
-        text = "<0.01%" if 0 < gap < 0.00005 else f"{gap:,.2%}"
+        text = str(percent(gap))
     return f"{text} ({failed} failed)" if failed else text

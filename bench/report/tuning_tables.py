@@ -16,7 +16,7 @@ def main_effects(responses: pd.DataFrame) -> Table:
 
 
 def anova(responses: pd.DataFrame) -> Table:
-    headings = ["Term", "df", "Sum of squares", "F", "p", "Share"]
+    headings = ["Term", "df", "Sum of squares", "Error df", "F", "p", "Share"]
     frame = factorial.anova(responses).set_axis(headings, axis=1)
     formats = {"Sum of squares": ".3f", "F": ",.1f", "p": ".2g", "Share": ".1%"}
     return Table(frame, formats, ("Term",))

@@ -4,9 +4,10 @@
 No parameter can have either name, since neither is an identifier.
 """
 
+import math
+from collections.abc import Sequence
 from itertools import combinations
 
-import numpy as np
 import pandas as pd
 
 BLOCK = "(instance)"
@@ -22,27 +23,32 @@ def factors_of(responses: pd.DataFrame) -> list[str]:
 def anova(responses: pd.DataFrame) -> pd.DataFrame:
     """The analysis of variance: main effects, interactions of two factors, blocks, the rest.
 
+    A term is tested against how much it varies between instances, as for repeated measures. The
+    pooled residual would take many runs on a few instances for evidence about new instances.
     `share` is a term's part of the variation within instances.
     """
     from scipy import stats
 
-    effects = _effects(responses)
-    levels = responses.nunique()
-    freedoms = [int(np.prod([levels[name] - 1 for name in term])) for term in effects]
+    levels, effects = responses.nunique(), _effects(responses)
+    rows = []
+    for term, effect in effects.items():
+        df = math.prod(levels[name] - 1 for name in term)
+        row = {"term": " × ".join(term), "df": df, "sum_of_squares": _squared(effect)}
+        if term != (BLOCK,) and levels[BLOCK] > 1:
+            error_df = df * (levels[BLOCK] - 1)
+            error = _squared(_effect(responses, (*term, BLOCK))) / error_df
+            row |= {"error_df": error_df, "error": error}
+        rows.append(row)
     rest = responses[RESPONSE] - responses[RESPONSE].mean() - sum(effects.values())
-    table = pd.DataFrame(
-        {
-            "term": [*(" × ".join(term) for term in effects), RESIDUAL],
-            "df": [*freedoms, len(responses) - 1 - sum(freedoms)],
-            "sum_of_squares": [float((part**2).sum()) for part in (*effects.values(), rest)],
-        }
+    df = len(responses) - 1 - sum(row["df"] for row in rows)
+    rows.append({"term": RESIDUAL, "df": df, "sum_of_squares": _squared(rest)})
+
+    table = pd.DataFrame(rows).reindex(
+        columns=["term", "df", "sum_of_squares", "error_df", "error"]
     )
-    squares = table["sum_of_squares"].where(table["sum_of_squares"] > _ROUNDING, 0.0)
-    mean_squares = squares / table["df"].where(table["df"] > 0)
-    table["sum_of_squares"] = squares
-    table["F"] = (mean_squares / mean_squares.iloc[-1]).where(table["term"] != RESIDUAL)
-    table["p"] = stats.f.sf(table["F"], table["df"], table["df"].iloc[-1])
-    within = squares.where(table["term"] != BLOCK)
+    table["F"] = table["sum_of_squares"] / table["df"] / table.pop("error")
+    table["p"] = stats.f.sf(table["F"], table["df"], table["error_df"])
+    within = table["sum_of_squares"].where(table["term"] != BLOCK)
     return table.assign(share=within / within.sum())
 
 
@@ -53,7 +59,7 @@ def main_effects(responses: pd.DataFrame) -> pd.DataFrame:
     """
     from scipy import stats
 
-    centred = responses[RESPONSE] - _means(responses, BLOCK)
+    centred = responses[RESPONSE] - _means(responses[RESPONSE], responses, [BLOCK])
     blocks = responses[BLOCK].nunique()
     tables = []
     for factor in factors_of(responses):
@@ -84,19 +90,30 @@ def settings(responses: pd.DataFrame) -> pd.DataFrame:
 
 
 def _effects(responses: pd.DataFrame) -> dict[tuple[str, ...], "pd.Series[float]"]:
-    """Each term's part in each response.
+    factors = factors_of(responses)
+    terms = [*combinations(factors, 1), *combinations(factors, 2), (BLOCK,)]
+    return {term: _effect(responses, term) for term in terms}
+
+
+def _effect(responses: pd.DataFrame, term: tuple[str, ...]) -> "pd.Series[float]":
+    """A term's part in each response: its cells' means, centred along each of its factors.
 
     The design is balanced, so the terms are orthogonal and least squares comes down to means.
     That needs no model matrix, which would grow with the square of the number of instances.
     """
-    grand, factors = responses[RESPONSE].mean(), factors_of(responses)
-    effects: dict[tuple[str, ...], pd.Series[float]]
-    effects = {(factor,): _means(responses, factor) - grand for factor in factors}
-    for first, second in combinations(factors, 2):
-        additive = grand + effects[first,] + effects[second,]
-        effects[first, second] = _means(responses, first, second) - additive
-    return effects | {(BLOCK,): _means(responses, BLOCK) - grand}
+    effect = _means(responses[RESPONSE], responses, term)
+    for factor in term:
+        effect -= _means(effect, responses, [other for other in term if other != factor])
+    return effect
 
 
-def _means(responses: pd.DataFrame, *columns: str) -> "pd.Series[float]":
-    return responses.groupby(list(columns))[RESPONSE].transform("mean")
+def _means(
+    values: "pd.Series[float]", responses: pd.DataFrame, by: Sequence[str]
+) -> "pd.Series[float]":
+    """For each row, the mean over the rows that agree with it in the columns `by`."""
+    return values.groupby([responses[name] for name in by] or (lambda _: 0)).transform("mean")
+
+
+def _squared(values: "pd.Series[float]") -> float:
+    total = float((values**2).sum())
+    return total if total > _ROUNDING else 0.0

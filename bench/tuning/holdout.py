@@ -9,7 +9,6 @@ from shopbench.instances.errors import log
 from ..runner.cases import Reading, case_of
 from ..runner.group import Group
 
-
 _FEWEST_TO_SPLIT = 4
 _GENERATED = 10
 

@@ -39,9 +39,12 @@ def performance_profile(runs: pd.DataFrame, looks: Looks | None = None) -> Figur
 
 @styled()
 def proofs(runs: pd.DataFrame, looks: Looks | None = None) -> Figure:
-    """The share of instances proven optimal against time."""
+    """The share of instances proven optimal against time, for the solvers that prove any."""
     runs = scored(runs)
-    figure, axes = _steps(curves.proofs(runs), looks_in(runs, looks), by_ratio=True)
+    shares = curves.proofs(runs)
+    every = looks_in(runs, looks)
+    provers = {solver: look for solver, look in every.items() if shares[solver].any()}
+    figure, axes = _steps(shares, provers or every, by_ratio=True)
     _scale_shares(axes, "Instances proven optimal")
     axes.set_xlabel("Seconds")
     return figure
@@ -62,7 +65,7 @@ def _steps(table: pd.DataFrame, looks: Looks, by_ratio: bool) -> tuple[Figure, A
         axes.plot(places, heights, zorder=3, **style | {"linestyle": ""})
     if by_ratio:
         axes.set_xscale("log")
-        subs = (1, 2, 5) if grid[-1] < 300 * grid[0] else (1,)
+        subs = (1, 2, 5) if grid[-1] < 2000 * grid[0] else (1,)
         axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=9))
     else:
         axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))

@@ -3,8 +3,11 @@
 import math
 from itertools import combinations
 
+import numpy as np
 import pandas as pd
+from matplotlib import colormaps
 from matplotlib.axes import Axes
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
@@ -61,7 +64,10 @@ def interactions(responses: pd.DataFrame) -> Figure:
 
 
 def _draw_interaction(axes: Axes, means: pd.DataFrame, first: str, second: str) -> None:
-    looks = looks_of(means.columns)
+    # Shades of their own, since the colours of `looks_of` stand for solvers in the same report.
+    shades = map(to_hex, colormaps["magma"](np.linspace(0.2, 0.72, len(means.columns))))
+    marks = looks_of(means.columns).items()
+    looks = {level: look._replace(colour=next(shades)) for level, look in marks}
     lines = [axes.plot(means[level].to_numpy(), **line_style(looks[level]))[0] for level in looks]
     names = labels_of(map(str, means.index), max(20, 190 / len(means)), lines=2)
     axes.set_xticks(range(len(means)), names, rotation=90 if len(means) > 9 else 0)

@@ -84,14 +84,22 @@ def _draw_spread(axes: Axes, cells: pd.DataFrame, row: int, look: Look) -> None:
         return
     low, median, high = cells["value"].quantile([0.25, 0.5, 0.75])
     axes.barh(row, high - low, 0.62, low, color=look.colour, alpha=0.22, linewidth=0)
-    axes.plot([median, median], [row - 0.31, row + 0.31], color=INK, linewidth=1.4, zorder=3)
+    axes.plot([median, median], [row - 0.31, row + 0.31], color=INK, linewidth=1.2)
     for failed, part in cells.groupby(cells["failed"] > 0)["value"]:
         # Evenly spaced in rank, so that a thinned cloud keeps its shape and both of its ends.
         picks = np.linspace(0, len(part) - 1, min(len(part), _MOST_DOTS)).round().astype(int)
         jitter = ((np.arange(len(picks)) * 0.618 + 0.5) % 1 - 0.5) * 0.5
         marker, edge = ("x", 1.0) if failed else ("o", 0.0)
         values = np.sort(part)[picks]
-        axes.plot(values, row + jitter, marker, color=look.colour, ms=4, mew=edge, alpha=0.75)
+        axes.plot(
+            values,
+            row + jitter,
+            marker,
+            color=look.colour,
+            ms=4 if len(cells) > 12 else 6,
+            mew=edge,
+            alpha=0.75,
+        )
 
 
 def _scale_sizes(axes: Axes, sizes: list[int]) -> None:

@@ -1,0 +1,120 @@
+"""Gantt charts, still and in a browser."""
+
+from dataclasses import replace
+from xml.etree import ElementTree
+
+import pytest
+from looking import AWKWARD, column, label_faults, opened
+from matplotlib.image import imread
+
+from shopbench.bench.gantt import gantt_figure, save_gantt
+from shopbench.instances import InputError, Schedule, earliest_schedule, generate
+from shopbench.instances.build import build
+from shopbench.instances.draft import Draft, OperationDraft, OrderDraft, TableDraft
+from support import pitfall, random_instance
+
+
+def as_listed(instance):
+    return instance, earliest_schedule(instance, range(len(instance.orders)))
+
+
+def renamed(instance):
+    orders = [
+        replace(order, name=name) for order, name in zip(instance.orders, AWKWARD, strict=False)
+    ]
+    operations = [replace(instance.operations[0], name=AWKWARD[-1]), *instance.operations[1:]]
+    return replace(
+        instance,
+        name=" ".join(AWKWARD),
+        time_unit=AWKWARD[0],
+        orders=(*orders, *instance.orders[len(orders) :]),
+        operations=tuple(operations),
+    )
+
+
+def small():
+    operations = [OperationDraft("cut", [], None, "T"), OperationDraft("sew", ["cut"], None, None)]
+    orders = [OrderDraft("A", [2, 3], 9), OrderDraft("B", [4, 1], 6), OrderDraft("C", [0, None])]
+    tables = {"T": TableDraft([[0, 1, 0], [0, 0, 2], [0, 0, 0]], None, None)}
+    return build(Draft("small", operations, orders, tables))
+
+
+def bars(figure, kind):
+    """Each bar's row, start and end."""
+    (found,) = figure.findobj(lambda artist: artist.get_gid() == kind)
+    boxes = [path.get_extents() for path in found.get_paths()]
+    return [(round((box.y0 + box.y1) / 2), box.x0, box.x1) for box in boxes]
+
+
+def test_the_bars_are_the_schedule():
+    figure = gantt_figure(*as_listed(small()))
+    assert bars(figure, "work") == [(0, 0, 2), (0, 3, 7), (1, 2, 5), (1, 7, 8)]
+    assert bars(figure, "changeovers") == [(0, 2, 3), (0, 7, 9)]
+    assert bars(figure, "late-work") == [(0, 6, 7), (1, 7, 8)]
+    assert bars(figure, "late") == [(2, 6, 8)]
+    machines, orders = figure.axes
+    assert [list(line.get_xdata()) for line in machines.lines] == [[9]]  # C visits, then skips
+    assert [list(line.get_xdata()) for line in orders.lines] == [[9, 6]]  # the due dates
+    assert figure.texts[1].get_text() == "Weighted tardiness 2 · 1 of 3 orders late · ends at 9"
+
+
+def test_a_free_order_schedule_keeps_its_own_times():
+    visits = (((0, 0), (1, 0), (2, 0)), ((1, 1), (0, 1)))
+    figure = gantt_figure(small(), Schedule(None, ((0, 8), (3, 7), (9, None)), visits))
+    assert bars(figure, "work")[2:] == [(1, 7, 8), (1, 8, 11)]
+    assert "own order of work" in figure.texts[1].get_text()
+
+
+INSTANCES = {
+    "awkward names": lambda: renamed(generate("line", orders=6, machines=3)),
+    "200 orders": lambda: generate("line", orders=200, machines=2),
+    "huge times": lambda: random_instance(3, huge=True),
+    "late release": lambda: pitfall("late-release"),
+    "idle machine": lambda: pitfall("idle-operation"),
+    "no work": lambda: build(Draft("none", [OperationDraft("M")], [OrderDraft("A", [None])], {})),
+}
+
+
+@pytest.mark.parametrize("kind", INSTANCES)
+def test_no_label_of_a_chart_overlaps_or_is_cut_off(kind):
+    assert label_faults(gantt_figure(*as_listed(INSTANCES[kind]()))) == []
+
+
+def test_names_stay_text_in_svg(tmp_path):
+    save_gantt(*as_listed(INSTANCES["awkward names"]()), tmp_path / "plan.SVG")
+    texts = set(ElementTree.parse(tmp_path / "plan.SVG").getroot().itertext())
+    assert {AWKWARD[0], AWKWARD[2], AWKWARD[3], r"_bell\x07\x1b[31m"} <= texts
+
+
+def test_a_png_says_which_characters_no_font_has(tmp_path, caplog):
+    save_gantt(*as_listed(small()), tmp_path / "plan.png", "plan \U0003134a")
+    assert imread(tmp_path / "plan.png").shape[1] > 1500
+    assert "no installed font has \U0003134a;" in caplog.text
+
+
+def test_another_extension_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"plan\.pdf: a Gantt chart must end in"):
+        save_gantt(*as_listed(small()), tmp_path / "plan.pdf")
+
+
+def test_the_page_of_200_orders_finds_zooms_hovers_and_sorts(tmp_path):
+    instance, schedule = as_listed(renamed(generate("line", orders=200, machines=4)))
+    save_gantt(instance, schedule, tmp_path / "plan.html")
+    with opened(tmp_path / "plan.html") as page:
+        whole = page.evaluate("gantt.length")
+        page.get_by_text("Zoom in").click()
+        assert page.evaluate("gantt.length") == pytest.approx(whole / 2)
+
+        page.get_by_label("Find an order").fill("</script>")
+        start, time = schedule.starts[1][1], instance.orders[1].times[1]
+        x = page.evaluate(f"gantt.painter.xOf({start + time / 2})")
+        page.locator("canvas").hover(position={"x": x, "y": 70})
+        details = page.get_by_role("tooltip").inner_text()
+        assert AWKWARD[1] in details and f"O2: {start} {AWKWARD[0]} to {start + time}" in details
+
+        page.get_by_text("Show all").click()
+        assert page.evaluate("gantt.length") == pytest.approx(whole)
+        assert column(page.locator("table"), 2)[:4] == AWKWARD[:4]
+        page.get_by_role("button", name="Due").click()
+        dues = sorted(order.due for order in instance.orders)
+        assert column(page.locator("table"), 6) == [f"{due:,}" for due in dues]

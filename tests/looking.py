@@ -1,0 +1,129 @@
+"""What the tests of statistics, figures and pages share: made-up runs, eyes, and a browser."""
+
+import itertools
+import os
+import shutil
+from contextlib import contextmanager
+
+import pandas as pd
+import pytest
+from matplotlib.backends.backend_agg import FigureCanvasAgg, RendererAgg
+from matplotlib.text import Text
+
+from shopbench.bench.drawing.figures import styled
+
+#: Names that are markup, formulas or commands somewhere.
+AWKWARD = [
+    "$a_1$ <b>&amp;",
+    "</script><script>console.error(1)</script>",
+    "=1+1 | \\input{x} 50%",
+    "注文 Заказ طلب",
+    "_bell\x07\x1b[31m",
+    "a very long name " * 15,
+]
+_QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
+
+
+def runs_of(objectives, references=None, **columns):
+    """Runs from {solver: [an objective, or a list of them by seed, per instance]}.
+
+    None is a failed run, and an empty list no run. References are proven optima.
+    """
+    rows = []
+    for solver, results in objectives.items():
+        for number, seeds in enumerate(results):
+            reference = references[number] if references else None
+            for seed, value in enumerate(seeds if isinstance(seeds, list) else [seeds], 1):
+                rows.append(_run(solver, number, seed, value, reference))
+    return pd.DataFrame(rows, dtype=object).infer_objects().assign(**columns)
+
+
+def _run(solver, number, seed, objective, reference):
+    failed = objective is None
+    return {
+        "instance": f"i{number}",
+        "fingerprint": f"f{number}",
+        "solver": solver,
+        "seed": seed,
+        "status": "error" if failed else "feasible",
+        "error": "it crashed" if failed else None,
+        "objective": objective,
+        "reference": reference,
+        "reference_status": None if reference is None else "optimal",
+        "runtime": 1.0,
+        "time_to_best": None if failed else 0.5,
+        "history": [] if failed else [[0.5, objective]],
+        "time_limit": 1.0,
+        "iteration_limit": None,
+        "threads": 1,
+        "free_order": False,
+        "family": "line",
+        "orders": 10 * (1 + number % 7),
+        "operations": 5,
+    }
+
+
+class _Recorder(RendererAgg):
+    """Notes the texts that are really drawn, and paints none."""
+
+    def __init__(self, *size):
+        super().__init__(*size)
+        self.groups = []
+
+    def open_group(self, s, gid=None):
+        if s == "text":
+            self.groups.append(gid)
+
+    def draw_text(self, *arguments, **options):
+        pass
+
+
+def label_faults(figure):
+    """The texts that leave the figure or overlap another."""
+    with styled():
+        size = (*FigureCanvasAgg(figure).get_width_height(), figure.dpi)
+        figure.draw(_Recorder(*size))  # lays the figure out, and makes its ticks
+        figure.set_layout_engine("none")
+        texts = {str(id(text)): text for text in figure.findobj(Text)}
+        for key, text in texts.items():
+            text.set_gid(key)
+        figure.draw(recorder := _Recorder(*size))
+        drawn = [texts[key] for key in dict.fromkeys(recorder.groups) if key in texts]
+        boxes = [(text.get_text(), text.get_window_extent(recorder).padded(-0.5)) for text in drawn]
+    assert boxes
+    inside = figure.bbox.contains
+    cut = [text for text, box in boxes if not (inside(*box.min) and inside(*box.max))]
+    extents = [(text, *box.extents) for text, box in boxes]
+    return cut + [
+        (one[0], other[0])
+        for one, other in itertools.combinations(extents, 2)
+        if one[1] < other[3] and other[1] < one[3] and one[2] < other[4] and other[2] < one[4]
+    ]
+
+
+@contextmanager
+def opened(path):
+    """The page in a headless Chromium, which must log no error and request nothing."""
+    chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
+    if chromium is None:
+        (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no chromium on PATH")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=_QUIET.split())
+        page, errors, requests = browser.new_page(), [], []
+        page.set_default_timeout(120_000)
+        page.on("console", lambda message: message.type == "error" and errors.append(message.text))
+        page.on("pageerror", lambda error: errors.append(error))
+        page.on("request", lambda request: requests.append(request.url))
+        page.goto(path.as_uri())
+        yield page
+        assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
+        browser.close()
+    assert errors == []
+    assert requests == [path.as_uri()]
+
+
+def column(table, number):
+    """The texts of a column of a table on a page."""
+    return table.locator(f"tbody td:nth-child({number})").all_text_contents()
