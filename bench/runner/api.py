@@ -9,13 +9,14 @@ from shopbench.instances.errors import log
 
 from .archive import load_archive
 from .cases import Reading
-from .experiment import Venue, conduct, plan
+from .experiment import Venue, conduct, plan, seldom_collecting
 from .frame import frame_of
 from .group import Effort, Settings
 from .messages import Limits
 from .targets import Target, groups_of
 
 
+@seldom_collecting()
 def run(
     targets: Target | Iterable[Target],
     solvers: str | Iterable[str] | None = None,
@@ -55,6 +56,7 @@ def run(
     return frame_of(rows)
 
 
+@seldom_collecting()
 def load_runs(folder: str | Path) -> pd.DataFrame:
     """The runs in a store, as `run` returns them."""
     return load_archive(folder).runs

@@ -2,13 +2,12 @@
 
 import glob
 import os
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from pathlib import Path
 
 from shopbench.instances import InputError, Instance, library, load_all
-from shopbench.instances.build import build, objective_named
-from shopbench.instances.draft import draft_of
 from shopbench.instances.loading import bundled_names, references_beside
+from shopbench.instances.reading import Reader
 
 from .job import Case, family_of
 
@@ -31,15 +30,14 @@ class Reading:
 
 def case_of(instance: Instance, reading: Reading) -> Case:
     """For an instance that comes from no file."""
-    if reading.objective and reading.objective != instance.objective:
-        instance = build(replace(draft_of(instance), objective=objective_named(reading.objective)))
+    instance = Reader.of(None, reading.objective, None).retargeted(instance)
     return Case(instance, family_of(instance))
 
 
-def cases_of(target: str, reading: Reading, folder: Path | None = None) -> list[Case]:
+def cases_of(target: str | Path, reading: Reading, folder: Path | None = None) -> list[Case]:
     """With a `folder`, paths start from there."""
     cases = []
-    for source in _sources(target, folder):
+    for source in [target] if isinstance(target, Path) else _sources(target, folder):
         instances = load_all(
             source, format=reading.format, objective=reading.objective, start=reading.start
         )
@@ -49,27 +47,26 @@ def cases_of(target: str, reading: Reading, folder: Path | None = None) -> list[
 
 
 def _sources(target: str, folder: Path | None) -> list[str]:
-    path = str((folder or Path()) / os.path.expanduser(target))  # noqa: PTH111 (it never raises)
-    if os.path.exists(path) or os.path.exists(path.rpartition("#")[0]):  # noqa: PTH110
-        return [path if folder else target]
-    if any(sign in target for sign in "*?["):
-        return _matches(target, folder or Path())
-    return [target if folder is None or _is_bundled(target) else path]
-
-
-def _matches(pattern: str, folder: Path) -> list[str]:
-    names = glob.glob(pattern, root_dir=folder, recursive=True)  # noqa: PTH207 (may be absolute)
-    paths = [folder / name for name in sorted(names)]
-    files = [str(path) for path in paths if path.is_file() and not _is_companion(path)]
+    """A bundled name means the same in every folder, and a file's name is never a pattern."""
+    if target in (*bundled_names(), *library.suite_names()) or library.find(target):
+        return [target]
+    path = target if folder is None else _joined(folder, target)
+    is_there = any(map(os.path.exists, (path, path.rpartition("#")[0])))
+    if is_there or not any(sign in target for sign in "*?["):
+        return [path]
+    names = glob.glob(os.path.expanduser(target), root_dir=folder, recursive=True)  # noqa: PTH111, PTH207
+    paths = [_joined(folder or Path(), name) for name in sorted(names)]
+    files = [path for path in paths if Path(path).is_file() and not _is_companion(Path(path))]
     if not files:
-        raise InputError(f"{pattern}: no file matches")
+        raise InputError(f"{target}: no file matches")
     return files
+
+
+def _joined(folder: Path, name: str) -> str:
+    """Not with Path, which would turn ./small into the bundled suite's name."""
+    return os.path.join(folder, os.path.expanduser(name))  # noqa: PTH111, PTH118
 
 
 def _is_companion(path: Path) -> bool:
     """Files that lie beside instances without being any."""
     return path.name == "references.csv" or path.name.endswith((".toml", ".baseline.json"))
-
-
-def _is_bundled(name: str) -> bool:
-    return name in (*bundled_names(), *library.suite_names()) or library.find(name) is not None

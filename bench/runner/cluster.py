@@ -1,11 +1,10 @@
 """Runs on a dask.distributed cluster. Each task carries its instance and its solver's source."""
 
 import itertools
-import logging
 import queue
 import uuid
+import warnings
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
 from typing import Any
 
 from shopbench.instances.errors import InputError, log
@@ -73,7 +72,8 @@ def _submitted(client: Any, jobs: Sequence[Job], limits: Limits) -> Iterator[tup
     """An instance is sent once, as a task: unlike scattered data, that outlives a worker."""
     session = uuid.uuid4().hex
     for number, (case, own) in enumerate(itertools.groupby(jobs, lambda job: job.case)):
-        sent = client.submit(_itself, replace(case), key=f"instance-{session}{number}")
+        with warnings.catch_warnings(action="ignore"):  # Dask would rather have it scattered
+            sent = client.submit(_itself, case, key=f"instance-{session}{number}")
         for job in own:
             task = Task(session, job.solver, job.seed, job.budget, job.threads, limits)
             yield job, client.submit(run_task, sent, task, key=f"run-{session}{job.key}")
@@ -84,5 +84,4 @@ def _itself(case: Case) -> Case:
 
 
 def _lost(address: str) -> InputError:
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)  # it would say so at length
     return InputError(f"{address}: lost the scheduler; with --out, the same command resumes")

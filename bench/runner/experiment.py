@@ -1,8 +1,9 @@
 """Make the runs that a store lacks, check each, and keep it at once."""
 
 import functools
-from collections.abc import Generator, Sequence
-from contextlib import ExitStack, closing
+import gc
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -31,6 +32,17 @@ class Venue:
 
     def pool(self) -> Pool:
         return Pool(self.jobs, self.limits)
+
+
+@contextmanager
+def seldom_collecting() -> Iterator[None]:
+    """Rows hold no cycles, yet looking for some takes a third of the time at 100,000 runs."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(200_000)
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
 
 
 def plan(groups: Sequence[Group], pool: Pool) -> list[Job]:

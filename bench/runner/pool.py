@@ -81,7 +81,9 @@ class Pool:
             worker.send(messages.Solve(job, self._limits.deadline))
 
     def _idle_worker(self) -> Worker:
-        self._workers = [worker for worker in self._workers if worker.alive]
+        for worker in [w for w in self._workers if w not in self._busy and not w.alive]:
+            worker.close()
+            self._workers.remove(worker)
         if len(self._workers) == len(self._busy):
             memory = self._limits.memory or default_limit(self._size)
             self._workers.append(Worker(memory, self.say))

@@ -2,10 +2,8 @@
 
 import tempfile
 import threading
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from pathlib import Path
-
-import msgspec
 
 from shopbench.solvers import Budget
 
@@ -19,8 +17,9 @@ from .worker import POLL_SECONDS, Worker
 _LINGER_SECONDS = 1.5  # nobody says when a command is over, so an idle worker ends by itself
 
 
-class Task(msgspec.Struct, frozen=True):
-    """A job but for its instance. It is no dataclass, since Dask takes those apart."""
+@dataclass(frozen=True)
+class Task:
+    """A job but for its instance."""
 
     session: str  # a worker serves one command only, which has one version of each solver
     solver: Entrant
@@ -80,7 +79,9 @@ def run_task(case: Case, task: Task) -> tuple[Outcome, Machine, list[Note]]:
 
 def _take(session: str) -> _Berth | None:
     with _lock:
-        berth = next((berth for berth in _idle if berth.session == session), None)
+        berth = next(
+            (berth for berth in _idle if berth.session == session and berth.worker.alive), None
+        )
         if berth:
             _idle.pop(berth).cancel()
         return berth

@@ -159,7 +159,7 @@ class _Known(msgspec.Struct):
 
 
 def _labels(case: Case) -> tuple[str, str, str | None]:
-    reference = case.reference and msgspec.json.encode(case.reference).decode()
+    reference = msgspec.json.encode(case.reference).decode() if case.reference else None
     return case.instance.name, case.family, reference
 
 

@@ -21,7 +21,7 @@ def groups_of(targets: Iterable[Target], settings: Settings, reading: Reading) -
         elif Path(target).suffix.lower() == ".toml":
             groups += read_suite(Path(target), reading).groups
         else:
-            groups.append(Group(cases_of(str(target), reading), Settings()))
+            groups.append(Group(cases_of(target, reading), Settings()))
     if not any(group.cases for group in groups):
         raise InputError("there are no instances to run")
     return [Group(group.cases, settings.over(group.settings)) for group in groups]

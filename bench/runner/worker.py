@@ -42,13 +42,17 @@ class Worker:
                 pass_fds=[far_end.fileno()],
                 start_new_session=True,  # Ctrl-C is for the runner alone
             )
-        self.alive = True
+        self._released = False
         self._on_note = on_note
         self._limit = memory_limit * MEGABYTE
         self._gauge = Gauge(self._guardian.pid)
         self._held = self._peak = 0
         self._countdown = _SETTING_UP
         self._heard = self._measured = time.monotonic()
+
+    @property
+    def alive(self) -> bool:
+        return not self._released and self._guardian.poll() is None
 
     def send(self, request: Request) -> None:
         self._countdown, self._heard, self._peak = _SETTING_UP, time.monotonic(), 0
@@ -75,7 +79,7 @@ class Worker:
 
     def let_go(self) -> None:
         """Have the guardian end the worker and all that it has started."""
-        self.alive = False
+        self._released = True
         if self._guardian.stdin:
             self._guardian.stdin.close()
 

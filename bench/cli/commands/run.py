@@ -66,7 +66,7 @@ def command(
 
     from ...runner.cases import Reading
     from ...runner.estimate import estimate
-    from ...runner.experiment import Venue, conduct, plan
+    from ...runner.experiment import Venue, conduct, plan, seldom_collecting
     from ...runner.group import Effort, Settings
     from ...runner.messages import Limits
     from ...runner.targets import groups_of
@@ -74,7 +74,7 @@ def command(
     effort = Effort(time_limit, iterations, ms_per_operation)
     settings = Settings.given(solvers, seeds, effort, threads)
     venue = Venue(jobs, out, scheduler, Limits(deadline, memory_limit))
-    with venue.pool() as pool:
+    with seldom_collecting(), venue.pool() as pool:
         planned = plan(groups_of(targets, settings, Reading(format, objective, start)), pool)
         if dry_run:
             expected = estimate(planned, pool, venue)
@@ -86,7 +86,8 @@ def command(
     else:
         from ...runner import display
 
-        print(display.table(rows, table), flush=True)
+        with seldom_collecting():
+            print(display.table(rows, table), flush=True)
     if "case10" in targets:
         say(f"case10 is {options.CASE_NOTE}")
     if failed := [row for row in rows if row["error"]]:
