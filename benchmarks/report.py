@@ -15,7 +15,7 @@ from shopbench.instances import generate
 
 SIZES = (10, 20, 30, 50, 100)
 RULES = ["edd", "spt", "wspt", "slack", "atcs"]
-SEARCHES = [f"tabu:restarts=true,tenure={tenure}" for tenure in (2, 5, 9)]
+SEARCHES = [f"tabu:start={rule},tenure={k}" for rule in ("edd", "spt", "lpt") for k in range(1, 6)]
 MOST_SECONDS, MOST_MEGABYTES = 20, 15
 
 
@@ -25,7 +25,7 @@ def measure(store: Path) -> bool:
         for orders in SIZES
         for seed in range(100)
     ]
-    runs = bench.run(instances, RULES + SEARCHES, seeds=5, iterations=20, out=store)
+    runs = bench.run(instances, RULES + SEARCHES, iterations=10, out=store)
     started, used = time.perf_counter(), _cpu_seconds()
     subprocess.run([sys.executable, "-m", "shopbench.bench.cli", "report", store], check=True)
     seconds, cpu = time.perf_counter() - started, _cpu_seconds() - used

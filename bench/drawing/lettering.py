@@ -70,7 +70,7 @@ def fonts_for(text: str) -> tuple[list[str], set[str]]:
 
 def _wrapped(name: str, points: float, lines: int) -> str:
     """Break after a space, comma or colon where there is one in reach, else anywhere."""
-    rest, done = printable(name), []
+    rest, done = printable(name), list[str]()
     while len(done) < lines - 1 and width_of(rest) > points:
         fits = sum(width * SIZE <= points for width in accumulate(map(_advance, rest)))
         gap = max(rest.rfind(mark, 0, fits) for mark in " ,:") + 1

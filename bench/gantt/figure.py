@@ -74,14 +74,15 @@ def _corner(axes: Axes, text: str, side: int) -> None:
     axes.annotate(text, (side, 1), offset, "axes fraction", "offset points", ha=align, color=MUTED)
 
 
-def _bars(axes: Axes, bars: Iterable[tuple[int, int, int]], height: float, **look: Any) -> None:
+def _bars(axes: Axes, bars: Iterable[tuple[float, int, int]], height: float, **look: Any) -> None:
     """Draw (row, start, end) bars as one artist, which keeps thousands of them quick."""
     half = height / 2
+    look.setdefault("linewidth", 0)
     corners = [
         [(start, row - half), (end, row - half), (end, row + half), (start, row + half)]
         for row, start, end in bars
     ]
-    axes.add_collection(PolyCollection(corners, **{"linewidth": 0} | look), autolim=False)
+    axes.add_collection(PolyCollection(corners, **look), autolim=False)
 
 
 def _draw_machines(axes: Axes, chart: Chart, names: list[str], width: float) -> None:
@@ -99,8 +100,8 @@ def _draw_machines(axes: Axes, chart: Chart, names: list[str], width: float) -> 
     for task in chart.tasks:
         passage = chart.passages[task.order]
         if task.end == task.start:
-            look = {"color": passage.colour, "markeredgecolor": INK, "markeredgewidth": 0.4}
-            axes.plot(task.start, task.machine - 0.36, "v", markersize=4, **look)
+            place = (task.start, task.machine - 0.36)
+            axes.plot(*place, "v", markersize=4, color=passage.colour, mec=INK, mew=0.4)
     _mark_late_work(axes, chart)
     _name_work(axes, chart, width)
 
@@ -123,9 +124,7 @@ def _name_work(axes: Axes, chart: Chart, width: float) -> None:
         if room >= min(36, width_of(passage.order.name, _BAR_TEXT)):
             label = shortened(passage.order.name, room, _BAR_TEXT)
             look = {"size": _BAR_TEXT, "color": ink_on(passage.colour), "ha": "center"}
-            axes.text(
-                (task.start + task.end) / 2, task.machine, label, va="center_baseline", **look
-            )
+            axes.text((task.start + task.end) / 2, task.machine, label, look, va="center_baseline")
 
 
 def _draw_orders(axes: Axes, chart: Chart, marker_size: float) -> None:

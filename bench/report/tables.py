@@ -109,12 +109,15 @@ def failures(runs: pd.DataFrame) -> Table:
 
 
 def _of_summary(rows: pd.DataFrame, columns: list[str]) -> Table:
-    frame = rows.assign(
-        mean_interval=_intervals(rows["mean_gap_low"], rows["mean_gap_high"]),
-        median_interval=_intervals(rows["median_gap_low"], rows["median_gap_high"]),
-        record=_records(rows),
-        at_optimum=list(map(_optimal, rows["at_optimum"], rows["known_optima"], rows["instances"])),
-    )[columns].dropna(axis=1, how="all")
+    texts = {
+        "mean_interval": _intervals(rows["mean_gap_low"], rows["mean_gap_high"]),
+        "median_interval": _intervals(rows["median_gap_low"], rows["median_gap_high"]),
+        "record": _records(rows),
+        "at_optimum": list(
+            map(_optimal, rows["at_optimum"], rows["known_optima"], rows["instances"])
+        ),
+    }
+    frame = pd.DataFrame(dict(rows) | texts)[columns].dropna(axis=1, how="all")
     if "zero_reference_runs" in frame and not frame["zero_reference_runs"].any():
         frame = frame.drop(columns="zero_reference_runs")
     return Table(frame.rename(columns=_HEADINGS), _FORMATS, ("Solver", "Family"), rows)

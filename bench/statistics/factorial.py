@@ -7,6 +7,7 @@ No parameter can have either name, since neither is an identifier.
 import math
 from collections.abc import Sequence
 from itertools import combinations
+from typing import Any
 
 import pandas as pd
 
@@ -30,7 +31,7 @@ def anova(responses: pd.DataFrame) -> pd.DataFrame:
     from scipy import stats
 
     levels, effects = responses.nunique(), _effects(responses)
-    rows = []
+    rows: list[dict[str, Any]] = []
     for term, effect in effects.items():
         df = math.prod(levels[name] - 1 for name in term)
         row = {"term": " × ".join(term), "df": df, "sum_of_squares": _squared(effect)}

@@ -55,14 +55,14 @@ def _steps(table: pd.DataFrame, looks: Looks, by_ratio: bool) -> tuple[Figure, A
     axes = figure.subplots()
     grid = table.index.to_numpy(float)
     for number, (solver, look) in enumerate(looks.items()):
-        values, style = table[solver].to_numpy(), line_style(look)
-        axes.step(grid, values, where="post", **style | {"marker": ""})
+        values = table[solver].to_numpy()
+        axes.step(grid, values, where="post", color=look.colour, linestyle=look.dashes)
         # Staggered markers keep each solver in sight where curves coincide.
         along = (np.arange(_MARKERS_ON_A_CURVE) + (number + 0.5) / len(looks)) / _MARKERS_ON_A_CURVE
         first, last = grid[0], grid[-1]
         places = first * (last / first) ** along if by_ratio else first + (last - first) * along
         heights = values[np.searchsorted(grid, places, side="right") - 1]
-        axes.plot(places, heights, zorder=3, **style | {"linestyle": ""})
+        axes.plot(places, heights, zorder=3, **line_style(look._replace(dashes="")))
     if by_ratio:
         axes.set_xscale("log")
         subs = (1, 2, 5) if grid[-1] < 2000 * grid[0] else (1,)

@@ -28,11 +28,11 @@ def main_effects(responses: pd.DataFrame) -> Figure:
     figure = blank(50 + 21 * len(effects))
     axes = figure.subplots()
     for number, (_, levels) in enumerate(effects.groupby("factor", sort=False)):
-        rows, best = levels.index, levels["mean"].idxmin()
+        rows, best = levels.index, levels.nsmallest(1, "mean")
         if number % 2 == 0:
             axes.axhspan(rows[0] - 0.5, rows[-1] + 0.5, color=BAND, linewidth=0, zorder=0)
         axes.errorbar(levels["mean"], rows, xerr=levels["margin"], fmt="o", color=INK, mfc="white")
-        axes.plot(levels["mean"][best], best, "o", color=INK, zorder=3)
+        axes.plot(best["mean"], best.index, "o", color=INK, zorder=3)
     axes.axvline(responses[factorial.RESPONSE].mean(), color=MUTED, linewidth=0.8, linestyle="--")
     names = effects["factor"] + " = " + effects["level"].astype(str)
     axes.set_yticks(effects.index, labels_of(names, 240))
