@@ -1,10 +1,12 @@
 """Runs on a dask.distributed cluster. Each task carries its instance and its solver's source."""
 
 import itertools
+import logging
 import queue
 import uuid
 import warnings
 from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from shopbench.instances.errors import InputError, log
@@ -17,6 +19,7 @@ from .pool import Done
 from .remote import Task, run_task
 
 _CONNECT_SECONDS = 10
+_LOST = "lost the scheduler; with --out, the same command resumes"
 _BACKLOG = 1000  # tasks at the scheduler: enough for an adaptive cluster to grow by
 
 
@@ -24,8 +27,7 @@ def run_on_cluster(
     jobs: Sequence[Job], address: str, limits: Limits, on_note: Callable[[Note], None]
 ) -> Iterator[Done]:
     """Each job as it ends. Dask makes a run again elsewhere if its worker is lost."""
-    client = _connect(address)
-    try:
+    with _client_of(address) as client:
         if not client.nthreads():
             log.info(f"waiting for workers to join {address}")
         for job, future in _as_they_end(client, jobs, limits):
@@ -33,14 +35,25 @@ def run_on_cluster(
                 outcome, machine, notes = future.result()
             except Exception as error:
                 if future.cancelled() or client.status != "running":
-                    raise _lost(address) from None
+                    raise InputError(f"{address}: {_LOST}") from None
                 cause = " ".join(f"the cluster lost it: {type(error).__name__}: {error}".split())
                 outcome, machine, notes = Outcome(error=cause[:500]), this_machine(), []
             for note in notes:
                 on_note(note)
             yield job, outcome, machine
+
+
+@contextmanager
+def _client_of(address: str) -> Iterator[Any]:
+    """Dask's own log is off meanwhile: it tells of a lost scheduler in pages of tracebacks."""
+    client, dasks_log = _connect(address), logging.getLogger("distributed.client")
+    was_disabled, dasks_log.disabled = dasks_log.disabled, True
+    try:
+        yield client
     finally:
-        client.close(timeout=1)  # the scheduler cancels what is left
+        with suppress(TimeoutError):
+            client.close(timeout=1)  # the scheduler cancels what is left
+        dasks_log.disabled = was_disabled
 
 
 def _connect(address: str) -> Any:
@@ -81,7 +94,3 @@ def _submitted(client: Any, jobs: Sequence[Job], limits: Limits) -> Iterator[tup
 
 def _itself(case: Case) -> Case:
     return case
-
-
-def _lost(address: str) -> InputError:
-    return InputError(f"{address}: lost the scheduler; with --out, the same command resumes")

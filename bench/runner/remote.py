@@ -58,23 +58,28 @@ _idle: dict[_Berth, threading.Timer] = {}
 
 
 def run_task(case: Case, task: Task) -> tuple[Outcome, Machine, list[Note]]:
-    from distributed import get_worker
-    from distributed.worker import thread_state
+    from distributed import Reschedule, get_worker
 
-    state = get_worker().state
-    berth = _take(task.session) or _Berth(
-        task.session, task.limits.memory or default_limit(state.nthreads)
-    )
+    memory_limit = task.limits.memory or default_limit(get_worker().state.nthreads)
+    berth = _take(task.session) or _Berth(task.session, memory_limit)
     job = Job(case, berth.local(task.solver), task.seed, task.budget, task.threads)
     berth.worker.send(Solve(job, task.limits.deadline))
     while not isinstance(answer := berth.worker.poll(POLL_SECONDS), Finished):
-        # Dask cannot stop a thread. It marks the task, as when the runner stops or is killed.
-        if getattr(state.tasks.get(thread_state.key), "state", None) == "cancelled":
+        if _is_unwanted():
             berth.close()
-            return Outcome(error="was cancelled"), this_machine(), []
+            raise Reschedule
     notes, berth.notes[:] = list(berth.notes), []
     _put_back(berth)
     return answer.outcome, this_machine(), notes
+
+
+def _is_unwanted() -> bool:
+    """Dask cannot stop a thread. It only marks the task when the runner stops or is killed."""
+    from distributed.worker import get_worker, thread_state
+
+    host = get_worker()
+    marked = getattr(host.state.tasks.get(thread_state.key), "state", None) == "cancelled"
+    return marked or host.status.name in ("closing", "closed")
 
 
 def _take(session: str) -> _Berth | None:
