@@ -1,6 +1,7 @@
 """Check a draft and scale it to an instance. All formats and generators pass through here."""
 
 import graphlib
+import itertools
 from collections.abc import Iterable, Sequence
 from typing import get_args
 
@@ -182,7 +183,7 @@ def _table_columns(name: str, table: TableDraft, orders: Sequence[OrderDraft]) -
     flat = (
         table.matrix.ravel()
         if isinstance(table.matrix, np.ndarray)
-        else [value for row in table.matrix for value in row]
+        else list(itertools.chain.from_iterable(table.matrix))
     )
     place = f"changeovers {name!r}"
     return [

@@ -1,6 +1,5 @@
 """Turn users' decimals into exact integers, and back."""
 
-import math
 from collections.abc import Callable, Sequence
 from decimal import Decimal
 from typing import Any, NamedTuple
@@ -38,8 +37,10 @@ def scale(columns: Sequence[Column]) -> tuple[list[NDArray[np.int64]], int]:
             first_rounded = column.place(int(rounded.argmax()))
     if first_rounded:
         log.warning(f"numbers are rounded to {PLACES} decimal places ({first_rounded})")
-    common = math.gcd(_FINEST, *(int(np.gcd.reduce(ticks)) for ticks in finest if ticks.size))
-    divisor = next(10**k for k in range(PLACES, -1, -1) if common % 10**k == 0)
+    divisor = _FINEST
+    for ticks in finest:
+        while (ticks // divisor * divisor != ticks).any():  # much faster than % in NumPy
+            divisor //= 10
     for column, ticks in zip(columns, finest, strict=True):
         ticks //= divisor
         if ticks.size and ticks.max() >= LARGEST:
@@ -64,11 +65,15 @@ def _to_finest(column: Column) -> tuple[NDArray[Any], NDArray[np.bool_]]:
         at = int(bad.argmax())
         cause = "is negative" if floats[at] < 0 else "is not a finite number"
         raise InputError(f"{column.place(at)}: {floats[at]:g} {cause}")
+    if floats.size and floats.max() > LARGEST:
+        raise InputError(f"{column.place(int(floats.argmax()))}: too large, would overflow")
     if floats.size and floats.max() >= _FLOAT_IS_EXACT_BELOW:
         exact = [Decimal(str(value)) * _FINEST for value in column.values]
         whole = np.array([round(value) for value in exact], dtype=object)
         error = np.array([float(abs(value - round(value))) for value in exact])
         return whole, error > np.minimum(floats * _FINEST * _NOISE + 1e-7, 0.05)
+    if ((whole := floats.astype(np.int64)) == floats).all():
+        return whole * _FINEST, np.zeros(len(whole), np.bool_)
     scaled = floats * _FINEST
     nearest = np.rint(scaled)
     return nearest.astype(np.int64), np.abs(scaled - nearest) > scaled * _NOISE + 1e-7

@@ -1,6 +1,7 @@
 """Find out how a text file is encoded."""
 
 import codecs
+import itertools
 import re
 import unicodedata
 
@@ -16,10 +17,27 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_LATIN_PAGES = ("cp1252", "cp1250", "cp1258", "cp1254", "cp850", "mac_roman")
-_OTHER_PAGES = ("cp1251", "cp932", "gb18030", "cp949", "cp950", "cp1253", "cp1255", "cp1256")
+_WESTERN = "à-ïñ-öø-üßœ"
+#: Each page's usual letters. Of pages that fit equally well, the first is the most likely.
+_LATIN = {
+    "cp1252": _WESTERN,
+    "cp1250": "áâäçéíîóôöúüýăąćčďđęěĺľłńňőŕřśşšţťůűźżž",
+    "cp1254": "âçîöûüğış",
+    "cp1258": "à-ãè-êìíò-õùúýăđĩũơưạ-ỹ",
+    "mac_roman": _WESTERN,
+    "cp850": _WESTERN,
+}
+_ALPHABETS = _LATIN | {"cp1251": "а-яёєіїґ", "cp1253": "ά-ώ", "cp874": "ก-๎"}
+#: The codes of each page's punctuation, syllables and frequent characters.
+_EAST_ASIAN = {
+    "cp932": [(b"\x81\x40", b"\x83\x96"), (b"\x88\x9f", b"\x98\x72")],
+    "cp949": [(b"\xa1\xa1", b"\xa3\xfe"), (b"\xb0\xa1", b"\xc8\xfe")],
+    "gbk": [(b"\xa1\xa1", b"\xa3\xfe"), (b"\xb0\xa1", b"\xd7\xf9")],
+    "cp950": [(b"\xa1\x40", b"\xc6\x7e")],
+}
+_PAGES = (*_LATIN, "cp1251", *_EAST_ASIAN, "cp1253", "cp874")
 _WORD = re.compile(rb"[@-~]*+[\x80-\xff][@-~\x80-\xff]*+|[@-~]++")
-_SIGNS = "\xa0–—‘’“”„«»€£°µ×…®©™§·"  # usual in Western text, unlike other non-letters
+_SIGNS = "\xa0–—‘’“”„«»€£°µ×…®©™§·ºª½¼¾²³№"
 
 
 def _stray_bytes(error: UnicodeError) -> tuple[str, int]:
@@ -43,26 +61,43 @@ def encoding_of(sample: bytes) -> str:
     valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
     if invalid <= valid / 3 or even + odd > 10:  # the latter is no text at all
         return "utf-8"
-    page = _code_page([word for word in _WORD.findall(sample) if not word.isascii()][:500])
+    page = _code_page([word for word in _WORD.findall(sample) if not word.isascii()][:200])
     log.warning(f"not UTF-8, so read as {page}; if names look wrong, save it as UTF-8")
     return page
 
 
 def _code_page(words: list[bytes]) -> str:
-    """Statistics fail on a few accented names among numbers, so Latin spelling is tried first."""
-    sample = b" ".join(words)
-    for page in _LATIN_PAGES[:4]:
-        if _reads_as_latin(sample, page):
-            return page
+    """The page in which the words are best spelt.
+
+    charset-normalizer's statistics need running text. On a few names among numbers they are no
+    better than chance, so it is asked only if no page here gives plausible words.
+    """
+    faults = {page: sum(_faults(word, page) for word in words) for page in _PAGES}
+    best = min(faults, key=faults.__getitem__)
+    if faults[best] <= len(words) / 2:
+        return best
     from charset_normalizer import from_bytes
 
-    found = from_bytes(sample, cp_isolation=[*_OTHER_PAGES, *_LATIN_PAGES]).best()
-    return found.encoding if found else "cp1252"
+    found = from_bytes(b" ".join(words)).best()
+    return found.encoding if found and len(words) >= 20 else best
 
 
-def _reads_as_latin(sample: bytes, page: str) -> bool:
-    """No odd signs, and mostly plain letters: other scripts come out as all accents."""
-    text = unicodedata.normalize("NFC", sample.decode(page, "replace"))
+def _faults(word: bytes, page: str) -> float:
+    """How many signs there are that the word was not written in this page."""
+    text = unicodedata.normalize("NFC", word.decode(page, "replace"))
     marked = [char for char in text if not char.isascii() and char not in _SIGNS]
     plain = sum(char.isascii() and char.isalpha() for char in text)
-    return all(map(str.isalpha, marked)) and len(marked) <= max(plain, len(text.split()))
+    faults: float = sum(not _is_usual(char, page) for char in marked)
+    faults += sum(a.islower() and b.isupper() for a, b in itertools.pairwise(text))
+    faults += sum(char in _SIGNS for char in text) / (2 if len(text) > 2 else 8)
+    if page in _LATIN:
+        return faults + max(0, len(marked) - 2 * plain - 1) / 2
+    return faults + bool(plain and marked) / (4 if page in _EAST_ASIAN else 1)
+
+
+def _is_usual(char: str, page: str) -> bool:
+    if page in _EAST_ASIAN:
+        code = char.encode(page, "replace")
+        is_standard = len(code) == 2 and (page in ("cp932", "cp950") or code[1] > 0xA0)
+        return is_standard and any(low <= code <= high for low, high in _EAST_ASIAN[page])
+    return bool(re.fullmatch(f"[{_ALPHABETS[page]}]", char.lower()[0]))

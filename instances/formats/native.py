@@ -152,14 +152,15 @@ _DOCUMENT: values.Keys = {
 
 def _check_limits(source: Source) -> None:
     """Count orders and their times chunk by chunk, before a large file is parsed whole."""
-    orders = 0
+    orders = names = 0
     with source.text() as file:
         while chunk := file.read(2**20):
             found = _TIMES.findall(chunk)
             orders += len(found)
             if orders > MAX_ORDERS:
                 raise InputError(f"more orders than the limit of {MAX_ORDERS:,}")
-            if any(times.count(",") >= MAX_OPERATIONS for times in found):
+            names += chunk.count('"name"')
+            if names > 3 * MAX_ORDERS or any(t.count(",") >= MAX_OPERATIONS for t in found):
                 raise InputError(f"more operations than the limit of {MAX_OPERATIONS}")
 
 
@@ -168,7 +169,7 @@ def _recognises(source: Source) -> bool:
 
 
 def _read(source: Source) -> list[Draft]:
-    if source.size > 2**22:
+    if source.size > 2**19:
         _check_limits(source)
     with source.text() as file:
         return [_draft(file.read(), source.name)]

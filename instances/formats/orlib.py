@@ -28,7 +28,7 @@ def _size(numbers: NDArray[np.float64]) -> int | None:
     """The number of orders. The published ranges also give it away in part of a file."""
     whole, left_over = divmod(len(numbers), 3 * _INSTANCES)
     fitting = [whole] if whole and not left_over else []
-    for size in (*fitting, *_PUBLISHED_SIZES):
+    for size in (*fitting, *sorted(_PUBLISHED_SIZES, key=lambda n: len(numbers) % (3 * n) > 0)):
         blocks = numbers[: len(numbers) - len(numbers) % (3 * size)].reshape(-1, 3, size)
         if len(blocks) and blocks[:, 0].max() <= 100 and blocks[:, 1].max() <= 10:
             return size

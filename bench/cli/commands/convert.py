@@ -1,5 +1,7 @@
 """shopbench convert"""
 
+import os
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -17,8 +19,11 @@ def command(
     start: Start = None,
 ) -> None:
     """Rewrite an instance in the format of OUT's extension."""
-    from shopbench.instances import load, save
-    from shopbench.instances.errors import log, printable
+    from shopbench.instances import InputError, load, save
+    from shopbench.instances.errors import log
 
+    sources = filter(os.path.exists, (instance, instance.rpartition("#")[0]))
+    if Path(out).resolve() in {Path(source).resolve() for source in sources}:
+        raise InputError(f"{out}: writing it would overwrite the instance")
     save(load(instance, format=format, objective=objective, start=start), out)
-    log.info(f"wrote {printable(out)}")
+    log.info(f"wrote {out}")

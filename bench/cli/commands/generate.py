@@ -44,7 +44,7 @@ def command(
 ) -> None:
     """Write a generated instance. The same options give the same instance on every machine."""
     from shopbench.instances import generate, save
-    from shopbench.instances.errors import log, printable
+    from shopbench.instances.errors import log
     from shopbench.instances.formats import native
 
     options = {
@@ -63,4 +63,4 @@ def command(
         print(native.dumps(instance), end="")
     else:
         save(instance, out)
-        log.info(f"wrote {printable(out)}")
+        log.info(f"wrote {out}")

@@ -9,9 +9,10 @@ from ...draft import OperationDraft, TableDraft
 from ...errors import InputError, listing, log, suggestion
 from .grid import Labels, Sheet, key_of, words_of
 from .linking import bare_title, is_named_for_changeovers, link, users_of
-from .matrices import Grid, grid_of, read_matrix, unpadded
+from .matrices import read_matrix
 from .numbers import Series
 from .orders import Orders
+from .pairs import Grid, grid_of, unpadded
 from .table import Table
 
 #: A row above a matrix may give its name, where that will not do as the name of a sheet.

@@ -1,15 +1,15 @@
 """Decide what each column of the orders is: a role, an operation, or nothing that counts."""
 
+import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
 
 from ...errors import InputError, log, suggestion
 from . import vocabulary as known
 from .dates import is_date
-from .grid import Cell, Labels, Row, Unusable, column_letters, key_of, text_of, words_of
+from .grid import Cell, Labels, Row, column_letters, key_of, text_of, words_of
 from .headings import Heading
-from .numbers import is_nothing, is_numeric
+from .numbers import is_formula, is_nothing, is_numeric
 
 
 @dataclass(frozen=True)
@@ -60,6 +60,7 @@ def assign(columns: list[Column], rows: Sequence[Row], listed: Sequence[str] | N
         free.remove(found.roles["order"])
     for column in free:
         if listed is None and _is_operation(column, rows):
+            _check_not_misspelt(column, found)
             found.operations.append(column)
         elif column.filled(rows) or column.heading.text:
             found.ignored.append(column)
@@ -100,7 +101,7 @@ def _column_for(role: str, free: Sequence[Column], rows: Sequence[Row]) -> Colum
 
 
 def _is_moment(cell: Cell) -> bool:
-    return is_numeric(cell) or is_date(cell) or isinstance(cell, Unusable)
+    return is_numeric(cell) or is_date(cell) or is_formula(cell)
 
 
 def _add_last_resorts(found: Columns, free: list[Column]) -> None:
@@ -119,7 +120,7 @@ def _unnamed_order_column(free: Sequence[Column], rows: Sequence[Row]) -> Column
     first = next((column for column in free if column.filled(rows)), None)
     if first:
         cells = first.filled(rows)
-        is_text = not first.heading.text or not any(map(_is_moment, cells))
+        is_text = not first.heading.text or sum(map(_is_moment, cells)) < len(cells) / 2
         if is_text and len(set(cells)) == len(cells):
             return first
     raise InputError("no column names the orders; head one 'order'")
@@ -143,11 +144,17 @@ def _is_operation(column: Column, rows: Sequence[Row]) -> bool:
     return share >= 0.25 or bool(heading.unit and not all(map(is_date, cells)))
 
 
+def _check_not_misspelt(column: Column, found: Columns) -> None:
+    missing = [role for role in ("weight", "release", "family") if role not in found.roles]
+    key = key_of(column.heading.name)
+    if key != "weigh" and (meant := difflib.get_close_matches(key, missing, n=1, cutoff=0.82)):
+        raise InputError(
+            f"did you mean {meant[0]!r} for the column {column}? If it is an operation, rename it"
+        )
+
+
 def _hides_number(cell: Cell) -> bool:
-    if isinstance(cell, Unusable | datetime):
-        return isinstance(cell, Unusable)
-    text = text_of(cell).lower()
-    return text.startswith(("=", "#")) or text.lstrip("+-") in ("nan", "inf", "infinity")
+    return is_formula(cell) or text_of(cell).lower().lstrip("+-") in ("nan", "inf", "infinity")
 
 
 def _is_padded(text: str) -> bool:

@@ -85,11 +85,15 @@ class Sheet:
         with self.reading():
             return list(itertools.islice(self.stream(), TOP))
 
-    def rows(self, most: int = MAX_LINES) -> list[Row]:
-        rows = list(itertools.islice(self.stream(), most + 1))
-        if len(rows) > most:
-            raise InputError(f"row {rows[-1].number}: more than the limit of {MAX_ORDERS:,} orders")
-        return rows
+    def rows(self) -> list[Row]:
+        return within_limit(self.stream())
+
+
+def within_limit(stream: Iterable[Row]) -> list[Row]:
+    rows = list(itertools.islice(stream, MAX_LINES + 1))
+    if len(rows) > MAX_LINES:
+        raise InputError(f"row {rows[-1].number}: more than the limit of {MAX_ORDERS:,} orders")
+    return rows
 
 
 def check_width(row: int, columns: int) -> None:
@@ -100,7 +104,7 @@ def check_width(row: int, columns: int) -> None:
 def text_of(cell: Cell) -> str:
     """The cell as typed, without stray spaces."""
     if isinstance(cell, str):
-        return cell.strip(_PADDING)
+        return cell.strip(_PADDING).replace("\xa0", " ")
     if isinstance(cell, float):
         return f"{cell:.0f}" if cell.is_integer() else f"{cell:.15g}"
     return "#" if isinstance(cell, Unusable) else str(cell).removesuffix(" 00:00:00")

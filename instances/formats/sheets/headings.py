@@ -120,5 +120,6 @@ def lists_orders(sheet: Sheet, needs_due: bool = True) -> bool:
     is_timetable = {"operation", "start", "end"} <= {key_of(text) for text in header.texts()}
     is_result = {"position", "completion", "tardiness"} <= {key_of(t) for t in header.texts()}
     has_numbers = any(any(map(is_numeric, row.cells)) for row in sheet.top[position + 1 :])
-    is_table = has_numbers and ("due" in roles_in(header) or not needs_due)
+    has_dues = "due" in roles_in(header) and len(header.texts()) > 2
+    is_table = has_numbers and (has_dues or not needs_due)
     return is_table and not is_timetable and not is_result

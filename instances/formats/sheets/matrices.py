@@ -1,42 +1,17 @@
-"""A sheet of changeovers: a matrix with labels down and across, or a list of from, to and time."""
+"""Read the values of a matrix of changeovers, whatever the order of its rows."""
 
-import itertools
-import re
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...errors import InputError, log
-from .grid import TOP, Cell, Labels, Row, Sheet, folded, key_of, text_of, words_of
+from .grid import Cell, Labels, Row, Sheet, key_of, text_of, words_of
 from .headings import heading_of, unit_in_titles
-from .numbers import Notation, Series
+from .numbers import Notation, Series, is_nothing
+from .pairs import Grid, unpadded
 from .vocabulary import INITIAL, TOTALS, unit_named
 
-_FROM_TO = [("from",), ("to",)]
-
-
-@dataclass
-class Grid:
-    """A matrix as laid out: its labels, and the cells' places."""
-
-    titles: list[Row]
-    header: Row
-    label_column: int
-    #: Rows that have a label.
-    rows: list[Row]
-    #: Whether it was made from a list, where a cell has no place of its own.
-    listed: bool = False
-
-    @property
-    def corner(self) -> str:
-        return self.header.text(self.label_column)
-
-    def across(self) -> dict[int, str]:
-        columns = range(self.label_column + 1, len(self.header.cells))
-        return {column: text for column in columns if (text := self.header.label(column))}
-
-    def down(self) -> list[str]:
-        return [row.label(self.label_column) for row in self.rows]
+_CROSSED_OUT = ("x", "×", "*", "/", "\\")
 
 
 @dataclass
@@ -47,60 +22,14 @@ class Matrix:
     values: Series
 
 
-def unpadded(label: str) -> str:
-    """A spreadsheet turns 007 into 7 unless the cell is marked as text."""
-    return re.sub(r"^0+(?=\d+$)", "", folded(label))
-
-
-def grid_of(sheet: Sheet) -> Grid | None:
-    """The header is the row whose labels come again down a column."""
-    rows = sheet.rows()
-    if listed := _grid_of_list(rows):
-        return listed
-    best, most = None, 0
-    for position, column in itertools.product(range(min(len(rows), TOP)), range(6)):
-        below = [row for row in rows[position + 1 :] if row.text(column)]
-        across = {
-            unpadded(text) for c in rows[position].cells[column + 1 :] if (text := text_of(c))
-        }
-        shared = len(across & {unpadded(row.text(column)) for row in below})
-        if shared > most:
-            best, most = Grid(rows[:position], rows[position], column, below), shared
-        if most >= len(rows) - position - 2 and most:  # no later row can do better
-            break
-    return best
-
-
-def _grid_of_list(rows: list[Row]) -> Grid | None:
-    for position, header in enumerate(rows[:5]):
-        filled = [column for column in range(len(header.cells)) if header.text(column)]
-        if len(filled) == 3 and [words_of(header.text(c))[:1] for c in filled[:2]] == _FROM_TO:
-            return _pivoted(rows[: position + 1], rows[position + 1 :], *filled)
-    return None
-
-
-def _pivoted(titles: list[Row], rows: list[Row], source: int, target: int, time: int) -> Grid:
-    cells: dict[tuple[str, str], Cell] = {}
-    labels: dict[str, str] = {}
-    for row in rows:
-        first, second = (labels.setdefault(folded(t), t) for t in map(row.label, (source, target)))
-        if not first or not second or (first, second) in cells:
-            raise InputError(f"row {row.number}: expected a new pair of 'from' and 'to'")
-        cells[first, second] = row.at(time)
-    targets = {second for _, second in cells}
-    across = [name for name in labels.values() if name in targets or key_of(name) not in INITIAL]
-    lines = [Row(0, [a, *(cells.get((a, b), "") for b in across)]) for a in labels.values()]
-    unit = heading_of(titles[-1].text(time)).unit
-    corner = f"{titles[-1].text(source)} \\ to ({unit or ''})"
-    return Grid(titles[:-1], Row(titles[-1].number, [corner, *across]), 0, lines, listed=True)
-
-
 def read_matrix(sheet: Sheet, grid: Grid, notation: Notation) -> Matrix:
     across, down = grid.across(), grid.down()
     _check_distinct([(grid.header.place(column), label) for column, label in across.items()])
     _check_distinct([(f"row {row.number}", row.text(grid.label_column)) for row in grid.rows])
     rows_at = Labels(down, unpadded)
     paired = {c: at for c, label in across.items() if (at := rows_at.find(label)) is not None}
+    if not paired:
+        raise InputError("expected a matrix with the same orders or families down and across")
     initial_column = _extra({c: label for c, label in across.items() if c not in paired}, "row")
     taken = set(paired.values())
     spare = {k: label for k, label in enumerate(down) if k not in taken}
@@ -134,15 +63,16 @@ class _Spots:
     def cells(self) -> list[Cell]:
         first, last = self.columns[0], self.columns[-1]
         is_block = last - first + 1 == len(self.columns)
+        zero: Cell = "0" if isinstance(self.rows[0].at(last), str) else 0.0  # like the others
         cells: list[Cell] = []
         for position, row in enumerate(self.rows):
             whole = is_block and len(row.cells) > last
             line = list(row.cells[first : last + 1] if whole else map(row.at, self.columns))
-            if text_of(line[position]).lower() in ("x", "×", "*", "/", "\\"):
-                line[position] = ""
+            if is_nothing(line[position]) or text_of(line[position]).lower() in _CROSSED_OUT:
+                line[position] = zero
             cells += line
         initial = map(self._spot, range(len(cells), len(cells) + len(self.rows)))
-        return cells + [row.at(column) for row, column in initial]
+        return cells + [row.at(column) or zero for row, column in initial]
 
     def _spot(self, index: int) -> tuple[Row, int]:
         source, target = divmod(index, len(self.columns))

@@ -4,6 +4,7 @@ import functools
 import math
 import re
 import unicodedata
+from array import array
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
@@ -14,6 +15,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError
+from ...scaling import LARGEST
 from .grid import Cell, Unusable, folded, text_of
 from .vocabulary import SECONDS, unit_named
 
@@ -24,6 +26,7 @@ _GROUPED = re.compile(r"[1-9]\d{0,2}([.,' ])\d{3}(?:\1\d{3})*(?:(?!\1)([.,])\d+)
 _UNGROUPED = re.compile(r"\d+(?:([.,])\d*)?|([.,])\d+")
 _SIGNS = str.maketrans("−’", "-'")
 _NOTHING = re.compile(r"[-‐‑‒–—―−－]*|n/?a|n\.a\.|none|null|skip")
+_FORMULA = re.compile(r"=.+|#[^\W\d][\w/]*[!?]|#N/?[AV]|#{3,}")
 _NOISE = 1e-9
 
 
@@ -53,6 +56,11 @@ def is_nothing(cell: Cell) -> bool:
 
 def is_numeric(cell: Cell) -> bool:
     return typed(cell) is not None
+
+
+def is_formula(cell: Cell) -> bool:
+    """A formula without its value, or a spreadsheet's error such as #REF!."""
+    return isinstance(cell, Unusable) or bool(_FORMULA.fullmatch(text_of(cell)))
 
 
 def is_clock(cell: Cell) -> bool:
@@ -103,6 +111,8 @@ class Notation:
     """The decimal marks that a table shows beyond doubt, and those it shows beside thousands."""
 
     semicolons: bool = False
+    #: For bare numbers in a column where only some cells state their unit.
+    usual_unit: str | None = None
     marks: set[str] = field(default_factory=set)
     marks_with_groups: set[str] = field(default_factory=set)
 
@@ -118,6 +128,8 @@ class Notation:
         self, what: str, cells: Sequence[Cell], unit: str | None, place: Callable[[int], str]
     ) -> Series:
         """The cells' numbers, in `unit` unless the cells state their own."""
+        if (plain := _plain(cells)) is not None:
+            return Series(what, plain, unit)
         distinct = dict.fromkeys(cells)
         self.learn(distinct)
         read: dict[Cell, Typed] = {}
@@ -129,9 +141,12 @@ class Notation:
         stated = {number.unit for number in read.values() if number.unit}
         if unit is None and stated:
             bare = [cell for cell, number in read.items() if not number.unit and number.value > 0]
-            if bare and len(stated) > 1:
-                raise InputError(f"{place(cells.index(bare[0]))}: it has no unit, and others vary")
-            unit = min(stated, key=SECONDS.__getitem__)
+            if bare and not self.usual_unit and stated != {"h"}:
+                raise InputError(
+                    f"{place(cells.index(bare[0]))}: it has no unit, unlike other cells here; "
+                    "add one to the heading, as in (h)"
+                )
+            unit = (self.usual_unit if bare else None) or min(stated, key=SECONDS.__getitem__)
         values = {cell: _in_unit(number, unit) for cell, number in read.items()}
         kind = object if Decimal in map(type, values.values()) else np.float64
         return Series(what, np.fromiter(map(values.__getitem__, cells), kind, len(cells)), unit)
@@ -142,8 +157,8 @@ class Notation:
             if is_nothing(cell):
                 return Typed(math.nan)
             raise InputError(_why_not_a_number(cell))
-        if not math.isfinite(number.value):
-            raise InputError(f"{text_of(cell)} is not a finite number")
+        if not abs(number.value) < LARGEST:
+            raise InputError(f"{text_of(cell)[:40]} is too large, or not a finite number")
         if number.value < -_NOISE:
             raise InputError(f"{text_of(cell)} is negative")
         if unit in ("min", "s") and isinstance(cell, str) and cell.count(":") == 1:
@@ -163,6 +178,23 @@ class Notation:
             f"{text!r} is ambiguous: write {number.as_thousands:.0f} if it is in thousands, "
             f"or {number.value:.4f} if it has decimals"
         )
+
+
+def _plain(cells: Sequence[Any]) -> NDArray[np.float64] | None:
+    """A short cut for matrices: all the cells are stored numbers, or all are just digits."""
+    try:
+        if cells and isinstance(cells[0], str):
+            text = " ".join(cells)
+            if not text.isascii() or text.encode().translate(None, b" 0123456789"):
+                return None
+            if text.count(" ") != len(cells) - 1 or not text.strip():
+                return None
+            values = np.fromstring(text, np.int64, sep=" ").astype(np.float64)
+        else:
+            values = np.frombuffer(array("d", cells))
+    except TypeError:
+        return None
+    return values if len(values) == len(cells) and ((values >= 0) & (values < 1e10)).all() else None
 
 
 def _in_unit(number: Typed, unit: str | None) -> float | Decimal:

@@ -32,10 +32,13 @@ class Orders:
     spellings: dict[int, str] = field(default_factory=dict)
 
 
-def read_orders(sheet: Sheet, table: Table, start: datetime | None) -> Orders:
+def read_orders(sheet: Sheet, table: Table, start: datetime | None, unit: str | None) -> Orders:
+    """`unit` is the one that the plan states for all its times, if any."""
     roles, rows = table.columns.roles, table.rows
     given = {role: column for role, column in roles.items() if role not in ("order", "family")}
-    notation = Notation(sheet.semicolons)
+    stated = {column.heading.unit for column in (*given.values(), *table.columns.operations)}
+    usual = [unit] if unit else list(filter(None, stated))
+    notation = Notation(sheet.semicolons, usual[0] if len(usual) == 1 else None)
     for column in (*given.values(), *table.columns.operations):
         notation.learn(set(column.cells(rows)))
     dated = [r for r in given if r != "weight" and any(map(is_date, given[r].cells(rows)))]
@@ -166,7 +169,7 @@ def _note_doubts(table: Table, times: list[Series]) -> None:
     if numeric := [column for column in numeric if column.heading.text]:
         log.warning(
             f"numbers, but not read as an operation: {listing(numeric, 8)}; "
-            "to make it one, list it on a sheet 'operations'"
+            "to make it one, add a unit such as (h) to its heading, or list it as an operation"
         )
     work = np.nan_to_num(np.array([series.values for series in times], float))
     for column, own in zip(columns.operations, work, strict=True):

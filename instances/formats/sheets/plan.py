@@ -15,7 +15,7 @@ from .numbers import Series
 from .orders import Orders, read_orders
 from .routing import lists_operations, read_operations
 from .table import Table, table_of
-from .units import unify
+from .units import Times, unify
 from .vocabulary import OPERATION_SHEETS, ORDER_SHEETS, SETTINGS_SHEETS, unit_named
 
 _SETTINGS = {"format": "format", "name": "name", "objective": "objective", "timeunit": "time_unit"}
@@ -79,25 +79,26 @@ def _draft(
             operations = read_operations(routing)
     with sheet.reading():
         table = table_of(sheet, [operation.name for operation in operations] or None)
-        orders = read_orders(sheet, table, source.start)
+        label = settings.get("time_unit")
+        default = table.unit or unit_named(label or "")
+        orders = read_orders(sheet, table, source.start, default)
         objective = _objective(table, orders, settings, source)
     operations = operations or line_of([c.heading.name for c in table.columns.operations])
     is_stated = any(op.changeover for op in operations) or settings.get("format") == FORMAT
     tables = read_changeovers(others, operations, table, orders, is_stated)
-    spans = [s for role, s in orders.values.items() if role not in ("weight", *orders.dated)]
-    label = settings.get("time_unit")
-    unit = unify(
-        orders.times,
-        spans + [changeovers.series for changeovers in tables.values()],
-        [orders.values[role] for role in orders.dated],
-        table.unit or unit_named(label or ""),
-    )
+    unit = _unified(orders, [changeovers.series for changeovers in tables.values()], default)
     unit = label if unit == unit_named(label or "") else unit
     with sheet.reading():
         _say_how_read(table, unit, is_line=routing is None)
     drafts = {name: changeovers.draft() for name, changeovers in tables.items()}
     name = settings.get("name", source.name)
     return Draft(name, operations, _order_drafts(orders), drafts, objective_named(objective), unit)
+
+
+def _unified(orders: Orders, matrices: list[Series], default: str | None) -> str | None:
+    spans = [s for role, s in orders.values.items() if role not in ("weight", *orders.dated)]
+    dates = [orders.values[role] for role in orders.dated]
+    return unify(Times(orders.times, spans, matrices, dates), default)
 
 
 def _objective(table: Table, orders: Orders, settings: dict[str, str], source: Source) -> str:

@@ -7,7 +7,7 @@ from ...errors import InputError, log
 from . import vocabulary as known
 from .columns import Columns
 from .grid import Cell, Row, key_of, text_of, words_of
-from .numbers import is_nothing, is_numeric, typed
+from .numbers import is_formula, is_nothing, is_numeric, typed
 
 
 def says_total(row: Row) -> bool:
@@ -18,7 +18,7 @@ def says_total(row: Row) -> bool:
 def without_totals(rows: list[Row], columns: Columns) -> list[Row]:
     orders: list[Row] = []
     group_start = 0
-    for row in rows:
+    for row in _without_footer(rows, columns):
         if _is_total(row, orders, group_start, columns):
             log.info(f"ignored as totals: row {row.number}")
             group_start = len(orders)
@@ -33,6 +33,28 @@ def without_totals(rows: list[Row], columns: Columns) -> list[Row]:
     return orders
 
 
+def _without_footer(rows: list[Row], columns: Columns) -> list[Row]:
+    """Under the last times there may be lines such as `Printed on:, 2026-03-02`."""
+
+    def has_times(row: Row) -> bool:
+        cells = [row.at(column.index) for column in columns.operations]
+        return any(_is_value(cell) or (text_of(cell) and is_nothing(cell)) for cell in cells)
+
+    timed = max((k for k, row in enumerate(rows) if has_times(row)), default=len(rows))
+    for position in range(timed + 1, len(rows)):
+        row = rows[position]
+        is_apart = row.number > rows[position - 1].number + 1
+        is_wordy = len(row.texts()) <= 2 and not any(map(is_numeric, row.cells))
+        if is_apart or is_wordy or row.texts()[0].endswith(":"):
+            log.warning(f"ignored, for holding no times: the rows from {row.number} on")
+            return rows[:position]
+    return rows
+
+
+def _is_value(cell: Cell) -> bool:
+    return is_numeric(cell) or is_formula(cell)
+
+
 def _is_total(row: Row, above: list[Row], group_start: int, columns: Columns) -> bool:
     """An order may be called Total, so the numbers have to agree with the label."""
     name = row.text(columns.roles["order"].index)
@@ -43,12 +65,24 @@ def _is_total(row: Row, above: list[Row], group_start: int, columns: Columns) ->
     if _sums(row, above, columns) or _sums(row, above[group_start:], columns):
         return len(above) > 1 or exact
     due = columns.roles.get("due")
-    is_undated = due is None or is_nothing(row.at(due.index))
+    is_undated = due is None or is_nothing(row.at(due.index)) or is_formula(row.at(due.index))
     if exact and (not name or is_undated or _is_statistic(row, above, columns)):
+        return True
+    if exact and len(above) > 1 and _exceeds(row, above, columns):
+        log.warning(f"row {row.number} is read as totals, though the times do not add up to it")
         return True
     if exact:
         log.warning(f"row {row.number} is read as an order named {name!r}, not as totals")
     return False
+
+
+def _exceeds(row: Row, above: Sequence[Row], columns: Columns) -> bool:
+    """Whether each time is above all the others and near their sum, as stale totals are."""
+    for column in columns.operations:
+        times = [_amount(cell) for cell in column.cells(above)]
+        if _amount(row.at(column.index)) <= max(*times, 0.8 * sum(times)):
+            return False
+    return True
 
 
 def _sums(row: Row, above: Sequence[Row], columns: Columns) -> bool:

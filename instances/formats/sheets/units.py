@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,57 +13,69 @@ from .numbers import Series
 from .vocabulary import SECONDS
 
 
-def unify(
-    times: Sequence[Series], others: Sequence[Series], dates: Sequence[Series], default: str | None
-) -> str | None:
-    """Convert all in place and return their unit: that of most times, unless that loses digits.
+@dataclass
+class Times:
+    """Everything in a plan that is a span of time."""
 
-    `others` are due dates, releases and changeovers as numbers; `dates` came from the calendar.
-    """
-    numbers = [series for series in (*times, *others) if _floats(series).any() or series.unit]
-    for series in numbers:
-        series.unit = series.unit or default
-    stated = Counter(series.unit for series in numbers if series.unit)
-    if unitless := [series for series in numbers if not series.unit]:
-        assumed = _assumed(unitless, times, list(stated), bool(dates))
-        if assumed is None:
-            return None
-        for series in unitless:
-            series.unit = assumed
-        stated[assumed] += len(unitless)
-    of_times = Counter(series.unit for series in times if series.unit) or stated
-    unit = of_times.most_common(1)[0][0] if of_times else default or ("h" if dates else None)
-    if unit is None:
+    work: list[Series]
+    #: Due dates and releases that were given as numbers.
+    moments: list[Series]
+    changeovers: list[Series]
+    #: Due dates and releases from the calendar, in hours. They have no say in the unit.
+    dates: list[Series]
+
+    @property
+    def numbers(self) -> list[Series]:
+        return [*self.work, *self.moments, *self.changeovers]
+
+
+def unify(times: Times, default: str | None) -> str | None:
+    """Convert all in place and return their unit: that of most work, unless that loses digits."""
+    _fill_in_units(times, default)
+    stated = _units(times.numbers)
+    if not stated:
         return None
-    if not all(_is_exact(series, unit) for series in numbers):
+    unit = Counter(series.unit or stated[0] for series in times.work).most_common(1)[0][0]
+    if not all(_is_exact(series, unit) for series in times.numbers):
         unit = min(stated, key=SECONDS.__getitem__)
-    if converted := [series for series in numbers if series.unit != unit]:
+    converted = [series for series in times.numbers if _factor(series, unit) != 1]
+    if sources := [f"{s.what} from {s.unit}" for s in converted if _floats(s).any()]:
         whole_days = " (a day has 24 hours)" if {"d", "wk"} & set(stated) else ""
-        sources = listing(f"{series.what} from {series.unit}" for series in converted)
-        log.warning(f"the units differ, so all times are in {unit}{whole_days}: {sources}")
-    for series in (*converted, *dates):
+        log.warning(f"the units differ, so all times are in {unit}{whole_days}: {listing(sources)}")
+    for series in (*converted, *times.dates):
         series.values = series.values.astype(float) * _factor(series, unit)
     return unit
 
 
-def _assumed(
-    unitless: Sequence[Series], times: Sequence[Series], stated: Sequence[str], has_dates: bool
-) -> str | None:
-    """The unit of the series that state none."""
-    if len(stated) > 1:
-        raise InputError(
-            f"{unitless[0].what} has no unit, and the others are in {' and '.join(stated)}; "
-            "add it in brackets, as in (h)"
-        )
-    if stated in (["d"], ["wk"]) and not any(series.unit for series in times):
-        log.warning(f"the processing times state no unit, so they too are read in {stated[0]}")
-    if has_dates and not stated:
+def _fill_in_units(times: Times, default: str | None) -> None:
+    """What states no unit has the plan's, or else the one that its neighbours agree on."""
+    own = _units([*times.work, *times.moments])
+    stated = [default] if default else own or _units(times.changeovers)
+    if times.dates and not default and not own:
+        stated = ["h"]
+    is_far_fetched = not own or stated[0] in ("d", "wk")
+    if len(stated) == 1 and not default and not _units(times.work) and is_far_fetched:
         log.warning(
-            "the processing times state no unit, so they are read as hours; "
-            "for another, add it to the headings, as in 'cut (min)'"
+            f"the processing times state no unit, so they are read in {stated[0]}; "
+            "for another, add it to their headings, as in 'cut (min)'"
         )
-        return "h"
-    return next(iter(stated), None)
+    _give([*times.work, *times.moments], stated)
+    _give(times.changeovers, [default] if default else _units(times.work))
+
+
+def _give(group: Sequence[Series], units: Sequence[str]) -> None:
+    for series in group:
+        if series.unit is None and len(units) == 1:
+            series.unit = units[0]
+        elif series.unit is None and units and _floats(series).any():
+            raise InputError(
+                f"{series.what} has no unit, and the others are in {' and '.join(units)}; "
+                "add it in brackets, as in (h)"
+            )
+
+
+def _units(group: Sequence[Series]) -> list[str]:
+    return list(dict.fromkeys(series.unit for series in group if series.unit))
 
 
 def _floats(series: Series) -> NDArray[np.float64]:

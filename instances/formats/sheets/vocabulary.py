@@ -1,5 +1,7 @@
 """The words that planners put over columns and on sheets. Case, accents and spacing are free."""
 
+import re
+
 from .grid import key_of, keys
 
 _UNIT_SPELLINGS = {
@@ -48,8 +50,9 @@ ROLES = {
         keys("deadline, deadlines, frist, délai"),
         keys(
             "delivery date, delivery time, deliver by, ship date, ship by, shipping date, "
-            "promised, promise date, required, need by, need date, needed by, requested, finish by, "
-            "complete by, target date, lieferdatum, date de livraison, leverdatum"
+            "promised, promise date, required, need by, need date, needed by, requested, "
+            "finish by, complete by, target date, lieferdatum, date de livraison, "
+            "leverdatum"
         ),
     ),
     "weight": (
@@ -96,14 +99,16 @@ NOT_TIMES = IDENTIFIERS | keys(
     "menge, anzahl, stückzahl, stück, quantité, cantidad, quantidade, quantità, số lượng, 数量, "
     "price, preis, prix, precio, cost, costs, value, revenue, margin, profit, discount, rate, "
     "customer, client, kunde, supplier, account, invoice, phone, zip, postcode, po, so, sku, ean, "
-    "item, product, part, article, style, model, lot, batch, material, type, category, class, "
-    "grade, status, note, notes, comment, comments, remark, remarks, description, priority, rank, "
-    "position, pos, seq, sequence, row, stt, week, kw, month, year, date, shift, level, score, "
-    "width, length, height, thickness, diameter, gauge, weight, temperature, operators, workers, "
-    "percent, version, revision"
+    "type, category, class, status, note, notes, comment, comments, remark, remarks, description, "
+    "priority, rank, seq, sequence, stt, week, kw, month, year, date, width, length, height, "
+    "thickness, diameter, weight, temperature, operators, workers, percent, version, revision"
 )
-#: Alone, these say where or when, not how long. As part of a heading they may name an operation.
-NOT_TIMES_ALONE = keys("line, plant, site, start, end, day, start time, end time, finish time")
+#: These hold none either, but as part of a heading they may name an operation: `Wash part`.
+NOT_TIMES_ALONE = keys(
+    "item, product, part, article, style, model, lot, batch, material, grade, gauge, level, score, "
+    "position, pos, row, line, machine, plant, site, shift, day, start, end, start time, end time, "
+    "finish time, urgency, urgent, rush, done, active"
+)
 #: A heading with one of these anywhere holds a result, whatever its unit.
 RESULTS = keys(
     "total, totals, sum, subtotal, summe, gesamt, gesamtzeit, totale, tổng, итого, 合计, average, "
@@ -149,5 +154,5 @@ INITIAL = keys("initial, init, start, first, idle, empty, none, clean, initial s
 
 def unit_named(text: str) -> str | None:
     """The unit of time that `text` spells, as in `hrs` or `in minutes`."""
-    key = key_of(text)
+    key = "" if re.search(r"[^\w\s.()\[\]]", text) else key_of(text)  # €/h is none
     return UNITS.get(key) or UNITS.get(key.removeprefix("in"))

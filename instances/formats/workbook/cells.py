@@ -26,7 +26,8 @@ def tag_of(element: Element) -> str:
 
 def text_in(item: Element) -> str:
     """A string's pieces, without its phonetic guide."""
-    pieces = (*item.iterfind("{*}t"), *item.iterfind("{*}r/{*}t"))
+    runs = (part for part in item if tag_of(part) in ("t", "r"))
+    pieces = (piece for run in runs for piece in run.iter() if tag_of(piece) == "t")
     return _unescaped("".join(piece.text or "" for piece in pieces))
 
 

@@ -3,7 +3,10 @@
 import functools
 import re
 from collections.abc import Iterable, Iterator
+from typing import Any
 from xml.etree.ElementTree import Element, XMLPullParser
+
+import numpy as np
 
 from ..sheets.grid import MAX_LINES, Cell, Layout, Row, check_width, text_of
 from .cells import Book, tag_of
@@ -11,10 +14,11 @@ from .cells import Book, tag_of
 # An XML parser spends microseconds on each cell, and matrices have millions. So each run of plain
 # numbers of one style is first folded into a single element. All else reaches the parser as it is.
 _RUN = re.compile(
-    rb'<c r="([A-Z]{1,3})\d++("(?: s="(\d++)")?+(?: t="n")?+><v>)[-+.\deE]++</v></c>'
-    rb'(?:<c r="[A-Z\d]++\2[-+.\deE]++</v></c>){7,}+'
+    rb'<c r="([A-Z]++)(\d++"(?: s="(\d++)")?+(?: t="n")?+><v>)[.\d]++</v></c>'
+    rb'(?:<c r="[A-Z]++\2[.\d]++</v></c>){7,}+'
 )
-_VALUE = re.compile(rb"<v>([^<]++)")
+_EQUALS_TO_SPACE = bytes.maketrans(b"=", b" ")
+_MARKUP = bytes(set(range(256)) - set(b"=.0123456789"))
 _REFERENCE = re.compile(r"\$?([A-Za-z]{1,3})\$?(\d*)")
 
 
@@ -51,11 +55,12 @@ def _elements(chunks: Iterable[bytes]) -> Iterator[Element]:
 
 def _folded(run: re.Match[bytes]) -> bytes:
     cells = run[0]
-    values = _VALUE.findall(cells)
+    # Without the row and the style, a cell's only digits are its value, and it has one `=`.
+    values = cells.replace(run[2], b"").translate(_EQUALS_TO_SPACE, _MARKUP)
     last = cells[cells.rindex(b'<c r="') + 6 :].partition(b'"')[0].decode()
-    if _column(last) - _column(run[1].decode()) + 1 != len(values):
+    if _column(last) - _column(run[1].decode()) + 1 != values.count(b" "):
         return cells  # it has gaps
-    return b'<run r="%b" s="%b">%b</run>' % (run[1], run[3] or b"0", b" ".join(values))
+    return b'<run r="%b" s="%b">%b</run>' % (run[1], run[3] or b"0", values)
 
 
 def _cells(row: Element, number: int, book: Book) -> list[Cell]:
@@ -66,17 +71,23 @@ def _cells(row: Element, number: int, book: Book) -> list[Cell]:
         column = _column(reference) if reference else column
         values: list[Cell] = []
         if tag == "run":
-            numbers = map(float, (element.text or "").split())
+            numbers = _numbers(element.text or "")
             shown = book.converter(element.get("s"))
-            values = list(map(shown, numbers) if shown else numbers)
+            values = list(map(shown, numbers)) if shown else numbers
         elif tag == "c":
             values = [book.value(element) if len(element) else ""]
-        if values and values != [""]:
+        if values and values[0] != "":
             check_width(number, column + len(values))
             cells += [""] * (column - len(cells))
             cells[column : column + len(values)] = values
         column += len(values)
     return cells
+
+
+def _numbers(text: str) -> list[Any]:
+    if "." not in text and (whole := np.fromstring(text, np.int64, sep=" ")).max() < 2**53:
+        return list(whole.astype(float).tolist())
+    return list(map(float, text.split()))
 
 
 def _column(reference: str) -> int:

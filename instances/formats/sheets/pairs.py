@@ -1,0 +1,102 @@
+"""Where the changeovers stand in a sheet: as a matrix, or as a list of from, to and time."""
+
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+
+from ...errors import InputError
+from .grid import (
+    TOP,
+    Cell,
+    Row,
+    Sheet,
+    check_width,
+    folded,
+    key_of,
+    text_of,
+    within_limit,
+    words_of,
+)
+from .headings import heading_of
+from .vocabulary import INITIAL
+
+
+@dataclass
+class Grid:
+    """A matrix as laid out: its labels, and the cells' places."""
+
+    titles: list[Row]
+    header: Row
+    label_column: int
+    #: Rows that have a label.
+    rows: list[Row]
+    #: Whether it was made from a list, where a cell has no place of its own.
+    listed: bool = False
+
+    @property
+    def corner(self) -> str:
+        return self.header.text(self.label_column)
+
+    def across(self) -> dict[int, str]:
+        columns = range(self.label_column + 1, len(self.header.cells))
+        return {column: text for column in columns if (text := self.header.label(column))}
+
+    def down(self) -> list[str]:
+        return [row.label(self.label_column) for row in self.rows]
+
+
+def unpadded(label: str) -> str:
+    """A spreadsheet turns 007 into 7 unless the cell is marked as text."""
+    text = folded(label)
+    return (text.lstrip("0") or "0") if text.isdecimal() else text
+
+
+def grid_of(sheet: Sheet) -> Grid | None:
+    """The header is the row whose labels come again down a column."""
+    stream = sheet.stream()
+    top = list(itertools.islice(stream, 5))
+    for count, row in enumerate(top, 1):
+        if columns := _list_columns(row):
+            return _pivoted(top[:count], itertools.chain(top[count:], stream), *columns)
+    rows = within_limit(itertools.chain(top, stream))
+    best, most = None, 0
+    for position, column in itertools.product(range(min(len(rows), TOP)), range(6)):
+        below = [row for row in rows[position + 1 :] if row.text(column)]
+        across = {
+            unpadded(text) for c in rows[position].cells[column + 1 :] if (text := text_of(c))
+        }
+        shared = len(across & {unpadded(row.text(column)) for row in below})
+        if shared > most:
+            best, most = Grid(rows[:position], rows[position], column, below), shared
+        if most >= len(rows) - position - 2 and most:  # no later row can do better
+            break
+    return best
+
+
+def _list_columns(header: Row) -> list[int]:
+    """The columns of from, to and time, if these are the headings of a list."""
+    filled = [column for column in range(len(header.cells)) if header.text(column)]
+    firsts = {"".join(words_of(header.text(column))[:1]): column for column in filled[:5]}
+    if not {"from", "to"} <= firsts.keys() or len(filled) < 3:
+        return []
+    if len(filled) > 3:
+        raise InputError("a list of changeovers has just 'from', 'to' and the time, a sheet each")
+    pair = [firsts["from"], firsts["to"]]
+    return [*pair, *(column for column in filled if column not in pair)]
+
+
+def _pivoted(titles: list[Row], rows: Iterable[Row], source: int, target: int, time: int) -> Grid:
+    cells: dict[tuple[str, str], Cell] = {}
+    labels: dict[str, str] = {}
+    for row in rows:
+        first, second = (labels.setdefault(folded(t), t) for t in map(row.label, (source, target)))
+        if not first or not second or (first, second) in cells:
+            raise InputError(f"row {row.number}: expected a new pair of 'from' and 'to'")
+        check_width(row.number, len(labels))
+        cells[first, second] = row.at(time)
+    targets = {second for _, second in cells}
+    across = [name for name in labels.values() if name in targets or key_of(name) not in INITIAL]
+    lines = [Row(0, [a, *(cells.get((a, b), "") for b in across)]) for a in labels.values()]
+    unit = heading_of(titles[-1].text(time)).unit
+    corner = f"{titles[-1].text(source)} \\ to ({unit or ''})"
+    return Grid(titles[:-1], Row(titles[-1].number, [corner, *across]), 0, lines, listed=True)

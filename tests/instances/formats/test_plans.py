@@ -1,0 +1,112 @@
+"""Operations and changeovers, from a workbook and from a folder of CSV files."""
+
+import pytest
+
+from shopbench.instances import InputError
+from shopbench.instances.schedule import changeover
+
+ORDERS = "order,due,family,cut,sew\n007,1,red,1,1\nB,2,blue,1,1\nC,3,Red,1,1\n"
+MATRIX = ",007,B,C\n007,0,1,2\nB,3,0,4\nC,5,6,0\n"
+BY_FAMILY = "from \\ to,blue,RED\nred,7,1\nblue,0,8\n"
+ROUTING = "operation,after,machine,changeover\ncut,,,blades\nsew,cut,,\n"
+EXPECTED = [[0, 1, 2], [3, 0, 4], [5, 6, 0]]
+NONE = [[0] * 3] * 3
+
+
+def matrix(instance, operation=0, previous=range(3)):
+    ticks = [[changeover(instance, operation, i, j) for j in range(3)] for i in previous]
+    return [list(map(instance.to_time, row)) for row in ticks]
+
+
+SPELLINGS = {
+    "clean": MATRIX,
+    "rows and columns shuffled": "from/to,B,C,007\nC,6,0,5\n007,1,2,0\nB,0,4,3\n",
+    "titles and margins": "Changeovers\n\n,,To\n,From,007,b,c\n,007,-,1,2\n,B ,3,,4\n,C,5,6,x\n",
+    "zeros dropped from a name": MATRIX.replace("007", "7"),
+    "transposed": "to \\ from,007,B,C\n007,0,3,5\nB,1,0,6\nC,2,4,0\n",
+    "totals": ",007,B,C,Total\n007,0,1,2,3\nB,3,0,4,7\nC,5,6,0,11\nTotal,8,7,6,21\n",
+    "an order that is gone": ",007,B,C,D\n007,0,1,2,9\nB,3,0,4,9\nC,5,6,0,9\nD,9,9,9,0\n",
+    "a list": "From,To,Time\n007,B,1\n007,C,2\nB,007,3\nB,C,4\nC,007,5\nC,B,6\n",
+}
+
+
+@pytest.mark.parametrize("text", SPELLINGS.values(), ids=SPELLINGS)
+def test_a_matrix_goes_by_its_labels(plan, text):
+    instance = plan(ORDERS, Operations=ROUTING, Blades=text)
+    assert (matrix(instance), matrix(instance, 1)) == (EXPECTED, NONE)
+
+
+@pytest.mark.parametrize("heading", ["family", "Colour"])
+def test_a_matrix_by_family_stays_small_and_has_a_diagonal(plan, heading):
+    instance = plan(ORDERS.replace("family", heading), cut=BY_FAMILY, sew=BY_FAMILY.lower())
+    assert matrix(instance) == matrix(instance, 1) == [[0, 7, 1], [8, 0, 8], [1, 7, 0]]
+    assert instance.changeovers["cut"].matrix.shape == (2, 2)
+
+
+@pytest.mark.parametrize(
+    "text", [MATRIX + "Initial,7,8,9\n", ",start,007,B,C\n007,7,0,1,2\nB,8,3,0,4\nC,9,5,6,0\n"]
+)
+def test_initial_changeovers_are_a_row_or_a_column(plan, text):
+    assert matrix(plan(ORDERS, cut=text), previous=[0, 1, 2, None]) == [*EXPECTED, [7, 8, 9]]
+
+
+@pytest.mark.parametrize(
+    ("title", "expected"),
+    [
+        ("SEW", [NONE, EXPECTED]),
+        ("Setup times - cut", [EXPECTED, NONE]),
+        ("changeovers", [EXPECTED] * 2),
+    ],
+)
+def test_a_sheets_name_tells_its_operation(plan, title, expected):
+    instance = plan(ORDERS, notes="Ask the office,1\n", **{title: MATRIX})
+    assert [matrix(instance, 0), matrix(instance, 1)] == expected
+
+
+def test_a_matrix_may_have_its_own_unit(plan):
+    instance = plan(ORDERS.replace("due", "due (min)"), cut="(h)" + MATRIX)
+    assert matrix(instance) == [[60 * value for value in row] for row in EXPECTED]
+
+
+def test_operations_give_the_graph_the_machines_and_which_columns_count(plan):
+    routing = "Step,Operation,Predecessors,Resource\n1,left,-,M\n2,Right,,m\n3,count,LEFT; right,\n"
+    instance = plan("order,due,count,Right time (h),left,other\nA,9,3,2,1,7\n", routing=routing)
+    assert [(op.name, op.after, op.machine) for op in instance.operations] == [
+        ("left", (), "M"),
+        ("Right", (), "M"),
+        ("count", (0, 1), None),
+    ]
+    assert instance.orders[0].times == (1, 2, 3)
+
+
+@pytest.mark.parametrize(
+    ("sheets", "message"),
+    [
+        ({"cut": MATRIX.replace("4", "-4")}, r"cell D3 \(from 'B' to 'C'\): -4 is negative"),
+        ({"cut": MATRIX.replace("C,5,6,0\n", "")}, "no row for 'C'"),
+        ({"cut": MATRIX.replace("C", "D")}, "no row for order 'C'"),
+        ({"cut": MATRIX + "B,1,1,1\n"}, "row 5: duplicate label 'B'"),
+        ({"cut": ",007,B,C\n007,0,1,2\nB,,0,4\nC,,,0\n"}, "half of the matrix is empty"),
+        ({"cut": BY_FAMILY.replace("blue", "bleu")}, "family 'blue' of order 'B' .*'bleu'"),
+        ({"changeovers": "0,1,2\n3,0,4\n5,6,0\n"}, "matrix"),
+        ({"cut": "From,To,Time\n"}, "expected a matrix"),
+        ({"one": MATRIX, "two": MATRIX}, "which operations have the changeovers 'one'"),
+        ({"operations": ROUTING}, "no sheet of changeovers named 'blades'"),
+        ({"operations": "operation,after\ncut,\nsew,cat\n"}, "cell B3: .*did you mean 'cut'"),
+        ({"operations": "operation,after\ncut,sew\nsew,cut\n"}, "precedence cycle"),
+        ({"operations": "operation,afer\ncut,\nsew,\n"}, "did you mean 'after'"),
+        ({"operations": "operation\ncut\npack\n"}, "no column for operation 'pack'"),
+        ({"settings": "format,shopbench/2\n"}, "expected the format 'shopbench/1'"),
+    ],
+)
+def test_a_fault_is_named(plan, sheets, message):
+    with pytest.raises(InputError, match=message):
+        plan(ORDERS, **sheets)
+
+
+def test_labels_that_fit_orders_and_families_alike_need_a_word_in_the_corner(plan):
+    orders, square = "order,due,family,cut\n1,1,2,1\n2,1,1,1\n", ",1,2\n1,0,5\n2,6,0\n"
+    with pytest.raises(InputError, match="cell A1: the labels fit both"):
+        plan(orders, cut=square)
+    read = [plan(orders, cut=corner + square) for corner in ("order", "family")]
+    assert [changeover(instance, 0, 0, 1) for instance in read] == [5, 6]

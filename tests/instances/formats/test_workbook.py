@@ -1,0 +1,154 @@
+"""What a workbook holds besides its values: formats, formulas, hidden parts, other writers' XML."""
+
+import re
+import zipfile
+from datetime import datetime, time, timedelta
+
+import pytest
+from openpyxl.cell.rich_text import CellRichText, TextBlock
+from openpyxl.cell.text import InlineFont
+from openpyxl.utils.datetime import CALENDAR_MAC_1904
+
+from shopbench.instances import InputError, load, load_all
+
+ORDERS = "order,due,cut,sew\nA,10,2,3\nB,20,4,5\n"
+SHEET = "xl/worksheets/sheet1.xml"
+
+
+def putting(place, value, number_format=None):
+    def edit(book):
+        book.worksheets[0][place] = value
+        if number_format:
+            book.worksheets[0][place].number_format = number_format
+
+    return edit
+
+
+def rewritten(path, change, part=SHEET):
+    with zipfile.ZipFile(path) as archive:
+        parts = {name: archive.read(name).decode() for name in archive.namelist()}
+    changed = change(parts[part])
+    assert changed != parts[part]
+    with zipfile.ZipFile(path, "w") as archive:
+        for name, text in (parts | {part: changed}).items():
+            archive.writestr(name, text)
+    return path
+
+
+def first_time(instance):
+    return instance.to_time(instance.orders[0].times[0])
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "hours"),
+    [
+        (time(1, 30), None, 1.5),
+        (timedelta(hours=30), None, 30),
+        (0.0625, "h:mm AM/PM", 1.5),
+        (1.25, "[h]:mm", 30),
+        (1.5, '0.0 "h"', 1.5),
+        (1.5, "#,##0.00;[Red]-#,##0.00", 1.5),
+        (1.5, '0.0 "shifts"', 1.5),
+    ],
+)
+def test_a_time_is_read_as_it_is_shown(workbook, value, number_format, hours):
+    assert first_time(load(workbook(putting("C2", value, number_format), a=ORDERS))) == hours
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "name"),
+    [
+        (7, "000", "007"),
+        (1001, None, "1001"),
+        (CellRichText("Áo ", TextBlock(InlineFont(b=True), "01")), None, "Áo 01"),
+    ],
+)
+def test_a_name_is_read_as_it_is_shown(workbook, value, number_format, name):
+    assert load(workbook(putting("A2", value, number_format), a=ORDERS)).orders[0].name == name
+
+
+@pytest.mark.parametrize("mac", [False, True])
+def test_date_cells_count_from_the_start_in_both_date_systems(workbook, mac):
+    def edit(book):
+        book.epoch = CALENDAR_MAC_1904 if mac else book.epoch
+        putting("B2", datetime(2026, 3, 4, 14, 20))(book)
+
+    path = workbook(edit, a="order,due,cut (min)\nA,,2\n")
+    assert load(path, start="2026-03-04").orders[0].due == 14 * 60 + 20
+
+
+def test_a_time_that_the_spreadsheet_took_for_a_date_is_refused(workbook):
+    with pytest.raises(InputError, match=r"cell C2 .*not the date 2026-05-01"):
+        load(workbook(putting("C2", datetime(2026, 5, 1)), a=ORDERS))
+
+
+def test_a_formula_needs_its_stored_value(workbook):
+    path = workbook(a="order,due,cut,sew\nA,10,=3*2,1\n")
+    with pytest.raises(InputError, match=r"cell C2 .*no stored value"):
+        load(path)
+    calculated = rewritten(path, lambda xml: re.sub("</f><v ?/?>(</v>)?", "</f><v>6</v>", xml))
+    assert first_time(load(calculated)) == 6
+
+
+def test_the_orders_are_found_among_notes_and_a_hidden_copy(workbook):
+    def hide(book):
+        book["orders"].sheet_state = "hidden"
+
+    notes = "Column,Meaning\norder,its name\ndue,in hours\n"
+    path = workbook(hide, notes=notes, orders=ORDERS.replace("2,3", "9,9"), now=ORDERS, empty="")
+    assert first_time(load(path)) == 2
+
+
+def test_each_sheet_of_orders_is_an_instance(workbook):
+    path = workbook(march=ORDERS, april=ORDERS.replace("2,3", "9,9"))
+    assert [first_time(instance) for instance in load_all(path)] == [2, 9]
+
+
+def test_hidden_rows_and_columns_count_with_a_warning(workbook, caplog):
+    def hide(book):
+        book["a"].row_dimensions[3].hidden = book["a"].column_dimensions["D"].hidden = True
+
+    assert load(workbook(hide, a=ORDERS)).orders[1].times == (4, 5)
+    assert "hidden, but read like the rest: 'sew', row 3" in caplog.text
+
+
+def test_a_merged_cell_holds_for_each_of_its_orders(workbook):
+    path = workbook(lambda book: book["a"].merge_cells("B2:B3"), a=ORDERS)
+    assert [order.due for order in load(path).orders] == [10, 10]
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda xml: xml.replace(' t="n"', ""),
+        lambda xml: xml.replace(' t="n"', ' s="0"'),
+        lambda xml: xml.replace("><", ">\n<"),
+        lambda xml: xml.replace("<v>12</v>", "<v>1.2E1</v>"),
+        lambda xml: re.sub(r'<c r="\w+"( t="n"><v>1</v>)', r"<c\1", xml),
+        lambda xml: re.sub(r"<(/?)(?=\w)", r"<\1x:", xml).replace("xmlns=", "xmlns:x="),
+    ],
+)
+def test_long_rows_read_alike_however_the_xml_is_written(workbook, change):
+    times = [None if k == 15 else k + 0.5 * (k > 20) for k in range(30)]
+    row = ",".join("" if value is None else str(value) for value in times)
+    header = ",".join(f"op{k}" for k in range(30))
+    path = workbook(a=f"order,due,{header}\nA,1,{row}\nB,1{',1' * 30}\n")
+    for instance in (load(path), load(rewritten(path, change))):
+        assert [t if t is None else instance.to_time(t) for t in instance.orders[0].times] == times
+
+
+@pytest.mark.parametrize(
+    ("content", "message"),
+    [(b"\xd0\xcf\x11\xe0" + bytes(600), "save it as plain .xlsx"), (b"PK\x03\x04...", "damaged")],
+    ids=["xls", "cut"],
+)
+def test_what_is_no_workbook_is_refused(tmp_path, content, message):
+    (tmp_path / "plan.xlsx").write_bytes(content)
+    with pytest.raises(InputError, match=message):
+        load(tmp_path / "plan.xlsx")
+
+
+def test_entities_are_never_expanded(workbook):
+    path = rewritten(workbook(a=ORDERS), lambda xml: '<!DOCTYPE a [<!ENTITY b "c">]>' + xml)
+    with pytest.raises(InputError, match="declares a document type"):
+        load(path)

@@ -1,0 +1,86 @@
+"""Generated instances stay the same for ever, and follow their options."""
+
+import numpy as np
+import pytest
+
+from shopbench.instances import InputError, generate, load
+from shopbench.instances.bundled import bundled_names
+from shopbench.instances.references import reference_of
+
+
+@pytest.mark.parametrize(
+    ("family", "options", "fingerprint"),
+    [
+        ("assembly", {}, "0835d231255d039ab7a9"),
+        ("assembly", {"seed": 2, "families": 3, "changeover": 4.5}, "5c2a47208b882f4eddcd"),
+        ("line", {}, "df12245278f63541785f"),
+        (
+            "line",
+            {"machines": 3, "tightness": 0.7, "due_range": 0.2, "families": 4},
+            "46be34ae37a97c820a72",
+        ),
+        ("line", {"changeover": 124, "due_rule": "work"}, "7f099f9e9f019987a486"),
+    ],
+)
+def test_the_draws_are_fixed(family, options, fingerprint):
+    assert generate(family, orders=12, **options).fingerprint == fingerprint
+
+
+def dues(instance):
+    return np.array([instance.to_time(order.due) for order in instance.orders])
+
+
+@pytest.mark.parametrize("family", ["assembly", "line"])
+def test_due_date_options_move_the_due_dates_alone(family):
+    usual, tight, narrow = (
+        generate(family, orders=40, **options)
+        for options in ({}, {"tightness": 0.7}, {"due_range": 0.1})
+    )
+    assert dues(tight).mean() < 0.7 * dues(usual).mean()
+    assert np.ptp(dues(narrow)) < np.ptp(dues(usual)) / 4
+    assert [order.times for order in tight.orders] == [order.times for order in usual.orders]
+
+
+@pytest.mark.parametrize("longest", [9, 49, 99, 124])
+def test_the_literatures_generator(longest):
+    instance = generate("line", orders=100, machines=3, changeover=longest, due_rule="work")
+    matrices = np.array([table.matrix for table in instance.changeovers.values()])
+    assert set(matrices[:, ~np.eye(100, dtype=bool)].ravel()) == set(range(1, longest + 1))
+    assert {order.weight for order in instance.orders} == set(range(1, 11))
+    work = [sum(order.times) for order in instance.orders] + matrices.sum(axis=(0, 2)) / 99
+    stretch = dues(instance) / work
+    assert 0.99 < stretch.min() < 1.2
+    assert 3.8 < stretch.max() < 4.01
+
+
+def test_assembly_has_the_routing_of_the_case():
+    made, case = generate("assembly", orders=3), load("case10")
+    assert [op.after for op in made.operations] == [op.after for op in case.operations]
+
+
+@pytest.mark.parametrize(
+    ("family", "options", "message"),
+    [
+        ("lines", {"orders": 3}, "did you mean 'line'"),
+        ("line", {"orders": 2001}, "orders=2001"),
+        ("line", {"orders": 3, "tightnes": 1}, "did you mean 'tightness'"),
+        ("assembly", {"orders": 3, "machines": 2}, "unknown parameter 'machines'"),
+        ("line", {"orders": 2000, "machines": 100}, "too large"),
+    ],
+)
+def test_bad_options_are_refused(family, options, message):
+    with pytest.raises(InputError, match=message):
+        generate(family, **options)
+
+
+def test_taillards_first_instance_has_its_published_times():
+    first_machine = [order.times[0] for order in load("ta001").orders]
+    assert first_machine[:8] == [54, 83, 15, 71, 77, 36, 53, 38]
+
+
+def test_each_of_taillards_instances_has_a_value_above_its_busiest_machine():
+    names = [name for name in bundled_names() if name.startswith("ta")]
+    assert names == [f"ta{number:03}" for number in range(1, 121)]
+    for instance in map(load, names):
+        busiest = max(map(sum, zip(*(order.times for order in instance.orders), strict=True)))
+        assert busiest < reference_of(instance).objective < 2.1 * busiest
