@@ -1,9 +1,10 @@
 """How long loading takes, how it grows with the file, and how soon an oversized file is refused.
 
-    python benchmarks/loading.py [--formats json,txt,csv,xlsx] [--repeats 3]
+    python benchmarks/loading.py [--formats json,txt,csv,xlsx] [--orders 200] [--repeats 3]
 
 Each load runs in a fresh process. Its time leaves out Python's start and the imports, except for
-refusals, which are timed from outside. Memory is the process's peak.
+refusals, which are timed from outside. Memory is the process's peak. Writing the larger workbook
+takes minutes.
 """
 
 import argparse
@@ -21,8 +22,6 @@ from tabulate import tabulate
 
 from shopbench.instances import generate, save
 
-#: 632 orders have ten times the changeovers of 200.
-SIZES = (200, 632)
 MACHINES = 20
 
 # The peak comes from /proc where there is one: Linux's ru_maxrss starts at the parent's size.
@@ -60,9 +59,9 @@ def megabytes(path: Path) -> float:
     return sum(f.stat().st_size for f in (path.iterdir() if path.is_dir() else [path])) / 2**20
 
 
-def growth(folder: Path, formats: list[str], repeats: int) -> Iterator[list[object]]:
+def growth(folder: Path, formats: list[str], smaller: int, repeats: int) -> Iterator[list[object]]:
     for extension in formats:
-        for orders in SIZES:
+        for orders in (smaller, round(smaller * 10**0.5)):  # ten times the changeovers
             path = folder / f"line-{orders}{'' if extension == 'csv' else f'.{extension}'}"
             save(generate("line", orders=orders, machines=MACHINES, changeover=99), path)
             run = measure(path, repeats)
@@ -110,10 +109,13 @@ def refusals(folder: Path, repeats: int) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--formats", default="json,txt,csv,xlsx")
+    parser.add_argument("--orders", type=int, default=200)
     parser.add_argument("--repeats", type=int, default=3)
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        loads = list(growth(Path(scratch), options.formats.split(","), options.repeats))
+        loads = list(
+            growth(Path(scratch), options.formats.split(","), options.orders, options.repeats)
+        )
         headers = ["format", "orders", "file MB", "seconds", "CPU seconds", "added MB"]
         print(tabulate(loads, headers, floatfmt=".2f"), end="\n\n")
         headers = ["refused", "seconds with start-up", "CPU seconds", "peak MB"]

@@ -48,7 +48,10 @@ def read_changeovers(
             if position in wanted or not sheet.hidden or (named and not is_stated):
                 grid = _grid(sheet, position in wanted, named, table, orders)
             if grid:
-                tables[_name(sheet, grid, tables)] = _changeovers(sheet, grid, table, orders)
+                name = _name(sheet, grid, () if is_stated else operations)
+                if name in tables:
+                    raise InputError(f"duplicate changeover table {name!r}")
+                tables[name] = _changeovers(sheet, grid, table, orders)
         if not grid:
             ignored.append(repr(sheet.title) + " (hidden)" * sheet.hidden)
         elif sheet.hidden:
@@ -84,12 +87,12 @@ def _grid(sheet: Sheet, wanted: bool, named: bool, table: Table, orders: Orders)
     return grid if found > max(1, len(labels.all) / 2) else None
 
 
-def _name(sheet: Sheet, grid: Grid, taken: dict[str, Changeovers]) -> str:
+def _name(sheet: Sheet, grid: Grid, unlinked: Sequence[OperationDraft]) -> str:
+    """The sheet's title, unless a row above states a name or the corner names an operation."""
+    if users_of(grid.corner, unlinked) and not users_of(sheet.title, unlinked):
+        return grid.corner
     stated = (row.texts() for row in grid.titles)
-    name = next((texts[-1] for texts in stated if texts[:-1] == [NAME_ROW]), sheet.title)
-    if name in taken:
-        raise InputError(f"duplicate changeover table {name!r}")
-    return name
+    return next((texts[-1] for texts in stated if texts[:-1] == [NAME_ROW]), sheet.title)
 
 
 def _other_columns(table: Table) -> dict[str, list[str | None]]:

@@ -51,6 +51,8 @@ class Heading:
                         return role, rank + (stem != words and rank == 0)
         if {"due", "deadline"} & set(words) and not {"amount", "qty", "past"} & set(words):
             return "due", len(known.ROLES["due"])
+        if {"tardiness", "lateness", "late"} & set(words) and {"cost", "weight"} & set(words):
+            return "weight", 2
         return None
 
     def _fits(self, role: str, ending: Sequence[str]) -> bool:

@@ -7,7 +7,7 @@ from ...errors import InputError, listing, log, suggestion
 from .columns import bare_name
 from .grid import Labels, key_of, words_of
 from .headings import heading_of
-from .vocabulary import CHANGEOVER_WORDS
+from .vocabulary import CHANGEOVER_WORDS, NO, YES
 
 
 def is_named_for_changeovers(title: str) -> bool:
@@ -30,12 +30,18 @@ def link(names: list[str], operations: Sequence[OperationDraft], may_infer: bool
 
 
 def _resolve(names: list[str], operations: Sequence[OperationDraft]) -> None:
-    """The operations name their tables, perhaps loosely."""
+    """The operations name their tables, perhaps loosely, or just say yes or no."""
     labels = Labels(names, key_of, bare_title)
     for operation in operations:
         if (stated := operation.changeover) is None:
             continue
-        if (position := labels.find(stated)) is None:
+        position = labels.find(stated)
+        if position is None and key_of(stated) in NO:
+            operation.changeover = None
+            continue
+        if position is None and key_of(stated) in YES:
+            position = 0 if len(names) == 1 else labels.find(operation.name)
+        if position is None:
             raise InputError(
                 f"operation {operation.name!r}: no sheet of changeovers named {stated!r}"
                 + suggestion(stated, names)

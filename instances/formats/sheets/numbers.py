@@ -157,7 +157,7 @@ class Notation:
             if is_nothing(cell):
                 return Typed(math.nan)
             raise InputError(_why_not_a_number(cell))
-        if not abs(number.value) < LARGEST:
+        if not abs(float(number.value)) < LARGEST:
             raise InputError(f"{text_of(cell)[:40]} is too large, or not a finite number")
         if number.value < -_NOISE:
             raise InputError(f"{text_of(cell)} is negative")

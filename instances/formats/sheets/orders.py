@@ -1,4 +1,4 @@
-"""Read the values in the table of orders, and say how it was understood."""
+"""Read the values in the table of orders."""
 
 import math
 from collections.abc import Callable
@@ -7,13 +7,13 @@ from datetime import datetime
 
 import numpy as np
 
-from ...errors import InputError, listing, located, log
+from ...errors import InputError, located, log
+from . import notes
 from .columns import Column
 from .dates import day_comes_first, hours_from, is_date, moment_of
-from .grid import Sheet, words_of
-from .numbers import Notation, Series, is_clock, is_nothing, is_numeric
+from .grid import Sheet
+from .numbers import Notation, Series, is_clock, is_nothing
 from .table import Table
-from .vocabulary import CHANGEOVER_WORDS
 
 _SERIAL_ORIGIN = datetime(1899, 12, 30)  # day 0 of spreadsheets
 
@@ -56,10 +56,12 @@ def read_orders(sheet: Sheet, table: Table, start: datetime | None, unit: str | 
         raise InputError(f"{given['weight']} holds times, not weights")
     family = roles.get("family")
     families = [(row.label(family.index) or None) if family else None for row in rows]
-    _note_gaps(table, times, values)
-    _note_hidden(sheet, table)
-    _note_doubts(table, times)
-    return Orders(_names(table), families, times, values, dated, notation)
+    names = _names(table)
+    _check_no_matrix_beside(table, names)
+    notes.on_gaps(table, times, values)
+    notes.on_hidden(sheet, table)
+    notes.on_doubts(table, times)
+    return Orders(names, families, times, values, dated, notation)
 
 
 def _names(table: Table) -> list[str]:
@@ -118,63 +120,23 @@ def _check_not_calendar(
         return
     place = _place(column, table)(int(given[0]))
     least, most = values[given].min(), values[given].max()
-    if least >= 2000_01_01 and most <= 2100_01_01 and (values[given] % 10_000 <= 1231).all():
-        log.warning(f"{place}: read as a number; if it is a date, write it as 2026-03-02")
+    is_compact = least > 2000_00_00 and most < 2100_00_00  # as in 20260302
     if start is None:
-        if least > 43_000 and most < 50_000 and not series.unit:
-            log.warning(f"{place}: read as a number; if it is a date, format it as one")
+        if not series.unit and (is_compact or (least > 43_000 and most < 50_000)):
+            log.warning(f"{place}: read as a number; if it is a date, write it as 2026-03-02")
         return
     today = (start.replace(tzinfo=None) - _SERIAL_ORIGIN).days
-    if least > today - 400 and most < today + 2000:
+    if is_compact or (least > today - 400 and most < today + 2000):
         raise InputError(
-            f"{place}: {values[given[0]]:.10g} could be a spreadsheet's number for a date; "
-            "format the column as dates, or leave out --start"
+            f"{place}: {values[given[0]]:.10g} could be a number for a date; "
+            "write dates as 2026-03-02, or leave out --start"
         )
     if (start.hour or start.minute) and any(map(is_clock, column.cells(table.rows))):
         raise InputError(f"{place}: a time of day, or hours from --start? Add the date to it")
 
 
-def _note_gaps(table: Table, times: list[Series], values: dict[str, Series]) -> None:
-    def gaps(column: Column, series: Series) -> list[str]:
-        empty = np.flatnonzero(np.isnan(series.values.astype(float)))
-        return [
-            table.rows[position].place(column.index).removeprefix("cell ") for position in empty
-        ]
-
-    columns = table.columns
-    pairs = zip(columns.operations, times, strict=True)
-    if skips := [cell for column, series in pairs for cell in gaps(column, series)]:
-        log.warning(
-            f"an empty cell or a dash is a skip: the order does not visit that machine "
-            f"({listing(skips, 5)}); 0 would be a visit"
-        )
-    for role, meaning in (("due", "no due date, so never late"), ("weight", "no weight, so 1")):
-        empty = gaps(columns.roles[role], values[role]) if role in values else []
-        if 0 < len(empty) < len(table.rows):
-            log.warning(f"{meaning}: {listing(empty, 5)}")
-
-
-def _note_hidden(sheet: Sheet, table: Table) -> None:
-    used = (*table.columns.roles.values(), *table.columns.operations)
-    hidden = [str(column) for column in used if column.index in sheet.layout.hidden_columns]
-    hidden += [f"row {row.number}" for row in table.rows if row.number in sheet.layout.hidden_rows]
-    if hidden:
-        log.warning(f"hidden, but read like the rest: {listing(hidden)}")
-
-
-def _note_doubts(table: Table, times: list[Series]) -> None:
-    """Columns that were taken for operations, or left out, with less than certainty."""
-    columns = table.columns
-    numeric = [c for c in columns.ignored if any(map(is_numeric, c.cells(table.rows)))]
-    if numeric := [column for column in numeric if column.heading.text]:
-        log.warning(
-            f"numbers, but not read as an operation: {listing(numeric, 8)}; "
-            "to make it one, add a unit such as (h) to its heading, or list it as an operation"
-        )
-    work = np.nan_to_num(np.array([series.values for series in times], float))
-    for column, own in zip(columns.operations, work, strict=True):
-        name = column.heading.name
-        if len(work) > 2 and own.size > 2 and own.any() and np.allclose(2 * own, work.sum(axis=0)):
-            log.warning(f"{column} is read as an operation, but it equals the others' sum")
-        elif CHANGEOVER_WORDS.intersection(words_of(name)):
-            log.warning(f"{column} is read as an operation; changeovers need a matrix")
+def _check_no_matrix_beside(table: Table, names: list[str]) -> None:
+    headings = {column.heading.text for column in table.columns.operations}
+    for column in table.columns.ignored if len(names) > 1 and headings >= set(names) else ():
+        if {row.text(column.index) for row in table.rows} == set(names):
+            raise InputError(f"{column} starts a matrix; give it a sheet or a file of its own")

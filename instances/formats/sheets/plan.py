@@ -8,6 +8,7 @@ from ...draft import Draft, OperationDraft, OrderDraft, clamp_overdue, line_of
 from ...errors import InputError, listing, log
 from ..base import Source
 from ..native import FORMAT
+from . import notes
 from .changeovers import read_changeovers
 from .grid import Row, Sheet, key_of
 from .headings import lists_orders
@@ -89,7 +90,7 @@ def _draft(
     unit = _unified(orders, [changeovers.series for changeovers in tables.values()], default)
     unit = label if unit == unit_named(label or "") else unit
     with sheet.reading():
-        _say_how_read(table, unit, is_line=routing is None)
+        notes.on_columns(table, unit, is_line=routing is None)
     drafts = {name: changeovers.draft() for name, changeovers in tables.items()}
     name = settings.get("name", source.name)
     return Draft(name, operations, _order_drafts(orders), drafts, objective_named(objective), unit)
@@ -136,11 +137,3 @@ def _order_drafts(orders: Orders) -> list[OrderDraft]:
                 setattr(draft, role, max(value, 0) if role == "release" else value)
     clamp_overdue(drafts)
     return drafts
-
-
-def _say_how_read(table: Table, unit: str | None, is_line: bool) -> None:
-    columns = table.columns
-    roles = ", ".join(f"{role} = {column}" for role, column in columns.roles.items())
-    operations = (" -> " if is_line else ", ").join(map(str, columns.operations))
-    log.info(f"{len(table.rows):,} orders{f', times in {unit}' if unit else ''}; {roles}")
-    log.info(f"operations: {operations}; ignored columns: {listing(columns.ignored, 30) or 'none'}")

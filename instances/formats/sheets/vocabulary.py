@@ -131,7 +131,7 @@ CHANGEOVER_WORDS = keys(
     "rüstmatrix"
 )
 #: Words that a column's or a sheet's name may add to the name of its operation.
-FILLERS = CHANGEOVER_WORDS | keys("time, times, duration, processing, table, for, of, on")
+FILLERS = CHANGEOVER_WORDS | keys("time, times, duration, processing, table, csv, for, of, on")
 
 OPERATION_COLUMNS = {
     "operation": keys("operation, operations, op, operation name, name, step, process, stage"),
@@ -149,6 +149,7 @@ OPERATION_COLUMNS = {
         "setup sheet, table"
     ),
 }
+YES, NO = keys("yes, y, true, x"), keys("no, n, false, 0")
 INITIAL = keys("initial, init, start, first, idle, empty, none, clean, initial setup, from start")
 
 

@@ -63,6 +63,19 @@ def test_a_sheets_name_tells_its_operation(plan, title, expected):
     assert [matrix(instance, 0), matrix(instance, 1)] == expected
 
 
+@pytest.mark.parametrize(
+    "sheets",
+    [
+        {"changeovers": "cut" + MATRIX},
+        {"blades": MATRIX, "operations": "name,setup\ncut,blades.csv\nsew,-\n"},
+        {"blades": MATRIX, "operations": "name,setup\ncut,Yes\nsew,No\n"},
+    ],
+)
+def test_other_ways_to_say_which_operation_has_the_matrix(plan, sheets):
+    instance = plan(ORDERS, **sheets)
+    assert [matrix(instance, 0), matrix(instance, 1)] == [EXPECTED, NONE]
+
+
 def test_a_matrix_may_have_its_own_unit(plan):
     instance = plan(ORDERS.replace("due", "due (min)"), cut="(h)" + MATRIX)
     assert matrix(instance) == [[60 * value for value in row] for row in EXPECTED]

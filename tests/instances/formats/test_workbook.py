@@ -67,6 +67,28 @@ def test_a_name_is_read_as_it_is_shown(workbook, value, number_format, name):
     assert load(workbook(putting("A2", value, number_format), a=ORDERS)).orders[0].name == name
 
 
+def test_texts_may_stand_in_a_shared_table_as_excel_has_them(tmp_path):
+    def links(kind, target):
+        return f'<Relationship Id="{kind}" Type="x/{kind}" Target="{target}"/>'
+
+    texts = ["order", "due", "cut", "注文_x000A_1"]
+    items = "".join(f"<si><t>{text}</t><rPh><t>guide</t></rPh></si>" for text in texts)
+    a, b, c, name = (f'<c t="s"><v>{index}</v></c>' for index in range(4))
+    number = "<c><v>5</v></c>"
+    parts = {
+        "_rels/.rels": f"<r>{links('officeDocument', 'xl/workbook.xml')}</r>",
+        "xl/workbook.xml": '<workbook><sheets><sheet name="a" id="worksheet"/></sheets></workbook>',
+        "xl/_rels/workbook.xml.rels": f"<r>{links('worksheet', '/xl/a.xml')}"
+        f"{links('sharedStrings', 'texts.xml')}</r>",
+        "xl/texts.xml": f"<sst>{items}</sst>",
+        "xl/a.xml": f"<worksheet><row>{a}{b}{c}</row><row>{name}{number * 2}</row></worksheet>",
+    }
+    with zipfile.ZipFile(tmp_path / "plan.xlsx", "w") as archive:
+        for part, text in parts.items():
+            archive.writestr(part, text)
+    assert [(o.name, o.due) for o in load(tmp_path / "plan.xlsx").orders] == [("注文\n1", 5)]
+
+
 @pytest.mark.parametrize("mac", [False, True])
 def test_date_cells_count_from_the_start_in_both_date_systems(workbook, mac):
     def edit(book):
