@@ -85,6 +85,7 @@ def _png_of(figure: Figure, path: str | Path) -> bytes:
         )
     for text in texts if len(families) > 1 else ():
         text.set_fontfamily([*families, "sans-serif"])
+        text.set_fontweight("normal")  # a stand-in font may have no bold, and Matplotlib complains
     data = io.BytesIO()
     dots = min(_DOTS_PER_INCH, _MOST_DOTS / max(figure.get_size_inches()))
     figure.savefig(data, format="png", dpi=dots, metadata={"Software": None})

@@ -1,15 +1,17 @@
 """Each solver's results in one row."""
 
-from collections.abc import Callable, Sequence
-from typing import Any
+from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .scores import per_instance
 
+Interval = tuple[float, float]
+
 _RESAMPLES = 2000
-_MOST_DRAWS_AT_ONCE = 2_000_000
 
 
 def summary(runs: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
@@ -36,25 +38,28 @@ def summary(runs: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
     return pd.DataFrame(rows).sort_values(order, kind="stable", ignore_index=True)
 
 
-def bootstrap_interval(
-    values: "pd.Series[float]", statistic: Callable[..., Any] = np.mean
-) -> tuple[float, float]:
-    """The 95% percentile interval. The same values give the same interval, in any order."""
+def bootstrap_intervals(values: "pd.Series[float]") -> tuple[Interval, Interval]:
+    """The 95% percentile intervals of the mean and the median, whatever the order of the values."""
     sample = np.sort(values.dropna().to_numpy(float))
     if len(sample) < 2:
-        return np.nan, np.nan
-    random = np.random.default_rng(0)
-    batch = max(1, min(_RESAMPLES, _MOST_DRAWS_AT_ONCE // len(sample)))
-    draws = (random.choice(sample, (batch, len(sample))) for _ in range(0, _RESAMPLES, batch))
-    low, high = np.quantile(np.concatenate([statistic(d, axis=1) for d in draws]), [0.025, 0.975])
-    return float(low), float(high)
+        return (np.nan, np.nan), (np.nan, np.nan)
+    draws = _draws(len(sample))
+    means = np.concatenate([sample[batch].mean(axis=1) for batch in np.array_split(draws, 10)])
+    medians = sample[draws[:, [(len(sample) - 1) // 2, len(sample) // 2]]].mean(axis=1)
+    low, high = np.quantile([means, medians], [0.025, 0.975], axis=1)
+    return (low[0], high[0]), (low[1], high[1])
+
+
+@lru_cache(maxsize=2)
+def _draws(size: int) -> NDArray[np.int32]:
+    """Positions in a sorted sample. Each row is sorted too, so its middle is the median."""
+    return np.sort(np.random.default_rng(0).integers(size, size=(_RESAMPLES, size), dtype=np.int32))
 
 
 def _row(cells: pd.DataFrame) -> dict[str, float]:
     gaps = cells["charged_gap"].dropna()
     at_zero = cells[cells["target"] == 0]
-    mean_low, mean_high = bootstrap_interval(gaps)
-    median_low, median_high = bootstrap_interval(gaps, np.median)
+    (mean_low, mean_high), (median_low, median_high) = bootstrap_intervals(gaps)
     return {
         "instances": len(cells),
         "runs": cells["runs"].sum(),

@@ -85,6 +85,7 @@ def _draw_spread(axes: Axes, cells: pd.DataFrame, row: int, look: Look) -> None:
     low, median, high = cells["value"].quantile([0.25, 0.5, 0.75])
     axes.barh(row, high - low, 0.62, low, color=look.colour, alpha=0.22, linewidth=0)
     axes.plot([median, median], [row - 0.31, row + 0.31], color=INK, linewidth=1.2)
+    size = float(np.interp(len(cells), [10, 60], [5.5, 3]))
     for failed, part in cells.groupby(cells["failed"] > 0)["value"]:
         # Evenly spaced in rank, so that a thinned cloud keeps its shape and both of its ends.
         picks = np.linspace(0, len(part) - 1, min(len(part), _MOST_DOTS)).round().astype(int)
@@ -96,7 +97,7 @@ def _draw_spread(axes: Axes, cells: pd.DataFrame, row: int, look: Look) -> None:
             row + jitter,
             marker,
             color=look.colour,
-            ms=4 if len(cells) > 12 else 6,
+            ms=size,
             mew=edge,
             alpha=0.75,
         )

@@ -132,3 +132,11 @@ def test_an_instance_shows_a_gap_an_excess_or_a_failure():
 def test_the_finding_claims_no_more_than_is_shown(results, ending):
     runs = runs_of(results, [10] * 6)
     assert finding(summary(runs), pairwise(runs), len(results["a"])).endswith(ending)
+
+
+def test_a_store_of_failures_still_gets_its_page(store, tmp_path):
+    crashing = generate("line", orders=12)
+    bench.run(crashing, f"{store.parent / 'mine.py'}:solve:fussy=true", out=tmp_path)
+    assert invoke(["report", str(tmp_path)]) == 0
+    page = (tmp_path / "report.html").read_text()
+    assert "<h1>No run found a solution.</h1>" in page and "&lt;img src=x&gt;" in page

@@ -11,7 +11,7 @@ from pytest import approx
 from scipy import stats
 
 from shopbench.bench.statistics import curves, scored, summary
-from shopbench.bench.statistics.summaries import bootstrap_interval
+from shopbench.bench.statistics.summaries import bootstrap_intervals
 
 
 def rows(runs):
@@ -112,13 +112,13 @@ def test_budgets_are_not_averaged_as_seeds(limits, names):
     assert list(scored(runs)["solver"]) == [f"a ({name})" for name in names] * 2
 
 
-@pytest.mark.parametrize("statistic", [np.mean, np.median])
-def test_intervals_agree_with_scipy(statistic):
+@pytest.mark.parametrize(("which", "statistic"), [(0, np.mean), (1, np.median)])
+def test_intervals_agree_with_scipy(which, statistic):
     values = np.random.default_rng(3).gamma(4, size=200)
     expected = stats.bootstrap([values], statistic, method="percentile", random_state=1)
-    interval = bootstrap_interval(pd.Series(values), statistic)
+    interval = bootstrap_intervals(pd.Series(values))[which]
     assert interval == approx(tuple(expected.confidence_interval), rel=0.015)
-    assert interval == bootstrap_interval(pd.Series(values[::-1]), statistic)
+    assert interval == bootstrap_intervals(pd.Series(values[::-1]))[which]
 
 
 def test_more_seeds_do_not_narrow_an_interval():
