@@ -4,19 +4,16 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
-from . import formats, library
+from . import library
 from .build import build, objective_named
 from .bundled import bundled_instance, bundled_names
 from .draft import Draft, draft_of
 from .errors import InputError, listing, log, notes_about, suggestion
-from .formats import delimited
+from .formats import registry
 from .formats.base import Format, Source, check_bytes
-from .formats.sheets.dates import start_of
-from .formats.sheets.grid import key_of
-from .formats.sheets.vocabulary import ORDER_SHEETS
 from .model import Instance
 
 _NUMBERED = re.compile(r"(.+)#(-?\d{1,9})", re.DOTALL)
@@ -44,8 +41,8 @@ class Reader:
     @classmethod
     def of(cls, format: str | None, objective: str | None, start: str | date | None) -> "Reader":
         wanted = objective_named(objective.replace("-", "_")) if objective else None
-        chosen = formats.format_named(format) if format else None
-        return cls(chosen, Source(Path(), wanted, start_of(start)))
+        chosen = registry.format_named(format) if format else None
+        return cls(chosen, Source(Path(), wanted, _moment(start) if start else None))
 
     def instances(self, name: str, only_one: bool) -> list[Instance]:
         if bundled := bundled_instance(name):
@@ -55,7 +52,11 @@ class Reader:
             path, number = _split(name)
             with notes_about(path):
                 source = replace(self.options, path=path)
-                chosen = self.format or _recognised(source) or formats.format_by_suffix(path)
+                chosen = (
+                    self.format
+                    or registry.format_by_content(source)
+                    or registry.format_by_suffix(path)
+                )
                 return self._read(source, chosen, number, only_one)
 
     def _read(
@@ -86,15 +87,9 @@ class Reader:
 
     def is_plan(self, folder: Path) -> bool:
         """Whether the folder's CSV files are the sheets of one instance."""
-        tables = delimited.tables_in(folder)
-        with notes_about(folder) as notes:
-            orders = [t for t in tables if delimited.CSV.recognises(replace(self.options, path=t))]
-            notes.clear()
-        others = [table for table in tables if table not in orders]
-        named = [table for table in tables if key_of(table.stem) in ORDER_SHEETS]
-        if any(map(delimited.is_companion, others)):
-            return bool(named) or len(orders) == 1
-        return len(named) == 1 and set(orders) <= set(named) and len(tables) > 1
+        from .formats.delimited import holds_plan
+
+        return holds_plan(replace(self.options, path=folder))
 
     def folder(self, folder: Path) -> list[Instance]:
         instances, ignored = [], []
@@ -117,7 +112,7 @@ class Reader:
             return []
         with notes_about(path) as notes:
             source = replace(self.options, path=path)
-            if chosen := _recognised(source):
+            if chosen := registry.format_by_content(source):
                 return self._read(source, self.format or chosen, None, only_one=False)
             notes.clear()
         return []
@@ -138,8 +133,10 @@ def _split(name: str) -> tuple[Path, int | None]:
     raise InputError(f"{name}: no such file or bundled instance{hint}")
 
 
-def _recognised(source: Source) -> Format | None:
-    return delimited.CSV if source.path.is_dir() else formats.format_by_content(source)
+def _moment(start: str | date) -> datetime | None:
+    from .formats.sheets.dates import start_of
+
+    return start_of(start)
 
 
 def _drafts(source: Source, chosen: Format | None) -> list[Draft]:
@@ -148,7 +145,7 @@ def _drafts(source: Source, chosen: Format | None) -> list[Draft]:
         if not source.first_bytes.strip():
             raise InputError("the file is empty")
     if chosen is None:
-        names = ", ".join(known.name for known in formats.FORMATS)
+        names = ", ".join(known.name for known in registry.formats())
         raise InputError(f"not a format that is recognised; name it with --format ({names})")
     if not (drafts := chosen.read(source)):
         raise InputError(f"it holds no instance in the format {chosen.name}")

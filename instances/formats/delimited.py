@@ -8,6 +8,7 @@ import secrets
 import shutil
 from collections import Counter
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 
 from ..draft import Draft
@@ -20,7 +21,7 @@ from .sheets.headings import lists_orders, roles_in
 from .sheets.linking import is_named_for_changeovers
 from .sheets.plan import read_plan
 from .sheets.template import Value, check_reads_back, plan_tables, single_table, written
-from .sheets.vocabulary import OPERATION_SHEETS
+from .sheets.vocabulary import OPERATION_SHEETS, ORDER_SHEETS
 
 SUFFIXES = (".csv", ".tsv")
 REFERENCES = "references"
@@ -100,7 +101,19 @@ def tables_in(folder: Path) -> list[Path]:
     return [path for path in shown if path.stem.lower() != REFERENCES]
 
 
-def is_companion(path: Path) -> bool:
+def holds_plan(folder: Source) -> bool:
+    """Whether the folder's CSV files are the sheets of one instance, not an instance each."""
+    tables = tables_in(folder.path)
+    with notes_about(folder.path) as notes:
+        orders = [table for table in tables if _recognises(replace(folder, path=table))]
+        notes.clear()
+    named = [table for table in tables if key_of(table.stem) in ORDER_SHEETS]
+    if any(_is_companion(table) for table in tables if table not in orders):
+        return bool(named) or len(orders) == 1
+    return len(named) == 1 and set(orders) <= set(named) and len(tables) > 1
+
+
+def _is_companion(path: Path) -> bool:
     """Whether a file's name says that it adds operations or changeovers to a file of orders."""
     return key_of(path.stem) in OPERATION_SHEETS or is_named_for_changeovers(path.stem)
 
@@ -115,7 +128,7 @@ def _recognises(source: Source) -> bool:
 def _read(source: Source) -> list[Draft]:
     if not source.path.is_dir():
         beside = tables_in(source.path.parent) if key_of(source.name) == "orders" else []
-        if any(map(is_companion, beside)):
+        if any(map(_is_companion, beside)):
             log.warning("read alone; give its folder to add the operations and changeovers there")
         return read_plan([sheet_of(source)], source)
     parts = [Source(path) for path in tables_in(source.path)]

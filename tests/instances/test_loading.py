@@ -129,4 +129,4 @@ def test_published_values_carry_their_source():
 def test_loading_json_imports_nothing_heavy():
     program = "import sys, shopbench.instances as i; i.load('case10'); print(*sys.modules)"
     modules = subprocess.run([sys.executable, "-c", program], capture_output=True, check=True)
-    assert not {b"pandas", b"openpyxl", b"charset_normalizer"} & set(modules.stdout.split())
+    assert not {b"pandas", b"openpyxl", b"charset_normalizer", b"xml"} & set(modules.stdout.split())

@@ -1,44 +1,20 @@
-"""The values in a `references.csv` beside a user's instances."""
+"""A CSV file of known values: `instance,objective[,status][,source]`."""
 
-from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import get_args
 
-from .errors import InputError, located, notes_about, suggestion
-from .formats.base import Source
-from .formats.delimited import sheet_of
-from .formats.sheets.grid import Row, key_of
-from .formats.sheets.numbers import Notation, is_nothing
-from .model import Instance
-from .reading import file_errors
-from .references import Reference, Status
-from .scaling import Number, unscale
-
-_NAME = "references.csv"
+from ..errors import InputError, located, notes_about, suggestion
+from ..references import Reference, Status
+from ..scaling import Number, unscale
+from .base import Source
+from .delimited import sheet_of
+from .sheets.grid import Row, key_of
+from .sheets.numbers import Notation, is_nothing
 
 
-def references_beside(target: str | Path, instances: Iterable[Instance]) -> dict[str, Reference]:
-    """By fingerprint, what the file lists as `instance,objective[,status][,source]`.
-
-    `instances` were loaded from `target`. Each is looked up by its file's name, then by its own.
-    """
-    origins = [(instance, Path(instance.origin)) for instance in instances if instance.origin]
-    is_inside = any(origin.parent == Path(target) for _, origin in origins)
-    listed = _read((Path(target) if is_inside else Path(target).parent) / _NAME) if origins else {}
-    found = {}
-    for instance, origin in origins:
-        file, mark, number = origin.name.rpartition("#")
-        stem = Path(file).stem + mark + number if mark and number.isdecimal() else origin.stem
-        if name := next((n for n in (origin.name, stem, instance.name) if n in listed), None):
-            found[instance.fingerprint] = listed[name]
-    return found
-
-
-def _read(path: Path) -> dict[str, Reference]:
-    if not path.is_file():
-        return {}
-    with file_errors(path), notes_about(path):
+def read_references(path: Path) -> dict[str, Reference]:
+    with notes_about(path):
         sheet = sheet_of(Source(path))
         header, *rows = list(sheet.stream()) or [Row(1, [])]
         columns = {key_of(header.text(index)): index for index in range(len(header.cells))}
@@ -57,7 +33,7 @@ def _read(path: Path) -> dict[str, Reference]:
                     raise InputError(f"duplicate instance {texts['instance']!r}")
                 status = _status(texts.get("status", ""))
             listed[texts["instance"]] = Reference(
-                _exact(value), status, texts.get("source") or _NAME
+                _exact(value), status, texts.get("source") or path.name
             )
         return listed
 
