@@ -10,6 +10,7 @@ from shopbench.instances.errors import log
 from shopbench.solvers import SolverError
 from shopbench.solvers.registry import canonical, with_parameters
 
+from ..drawing.lettering import counted
 from ..runner.cases import Reading
 from ..runner.experiment import Venue, conduct, plan
 from ..runner.frame import frame_of
@@ -83,7 +84,8 @@ class _Bench:
         entered = Settings(Solvers(tuple(specs)))
         groups = [replace(g, settings=entered.over(g.settings.over(self._default))) for g in groups]
         jobs = plan(groups, self._pool)
-        log.info(f"{len(specs)} settings on {len(groups)} instances: {len(jobs)} runs")
+        size = f"{counted(len(specs), 'setting')} on {counted(len(groups), 'instance')}"
+        log.info(f"{size}: {counted(len(jobs), 'run')}")
         runs = frame_of(conduct(jobs, self._pool, self._venue))
         failures = runs[runs["objective"].isna()]
         if len(failures):
