@@ -1,46 +1,84 @@
-"""The paper's tabu search."""
+"""Tabu search. Its defaults are the method of the case study (Nhu and Thi 2024)."""
 
 from collections import deque
+from collections.abc import Iterator
 from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from shopbench.instances import Instance
+
 from .base import Solver
-from .kernels.shop import shop_of
+from .kernels.portable import dice_for
+from .kernels.shop import Ints, Shop, shop_of
 from .kernels.timing import sequence_cost
-from .rules import Edd, Lpt, Spt
-from .run import Run
+from .rules import Atcs, Edd, Lpt, Spt, Wmdd
+from .run import Budget, Run
+from .search.neighbourhood import Attribute, Moves, Neighbourhood
+from .search.setting import model_for, seconds_for
+from .search.shuffling import shaken
+
+Start = Literal["best", "edd", "spt", "lpt", "wmdd", "atcs"]
+
+_RULES = {"edd": Edd(), "spt": Spt(), "lpt": Lpt(), "wmdd": Wmdd(), "atcs": Atcs()}
+_SHAKE = 6  # orders moved at random for a restart
 
 
 class Tabu(Solver, frozen=True):
     """Tabu search; by default exactly the paper's."""
 
-    start: Literal["best", "edd", "spt", "lpt"] = "best"
-    tenure: Annotated[int, Meta(ge=0)] = 5
+    #: The rule to start from. "best" is the best of edd, spt and lpt.
+    start: Start = "best"
+    #: Swap two neighbours, swap any two orders, or move one order.
+    moves: Moves = "adjacent"
+    #: For how many iterations a move stays tabu.
+    tenure: Annotated[int, Meta(ge=0, le=10**6)] = 5
+    #: Stop after this many iterations in a row without a new best.
     patience: Annotated[int, Meta(ge=1)] = 10
+    #: Allow a tabu move that gives a new best.
     aspiration: bool = False
+    #: Instead of stopping, shake the best sequence and go on until the budget is spent.
+    #: Unless set, it is on for every kind of move but the paper's.
+    restarts: bool | None = None
+
+    @property
+    def randomised(self) -> bool:
+        return self.moves != "adjacent" if self.restarts is None else self.restarts
+
+    def default_budget(self, instance: Instance) -> Budget:
+        return seconds_for(instance) if self.randomised else Budget(time_limit=60)
 
     def search(self, run: Run) -> None:
-        shop = shop_of(run.instance)
-        rules = {"edd": Edd(), "spt": Spt(), "lpt": Lpt()}
-        starts = [r.sequence(shop, run) for k, r in rules.items() if self.start in ("best", k)]
-        sequence = min(starts, key=lambda start: sequence_cost(shop, start))
-        best = sequence_cost(shop, sequence)
+        shop, dice = shop_of(run.instance), dice_for(run.seed)
+        neighbourhood = Neighbourhood(run, model_for(run, shop), self.moves)
+        cost = neighbourhood.start(self._first_sequence(run, shop))
         run.count()
-        run.offer(sequence, best)
-        tabu: deque[set[int]] = deque(maxlen=self.tenure)
+        run.offer(neighbourhood.sequence, cost)
+        while run.within_budget():
+            for reached in self.descend(neighbourhood, cost):
+                run.count(iterations=1)
+                run.offer(neighbourhood.sequence, reached)
+                run.step(neighbourhood.sequence, reached)
+                if not (run.running() if self.randomised else run.within_budget()):
+                    return
+            if not self.randomised or run.sequence is None or len(run.sequence) < 2:
+                return
+            cost = neighbourhood.start(shaken(dice, run.sequence, _SHAKE))
+
+    def descend(self, neighbourhood: Neighbourhood, best: int) -> Iterator[int]:
+        """Move on from a sequence that costs `best`, and yield the cost after each move."""
+        tabu: deque[Attribute] = deque(maxlen=self.tenure)
         stalled = 0
-        while len(sequence) > 1 and stalled < self.patience and run.within_budget():
-            moves = []
-            for i in range(len(sequence) - 1):
-                swapped = sequence.copy()
-                swapped[i : i + 2] = sequence[i + 1], sequence[i]
-                moves.append((sequence_cost(shop, swapped), set(swapped[i : i + 2]), swapped))
-            allowed = [m for m in moves if m[1] not in tabu or (self.aspiration and m[0] < best)]
-            allowed = allowed or [min(moves, key=lambda move: tabu.index(move[1]))]
-            cost, pair, sequence = min(allowed, key=lambda move: move[0])
-            tabu.append(pair)
-            run.count(1, len(moves))
-            stalled = 0 if run.offer(sequence, cost) else stalled + 1
-            best = min(best, cost)
-            run.step(sequence, cost)
+        while stalled < self.patience:
+            move = neighbourhood.best_move(tabu, aspire=best if self.aspiration else 0)
+            if move is None:
+                return
+            tabu.append(neighbourhood.make(move))  # even if it is worse
+            stalled = 0 if move.cost < best else stalled + 1
+            best = min(best, move.cost)
+            yield move.cost
+
+    def _first_sequence(self, run: Run, shop: Shop) -> Ints:
+        names = ("edd", "spt", "lpt") if self.start == "best" else (self.start,)
+        sequences = (_RULES[name].sequence(shop, run) for name in names)
+        return min(sequences, key=lambda sequence: sequence_cost(shop, sequence))

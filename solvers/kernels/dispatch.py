@@ -3,24 +3,11 @@
 import numpy as np
 
 from .jit import inlined, kernel
+from .portable import natural_log
 from .shop import SKIP, Floats, Ints, Shop
 from .timing import append, clear_front, copy_front
 
 SLACK, CRITICAL_RATIO, MODIFIED_DUE_DATE, APPARENT_COST = range(4)
-
-
-@inlined
-def natural_log(x: float) -> float:
-    """The logarithm in basic arithmetic alone, which gives the same bits on every machine."""
-    exponent = 0
-    while x > 1.5:
-        x, exponent = x * 0.5, exponent + 1
-    while x < 0.75:
-        x, exponent = x * 2.0, exponent - 1
-    z = (x - 1) / (x + 1)
-    square = z * z
-    series = 1 + square * (1 / 3 + square * (1 / 5 + square * (1 / 7 + square / 9)))
-    return 2 * z * series + exponent * 0.6931471805599453
 
 
 @inlined

@@ -15,12 +15,14 @@ from typing import Any, TypeVar, cast
 import numba
 import platformdirs
 from numba.core import event
+from numba.extending import overload
 
 from shopbench.instances.errors import log
 
 from .. import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -33,15 +35,34 @@ def inlined(function: Function) -> Function:
     return _compiled(function, _nrt=False, forceinline=True, no_cpython_wrapper=True)
 
 
+def internal(function: Function) -> Function:
+    """Like `kernel`, but quicker to compile, because only other kernels can call it."""
+    return _compiled(function, _nrt=False, forceinline=False, no_cpython_wrapper=True)
+
+
+def by_type(versions: dict[type, Any], inline: bool = False) -> Any:
+    """A kernel that is one of the plain functions in `versions`, chosen at compile time by its first argument's class."""
+
+    def chosen(*args: Any) -> Any:
+        raise TypeError("only kernels can call this")
+
+    def choose(*args: Any) -> Any:
+        return versions[args[0].instance_class]
+
+    overload(chosen, jit_options={"_nrt": False, "forceinline": inline, **_COMMON}, strict=False)(
+        choose
+    )
+    chosen.__module__ = sys._getframe(1).f_globals["__name__"]  # for `_source_digest`
+    return chosen
+
+
 def allocating(function: Function) -> Function:
     """Compile a function that makes arrays."""
     return _compiled(function)
 
 
 def _compiled(function: Function, **options: bool) -> Function:
-    compile_with = functools.partial(
-        numba.njit, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options
-    )
+    compile_with = functools.partial(numba.njit, nogil=True, **_COMMON, **options)
     if options.get("no_cpython_wrapper"):
         return cast(Function, compile_with()(function))  # cached as part of its callers
     users_folder = numba.config.CACHE_DIR

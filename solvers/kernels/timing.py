@@ -4,9 +4,12 @@ A *front* is the state of the shop after some orders, in one array: when each ma
 then the order that each last did, then the operation ends of the last order.
 """
 
+from typing import Any
+
 import numpy as np
 
 from .jit import allocating, inlined, kernel
+from .lanes import short_loop
 from .shop import SKIP, Ints, Shop
 
 
@@ -17,6 +20,7 @@ def front_size(shop: Shop) -> int:
 @inlined
 def clear_front(shop: Shop, front: Ints) -> None:
     for machine in range(shop.machines):
+        short_loop()
         front[machine] = 0
         front[shop.machines + machine] = len(shop.due)
 
@@ -24,6 +28,7 @@ def clear_front(shop: Shop, front: Ints) -> None:
 @inlined
 def copy_front(shop: Shop, source: Ints, target: Ints) -> None:
     for i in range(2 * shop.machines):
+        short_loop()
         target[i] = source[i]
 
 
@@ -33,8 +38,10 @@ def append(shop: Shop, front: Ints, order: int) -> int:
     last, ends = shop.machines, 2 * shop.machines
     completion = 0
     for k in range(len(shop.machine)):
+        short_loop()
         end = shop.release[order]
         for arc in range(shop.after_start[k], shop.after_start[k + 1]):
+            short_loop()
             end = max(end, front[ends + shop.after[arc]])
         if shop.times[order, k] != SKIP:
             machine = shop.machine[k]
@@ -49,7 +56,7 @@ def append(shop: Shop, front: Ints, order: int) -> int:
 
 
 @inlined
-def add_cost(shop: Shop, cost: int, order: int, completion: int) -> int:
+def add_cost(shop: Any, cost: int, order: int, completion: int) -> int:
     """The cost of a partial sequence once `order` has completed too."""
     if shop.makespan:
         return max(cost, completion)

@@ -1,0 +1,161 @@
+"""Learn from good sequences what a partial sequence has still to pay.
+
+The shop is seen as one machine with one *clock*: a weighted mean of the times at which the
+machines are free, each put forward by its usual lag. An order uses up a *size* of that clock.
+Time has a price in each period, set so that orders which each choose their cheapest period fill
+all periods evenly. The cost to come is then what the open orders would pay at best from now on,
+less the price of the time that is left.
+"""
+
+import os
+from typing import NamedTuple
+
+import numpy as np
+
+from ..kernels.beam import Guide
+from ..kernels.lanes import WIDTH
+from ..kernels.prices import clear_market, pressures
+from ..kernels.shop import Floats, Ints, Shop
+from ..kernels.timing import front_size
+
+P = dict(
+    periods=48,
+    eps=0.15,
+    keep=0.85,
+    om=0.25,
+    sg=0.7,
+    th=1.0,
+    t2=0.4,
+    fl=0.5,
+    kap=0.25,
+    sm=4,
+    lw=10,
+    it=40,
+)
+
+
+class _Habits(NamedTuple):
+    """How good sequences run, level by level."""
+
+    share: Floats  # [level, machine], summing to one
+    lag: Floats
+    load: Floats  # [level, operation]: how much of an operation's time goes into the size
+    clock: Floats
+
+
+class Forecaster:
+    def __init__(self, shop: Shop) -> None:
+        self._shop = shop
+        times = np.maximum(shop.times, 0)
+        self._excess = times - times.sum(axis=0) / len(times)  # over the mean order's
+        self._weight = shop.weight * (not shop.makespan)
+        self.unit = max(1.0, int(times.sum()) / times.size)  # of time
+        self._unit_price = (
+            1.0 if shop.makespan else max(1.0, sum(shop.weight.tolist()) / len(times))
+        )
+        self._prices = np.zeros(min(len(times), P["periods"] + len(times) // 16))
+        self._habits: _Habits | None = None
+        self._seen = 0
+
+    def observe(self, sequence: Ints) -> None:
+        """Blend a sequence's habits into those seen before."""
+        habits = _habits_of(self._shop, sequence, self.unit)
+        keep = min(P["keep"], self._seen / (self._seen + 1))
+        pairs = zip(self._habits or habits, habits, strict=True)
+        self._habits = _Habits(*(keep * old + (1 - keep) * new for old, new in pairs))
+        self._seen += 1
+
+    def guide(self, ranking: Ints) -> Guide:
+        assert self._habits is not None
+        share, lag, _, clock = self._habits
+        pace = max(clock[-1] - clock[0], 1.0) / (len(clock) - 1)
+        period = pace * len(clock) / len(self._prices)
+        middles = clock[0] - pace + period * (np.arange(len(self._prices) + 2) + 0.5)
+        sizes = self._sizes(self._habits, middles, pace)
+        lateness = self._lateness(middles + pace / 2)
+        prices = self._cleared(lateness, sizes, pace)
+        least = _least_from(
+            (lateness + sizes * prices)[ranking].T, P["t2"] * self.unit * self._unit_price
+        )
+        least = np.pad(least, ((0, 0), (0, -len(ranking) % WIDTH)))
+        return Guide(
+            share,
+            lag,
+            prices,
+            np.cumsum(prices[::-1] * period)[::-1].copy(),
+            least[0].astype(np.float32),
+            np.ascontiguousarray(least - least[0], np.float32),
+            float(clock[0]),
+            float(pace),
+            float(period),
+            P["kap"] / self.unit,
+        )
+
+    def _sizes(self, habits: _Habits, moments: Floats, pace: float) -> Floats:
+        """[order, period]"""
+        load = habits.load[np.minimum(np.searchsorted(habits.clock, moments), len(habits.load) - 1)]
+        sizes = np.full((len(self._excess), len(moments)), pace)
+        for k in range(load.shape[1]):  # not a matrix product, whose rounding varies by machine
+            sizes += self._excess[:, k, None] * load[:, k]
+        return np.maximum(sizes, pace / 20)
+
+    def _lateness(self, moments: Floats) -> Floats:
+        """[order, period]: the tardiness cost with its corner rounded; dear before the release."""
+        shop, corner = self._shop, P["sg"] * self.unit
+        longer = self._excess.sum(axis=1) * (P["om"] + 0.5 / self._excess.shape[1])
+        late = moments + (longer - shop.due)[:, None]
+        rounded = np.clip(late + corner, 0, 2 * corner)
+        tardiness = rounded * rounded / (4 * corner) + np.maximum(late - corner, 0)
+        ready = np.where(shop.release > 0, shop.release + moments[0] + longer, -np.inf)
+        too_soon = np.maximum(ready[:, None] - moments, 0) * len(ready) * self._unit_price
+        cost: Floats = tardiness * self._weight[:, None] + too_soon
+        return cost
+
+    def _cleared(self, lateness: Floats, sizes: Floats, pace: float) -> Floats:
+        """The prices, with the last repeated for the two periods past the end."""
+        prices, blur = self._prices, P["th"] * self.unit * self._unit_price
+        blurs = np.full(P["it"], blur)
+        if not prices.any():  # a wide blur settles the broad shape quickly
+            widest = 1 if self._shop.makespan else len(sizes)
+            blurs = np.append(blur * (1 + widest * np.cumprod(np.full(150, 0.96))), blurs)
+        lateness, sizes = (np.ascontiguousarray(table[:, :-2]) for table in (lateness, sizes))
+        clear_market(lateness, sizes, prices, blurs, 1 / pace, np.zeros((3, len(prices))))
+        prices += (1 if self._shop.makespan else P["fl"]) * self._unit_price - prices.min()
+        return np.append(prices, [prices[-1]] * 2)
+
+
+def _habits_of(shop: Shop, sequence: Ints, unit: float) -> _Habits:
+    count, operations = shop.times.shape
+    fronts = np.zeros((count + 1, front_size(shop)), np.int64)
+    on_machine, on_operation = np.zeros((count + 1, shop.machines)), np.zeros((count, operations))
+    pressures(shop, sequence, unit, fronts, on_machine, on_operation)
+    free = fronts[1:, : shop.machines]
+    clock = free.max(axis=1).astype(np.float64)
+    on_machine, on_operation = (
+        _smoothed(_smoothed(flow, P["sm"]), P["sm"]) for flow in (on_machine + 1e-9, on_operation)
+    )
+    whole = on_machine.sum(axis=1, keepdims=True)
+    seen = on_machine / whole
+    evening = P["eps"] * (1 / shop.machines - seen)
+    load = np.minimum(on_operation / whole[:-1], 1) + evening[:-1, shop.machine]
+    return _Habits((seen + evening)[1:], _smoothed(clock[:, None] - free, P["lw"]), load, clock)
+
+
+def _smoothed(rows: Floats, radius: int) -> Floats:
+    """The mean of each row and those within `radius` of it."""
+    sums = np.cumsum(np.vstack([np.zeros(rows.shape[1]), rows]), axis=0)
+    first = np.maximum(np.arange(len(rows)) - radius, 0)
+    stop = np.minimum(np.arange(len(rows)) + radius + 1, len(rows))
+    return np.maximum((sums[stop] - sums[first]) / (stop - first)[:, None], 1e-12)
+
+
+def _least_from(costs: Floats, blur: float) -> Floats:
+    """A soft minimum over each row and all later ones: many near chances beat a single one."""
+    least = costs.copy()
+    for period in range(len(costs) - 2, -1, -1):
+        near = np.maximum(1 - np.abs(least[period] - least[period + 1]) / (8 * blur), 0)
+        near *= near
+        least[period] = (
+            np.minimum(least[period], least[period + 1]) - 0.7 * blur * near * near * near
+        )
+    return least

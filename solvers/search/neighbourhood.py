@@ -1,0 +1,72 @@
+"""A sequence and the moves from it, for tabu search."""
+
+from collections.abc import Iterable
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ..kernels.neighbours import best_insertion, best_swap
+from ..kernels.plan import NEVER, Model, assign, plan_for
+from ..kernels.shop import Ints
+from ..run import Run
+from .setting import STRIDE
+
+Moves = Literal["adjacent", "swap", "insert"]
+
+#: What makes a move tabu: the two swapped orders, or the moved order twice.
+Attribute = tuple[int, int]
+
+#: How far an order moves at most. Longer moves seldom win, and cost the most to evaluate.
+_REACH = {"adjacent": 1, "swap": 24, "insert": 31}
+
+
+class Move(NamedTuple):
+    cost: int
+    origin: int
+    target: int
+
+
+class Neighbourhood:
+    def __init__(self, run: Run, model: Model, moves: Moves) -> None:
+        self._run, self._model, self._moves = run, model, moves
+        self._plan = plan_for(model)
+        self._marks = self._plan.marks[0]
+        self.sequence = np.zeros(0, np.int64)
+
+    def start(self, sequence: Ints) -> int:
+        """Stand on a sequence, and return its cost."""
+        self.sequence = sequence.copy()
+        return assign(self._model, self._plan, self.sequence)
+
+    def best_move(self, tabu: Iterable[Attribute], aspire: int) -> Move | None:
+        """The best move that is not tabu or costs less than `aspire`; the leftmost on a tie.
+
+        When every move is tabu, the oldest is allowed. None if there is no move or no time.
+        """
+        forbidden = np.array(tabu, np.int64).reshape(-1, 2)
+        for oldest in range(len(forbidden) + 1):
+            if move := self._scan(forbidden[oldest:], aspire):
+                return move
+        return None
+
+    def make(self, move: Move) -> Attribute:
+        sequence, (_, origin, target) = self.sequence, move
+        order, other = int(sequence[origin]), int(sequence[target])
+        if self._moves != "insert":
+            sequence[origin] = other
+        elif origin < target:
+            sequence[origin:target], other = sequence[origin + 1 : target + 1], order
+        else:
+            sequence[target + 1 : origin + 1], other = sequence[target:origin], order
+        sequence[target] = order
+        assign(self._model, self._plan, sequence)
+        return min(order, other), max(order, other)
+
+    def _scan(self, tabu: Ints, aspire: int) -> Move | None:
+        kernel = best_insertion if self._moves == "insert" else best_swap
+        scan = np.array([0, 0, NEVER, 0, 0])
+        self._marks["evaluations"] = 0
+        while scan[0] < len(self.sequence) and self._run.remaining > 0:
+            kernel(self._model, self._plan, tabu, aspire, _REACH[self._moves], scan, STRIDE)
+        self._run.count(evaluations=self._marks["evaluations"])
+        return Move(*scan[2:].tolist()) if scan[2] < NEVER else None
