@@ -5,9 +5,9 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
+from typing import Literal, get_args, get_origin
 
 import msgspec
-from msgspec.inspect import LiteralType, type_info
 
 from shopbench.instances.errors import InputError, located, suggestion
 from shopbench.solvers.registry import canonical, solver_from, split, with_parameters
@@ -59,7 +59,7 @@ def settings_of(factors: Factors) -> list[dict[str, str]]:
 def _checked(spec: str, parameter: str, levels: Iterable[object]) -> list[str]:
     """Levels that differ only in spelling, as 5 and 5.0 may, count once."""
     texts = [_spelt(level) for level in levels] or _usual_levels(spec, parameter)
-    distinct = {canonical(with_parameters(spec, {parameter: text})): text for text in texts}
+    distinct = {_variant(spec, parameter, text): text for text in texts}
     if len(distinct) < 2:
         raise InputError(f"it needs two or more levels, as in {parameter}=A,B")
     return list(distinct.values())
@@ -71,18 +71,26 @@ def _usual_levels(spec: str, parameter: str) -> list[str]:
     value = getattr(solver, parameter)
     declared = {field.name: field.type for field in msgspec.structs.fields(solver)}[parameter]
     candidates: Iterable[object] = ()
-    if isinstance(kind := type_info(declared), LiteralType):
-        candidates = kind.values
-    elif isinstance(value, bool):
+    if is_choice := get_origin(declared) is Literal:
+        candidates = get_args(declared)
+    elif declared in (bool, bool | None) or isinstance(value, bool):
         candidates = (False, True)
     elif isinstance(value, int | float):
         candidates = (value // 2 if isinstance(value, int) else value / 2, 2 * value or 1, value)
     levels: list[str] = []
     for text in dict.fromkeys(map(_spelt, candidates)):
         with suppress(InputError):
-            solver_from(with_parameters(spec, {parameter: text}))
+            _variant(spec, parameter, text)
             levels.append(text)
-    return levels if isinstance(kind, LiteralType) else levels[:2]
+    return levels if is_choice else levels[:2]
+
+
+def _variant(spec: str, parameter: str, level: str) -> str:
+    """The canonical spec with this level, which must still solve the same problem."""
+    variant = with_parameters(spec, {parameter: level})
+    if solver_from(variant).free_order != solver_from(spec).free_order:
+        raise InputError("free order is another problem, so it cannot be one level among others")
+    return canonical(variant)
 
 
 def _spelt(level: object) -> str:

@@ -94,8 +94,8 @@ class _Bench:
             if len(failures) == len(runs):
                 raise SolverError(f"every run failed, such as {cause}")
             log.warning(f"{len(failures)} runs failed and count against their settings: {cause}")
-        # Free order may be a factor. Here it is a means to a low objective like any other.
-        return runs.assign(free_order=False, reference=None, reference_status=None)
+        # The settings are measured against each other, whatever else is known of an instance.
+        return runs.assign(reference=None, reference_status=None)
 
 
 def _experiment(

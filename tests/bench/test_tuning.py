@@ -107,6 +107,7 @@ def test_by_default_every_parameter_that_is_not_set_varies():
         ("tabu", ["aspiration=true,1"], "needs two or more levels"),
         ("tabu", ["tenure=3,x"], "tenure='x'"),
         ("tabu", ["tenure=1,2", "tenure=3,4"], "given twice"),
+        ("cpsat", ["order=common,free"], "another problem"),
         ("edd", [], "no parameter left to vary"),
     ],
 )
