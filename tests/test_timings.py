@@ -16,7 +16,7 @@ INSTANCES = {
 }
 #: Each solver's iterations on 50 orders. Rules need none.
 WORK = {"edd": None, "wmdd": None, "atcs": None, "neh": None, "tabu": 20}
-WORK |= {"ig": 50, "memetic": 50, "auto": 100}
+WORK |= {"tabu:moves=swap": 50, "tabu:moves=insert": 50, "ig": 500, "memetic": 50, "auto": 100}
 
 
 @pytest.mark.benchmark(group="kernel: timing a sequence")
