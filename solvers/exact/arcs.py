@@ -1,0 +1,155 @@
+"""The least that an order does to each machine, given the one or two orders before it.
+
+Every figure is the length of a path through the schedule's precedence graph, so no schedule in
+which these orders are neighbours can beat it.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels.jit import inlined, kernel
+from ..kernels.shop import SKIP, Floats, Shop
+from .loads import UNUSED, Loads
+from .meter import Meter
+from .moves import Moves
+
+Singles = NDArray[np.float32]
+
+_NO_PATH = -1e30
+
+
+class Arcs(NamedTuple):
+    """Let order i leave machine k free at time t, and order j come next.
+
+    Then j leaves k free no sooner than `t + advance[k, i, j]`, and completes no sooner than
+    `t + tail[k, i, i, j]`. If p came before i, j also completes no sooner than
+    `x + tail[k, p, i, j]`, where x is the time at which p left k plus `advance[k, p, i]`.
+    """
+
+    advance: Singles
+    tail: Singles
+    due: Floats
+    weight: Floats  # [position, order]; for makespan 1 in the last position, else 0
+    floor: Floats
+    longest_tail: float
+
+
+def arcs_size(shop: Shop) -> int:
+    """The bytes that `arcs_of` needs."""
+    count, machines = len(shop.due), shop.machines
+    return 4 * machines * count**2 * (count + 1) + 8 * count * machines * (count + machines)
+
+
+def arcs_of(shop: Shop, moves: Moves, loads: Loads, horizon: int, meter: Meter) -> Arcs:
+    count, machines = len(shop.due), shop.machines
+    changeovers = _least_changeovers(shop, moves, loads)
+    advance = np.empty((machines, count, count), np.float32)
+    tail = np.empty((machines, count, count, count), np.float32)
+    reach, lags = np.empty((count, machines, count)), np.empty((count, machines, machines))
+    scratch = np.empty((3, max(count, len(shop.machine))))
+    walk = 3 * (len(shop.machine) + len(shop.after)) * count * machines
+    for order in range(count):
+        _pair_paths(shop, changeovers, order, advance, reach, lags, scratch)
+        meter.charge(walk)
+    longest = 0.0
+    for order in range(count):
+        _triple_paths(shop, changeovers, order, reach, lags, horizon, tail, scratch)
+        longest = max(longest, float(tail[:, order].max()))
+        meter.charge(walk + (count * machines) ** 2 / 2)
+    weight = np.tile(moves.weight.astype(float), (count, 1))
+    weight[-1] += shop.makespan
+    return Arcs(advance, tail, loads.due.astype(float), weight, loads.floor.astype(float), longest)
+
+
+def _least_changeovers(shop: Shop, moves: Moves, loads: Loads) -> Floats:
+    """[previous, operation, order]. After an order that skips the machine, any may be last."""
+    count = len(shop.due)
+    exact = moves.changeovers[:, :, :count].astype(float)
+    others = np.where(np.eye(count + 1, count, dtype=bool)[:, None], np.inf, exact)
+    unknown = (loads.head == UNUSED)[:, shop.machine, None]
+    return np.where(unknown, others.min(axis=0), exact[:count])
+
+
+@kernel
+def _follow(
+    shop: Shop, changeovers: Floats, order: int, origin: int, front: Floats, ends: Floats
+) -> float:
+    """Move `front` past `order`, and return its completion. Operation `origin` ends at zero."""
+    completion = _NO_PATH
+    for k in range(len(shop.machine)):
+        end, machine = _NO_PATH, shop.machine[k]
+        for arc in range(shop.after_start[k], shop.after_start[k + 1]):
+            end = max(end, ends[shop.after[arc]])
+        if shop.times[order, k] != SKIP:
+            end = max(end, front[machine] + changeovers[k, order]) + shop.times[order, k]
+            front[machine] = end = 0.0 if k == origin else end
+        ends[k] = end
+        completion = max(completion, end, front[machine] if shop.makespan else end)
+    return completion
+
+
+@inlined
+def _only(shop: Shop, machine: int, front: Floats) -> None:
+    for other in range(shop.machines):
+        front[other] = 0.0 if other == machine else _NO_PATH
+
+
+@kernel
+def _pair_paths(
+    shop: Shop,
+    changeovers: Floats,
+    last: int,
+    advance: Singles,
+    reach: Floats,
+    lags: Floats,
+    scratch: Floats,
+) -> None:
+    """Paths from each machine once `last` has left it.
+
+    `reach` leads straight to the next order's completion, `lags` to the other machines.
+    """
+    front, ends, nowhere = scratch[0], scratch[1], np.int64(-1)
+    for machine in range(shop.machines):
+        for order in range(len(shop.due)):
+            _only(shop, machine, front)
+            reach[last, machine, order] = _follow(
+                shop, changeovers[last], order, nowhere, front, ends
+            )
+            advance[machine, last, order] = front[machine]
+        origin = nowhere
+        for k in range(len(shop.machine)):
+            if shop.machine[k] == machine and shop.times[last, k] != SKIP:
+                origin = k
+        _only(shop, nowhere, lags[last, machine])
+        _follow(shop, changeovers[last], last, origin, lags[last, machine], ends)
+        lags[last, machine, machine] = 0.0
+
+
+@kernel
+def _triple_paths(
+    shop: Shop,
+    changeovers: Floats,
+    before: int,
+    reach: Floats,
+    lags: Floats,
+    horizon: int,
+    tail: Singles,
+    scratch: Floats,
+) -> None:
+    front, ends, longest, count = scratch[0], scratch[1], scratch[2], len(shop.due)
+    for machine in range(shop.machines):
+        for last in range(count):
+            for other in range(shop.machines):
+                front[other] = lags[before, machine, other]
+            if last != before:
+                _follow(shop, changeovers[before], last, np.int64(-1), front, ends)
+            for order in range(count):
+                longest[order] = -horizon  # true without any path: no completion is negative
+            for other in range(shop.machines):
+                lag = front[other] - front[machine]
+                for order in range(count):
+                    longest[order] = max(longest[order], lag + reach[last, other, order])
+            for order in range(count):
+                tail[machine, before, last, order] = longest[order]

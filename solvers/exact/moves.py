@@ -1,0 +1,103 @@
+"""The timing rule with a lane for each order, to try all next orders at once."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels.jit import inlined
+from ..kernels.shop import SKIP, Ints, Shop
+from .lanes import WIDTH, larger, load, spread, store, where
+
+#: 32-bit integers where every time and cost fits, else 64-bit.
+Ticks = NDArray[np.signedinteger[Any]]
+
+
+class Moves(NamedTuple):
+    """A small shop as dense arrays. Their last axis is the order, padded to whole lanes.
+
+    A *front* has a column for each machine's free time. Then come columns for the last order on
+    each machine where that matters and may not be the last order of the sequence.
+    """
+
+    changeovers: Ticks  # [previous order or n, operation, order]; -huge for a skip
+    times: Ticks  # [operation, order]; 0 for a skip
+    skips: Ticks  # [operation, order]: -huge for a skip, else 0
+    release: Ticks
+    visitors: Ticks  # [extra column, order]: the order if it uses that machine, else -1
+    previous_column: Ints  # [operation]: the column with the machine's last order, or -1
+    machine: Ints
+    after_start: Ints
+    after: Ints
+    due: Ticks
+    weight: Ticks  # 0 for makespan
+    orders: int
+    machines: int
+    makespan: bool
+    huge: int  # above every time, and every cost that is kept
+
+
+def moves_of(shop: Shop, horizon: int, incumbent: int) -> Moves:
+    count = len(shop.due)
+    weight = shop.weight * (not shop.makespan)
+    narrow = max(horizon, incumbent, int(weight.sum())) < 2**30
+    huge = 2**30 if narrow else 2**62
+
+    def lanes(values: Ints) -> Ticks:
+        padded = np.zeros((*values.shape[:-1], -count % WIDTH + count), "i4" if narrow else "i8")
+        padded[..., :count] = values
+        return padded
+
+    visits = shop.times.T != SKIP
+    changeovers = shop.changeovers[shop.row[:, :, None] + shop.column.T] * visits
+    changeovers[np.arange(count), :, np.arange(count)] = 0  # files hold anything there
+    uses = np.zeros((shop.machines, count), bool)
+    for k, machine in enumerate(shop.machine):
+        changeovers[:, k, uses[machine]] = 0  # the machine stays on the same order
+        uses[machine] |= visits[k]
+    changing = np.bincount(shop.machine, changeovers.any(axis=(0, 2))) > 0
+    remembers = changing & ~uses.all(axis=1)
+    skips = np.where(visits, 0, -huge)
+    return Moves(
+        lanes(changeovers + skips),
+        lanes(shop.times.T * visits),
+        lanes(skips),
+        lanes(shop.release),
+        lanes(np.where(uses[remembers], np.arange(count), -1)),
+        np.where(remembers, shop.machines + np.cumsum(remembers) - 1, -1)[shop.machine],
+        shop.machine,
+        shop.after_start,
+        shop.after,
+        lanes(shop.due),
+        lanes(weight),
+        count,
+        shop.machines,
+        shop.makespan,
+        huge,
+    )
+
+
+@inlined
+def try_each_order(moves: Moves, front: Ticks, last: int, fronts: Ticks, ends: Ticks) -> None:
+    """Fill `fronts[:, order]` with what `order` would leave, and `ends[-1]` with completions."""
+    operations = len(moves.machine)
+    for lane in range(0, len(moves.release), WIDTH):
+        for machine in range(moves.machines):
+            store(fronts, (machine, lane), spread(front[machine]))
+        for extra in range(len(moves.visitors)):
+            visitor, column = load(moves.visitors, (extra, lane)), moves.machines + extra
+            store(fronts, (column, lane), where(visitor == -1, spread(front[column]), visitor))
+        release = completion = load(moves.release, (lane,))
+        for k in range(operations):
+            column = moves.previous_column[k]
+            previous = last if column < 0 else front[column]
+            free = load(fronts, (moves.machine[k], lane))
+            start = larger(release, free + load(moves.changeovers, (previous, k, lane)))
+            for arc in range(moves.after_start[k], moves.after_start[k + 1]):
+                start = larger(start, load(ends, (moves.after[arc], lane)))
+            end = start + load(moves.times, (k, lane))
+            store(ends, (k, lane), end)
+            free = larger(free, end + load(moves.skips, (k, lane)))
+            store(fronts, (moves.machine[k], lane), free)
+            completion = larger(completion, end)
+        store(ends, (operations, lane), completion)

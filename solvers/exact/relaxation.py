@@ -1,0 +1,176 @@
+"""Lower bounds on the cost to come, by Lagrangian relaxation.
+
+Drop the rule that each waiting order comes exactly once: any orders may fill the positions left,
+each earning its *price*, and the waiting orders' prices are charged up front. A true sequence
+earns just what was charged, so the cheapest relaxed path is a lower bound. It depends only on
+the position, the last order and the blend's time, so one table serves every label.
+"""
+
+import numpy as np
+
+from ..kernels.jit import inlined, kernel
+from ..kernels.shop import Floats
+from .arcs import Arcs, Singles
+from .grid import PAD, Grid, Window, lay_out, new_grid, pad, padded, shift_of
+from .lanes import (
+    WIDTH,
+    Lanes,
+    larger,
+    load,
+    smaller,
+    spread,
+    store,
+    where,
+)
+from .meter import SLICE, Meter
+from .tables import Tables
+
+
+def filling_steps(count: int, position: int, nodes: int) -> float:
+    return (count - position) * count**2 * nodes * (0.5 + 0.08 * count)
+
+
+def fill(
+    tables: Tables,
+    slot: int,
+    arcs: Arcs,
+    window: Window,
+    blend: Floats,
+    prices: Floats,
+    nodes: int,
+    meter: Meter,
+) -> None:
+    """Solve the relaxation backwards from the last position."""
+    count = len(prices)
+    grid = new_grid(count, nodes)
+    cell = lay_out(arcs, window, blend, grid)
+    lateness = np.empty((count, count, count), np.float32)
+    _blend_tails(arcs, blend, cell, lateness)
+    meter.charge(arcs.tail.size)
+    rows = np.zeros((2, count, count, nodes + 2 * PAD), np.float32)
+    scratch = np.empty((count, nodes + WIDTH), np.float32)
+    steps = filling_steps(count, count - 1, nodes) / count
+    stride, total = max(1, int(SLICE / steps)), (count - window.first) * count
+    for first in range(0, total, stride):
+        stop = min(total, first + stride)
+        _fill_rows(
+            arcs, grid, cell, prices, lateness, rows, scratch, tables.values, slot, first, stop
+        )
+        meter.charge((stop - first) * steps)
+    tables.blend[:, slot] = blend / cell
+    tables.origin[:, slot] = grid.origin
+    tables.last_node[slot] = nodes - 1
+    tables.prices[:, slot] = tables.price_rows[slot, :count] = prices + arcs.floor
+    tables.margin[slot] = _rounding_margin(arcs, window, prices)
+
+
+def _rounding_margin(arcs: Arcs, window: Window, prices: Floats) -> float:
+    """A 32-bit operation errs by 2^-24 of its operands at most; this allows 16 for each term.
+
+    Along a path there is a term for each order, as large as the prices and costs so far. A time
+    is a sum over the machines, and an error in it counts with the weight of the orders.
+    """
+    count, machines = len(prices), len(arcs.advance)
+    weight = float(arcs.weight[-1].sum())
+    span = float(window.high.max() + arcs.due.max() + arcs.longest_tail)
+    money = float(np.ceil(np.abs(prices) + arcs.floor).sum())
+    return 2**-20 * (count * money + (1 + (3 * count + machines) / 16) * weight * span)
+
+
+@kernel
+def _blend_tails(arcs: Arcs, blend: Floats, cell: float, lateness: Singles) -> None:
+    count = len(arcs.due)
+    for before in range(count):
+        for last in range(count):
+            for order in range(count):
+                tail = -arcs.due[order]
+                for machine in range(len(blend)):
+                    tail += blend[machine] * arcs.tail[machine, before, last, order]
+                lateness[before, last, order] = tail / cell
+
+
+@kernel
+def _fill_rows(
+    arcs: Arcs,
+    grid: Grid,
+    cell: float,
+    prices: Floats,
+    lateness: Singles,
+    rows: Singles,
+    scratch: Singles,
+    values: Singles,
+    slot: int,
+    first: int,
+    stop: int,
+) -> None:
+    """`rows[position % 2, before, last]` is the cost to come, linear between its nodes.
+
+    A label's own time is no sum of advances, so it uses the row with nothing before `last`.
+    """
+    count, nodes = len(prices), len(grid.nodes)
+    for number in range(first, stop):
+        position, last = count - 1 - number // count, number % count
+        for order in range(count):
+            whole, fraction = shift_of(grid, position, last, order)
+            ahead = rows[(position + 1) % 2, last, order]
+            _shift_below(ahead, whole, fraction, prices[order], scratch[order])
+            scratch[order, nodes] = arcs.weight[position, order] * cell
+        for before in range(count):
+            row = rows[position % 2, before, last]
+            _cheapest_next(grid, position, before, last, lateness[before, last], scratch, row)
+        for node in range(nodes + 1):
+            values[position, last, slot, node] = rows[position % 2, last, last, PAD + node]
+
+
+@inlined
+def _shift_below(row: Singles, whole: int, fraction: np.float32, price: float, to: Singles) -> None:
+    """Resample `row`, less the price, so that the result is nowhere above it.
+
+    A new cell spans one old node. Where the row bends upwards there by b, the chord passes
+    b × fraction × (1 − fraction) above it, so both ends of the chord come down by that much.
+    """
+    nodes = len(row) - 2 * PAD
+    sag = fraction * (np.float32(1) - fraction)
+    for node in range(0, nodes, WIDTH):
+        at = padded(node + whole, nodes)
+        left, right = load(row, (at,)), load(row, (at + 1,))
+        rise = right - left
+        bend = larger(rise - (left - load(row, (at - 1,))), load(row, (at + 2,)) - right - rise)
+        store(to, (node,), left + rise * fraction - larger(bend, 0) * sag - price)
+
+
+@inlined
+def _cheapest_next(
+    grid: Grid,
+    position: int,
+    before: int,
+    last: int,
+    lateness: Singles,
+    shifted: Singles,
+    row: Singles,
+) -> None:
+    """The least over next orders, node by node. The chord of a minimum of lines is below it.
+
+    Tardiness counts only from one whole cell on, which keeps its chords below it too.
+    """
+    nodes, origin = len(grid.nodes), np.float32(grid.origin[position])
+    for node in range(0, nodes, 4 * WIDTH):
+        time = load(grid.nodes, (node,)) + origin
+        a = b = c = d = spread(np.float32(np.inf))
+        for order in range(len(lateness)):
+            if order != last and order != before:
+                late, rate = time + lateness[order], shifted[order, nodes]
+                a = smaller(a, _with_tardiness(shifted, order, node, late, rate))
+                b = smaller(b, _with_tardiness(shifted, order, node + 8, late + 8, rate))
+                c = smaller(c, _with_tardiness(shifted, order, node + 16, late + 16, rate))
+                d = smaller(d, _with_tardiness(shifted, order, node + 24, late + 24, rate))
+        store(row, (PAD + node,), a)
+        store(row, (PAD + node + 8,), b)
+        store(row, (PAD + node + 16,), c)
+        store(row, (PAD + node + 24,), d)
+    pad(row)
+
+
+@inlined
+def _with_tardiness(shifted: Singles, order: int, node: int, late: Lanes, rate: float) -> Lanes:
+    return load(shifted, (order, node)) + where(spread(np.float32(1)) <= late, late * rate, 0)

@@ -1,0 +1,107 @@
+"""Tables of lower bounds on the cost to come, and how labels read them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..kernels.jit import inlined
+from .arcs import Singles
+from .lanes import (
+    WIDTH,
+    Lanes,
+    as_float32,
+    bits,
+    highest,
+    interpolate,
+    larger,
+    load,
+    lowest_bit,
+    smaller,
+    spread,
+    store,
+)
+from .moves import Ticks
+
+
+class Tables(NamedTuple):
+    """A few tables side by side. A label's bound is the best that any of them gives."""
+
+    values: Singles  # [position, last, table, node]
+    by_table: NDArray[np.int32]  # where each table's row starts, from table 0's
+    by_last: NDArray[np.int32]  # where each last order's row starts, from order 0's
+    blend: Singles  # [machine, table], per cell
+    origin: Singles  # [position, table]
+    last_node: Singles  # [table]
+    prices: Singles  # [order, table]
+    price_rows: Singles  # [table, order], padded to whole lanes
+    margin: Singles  # [table]: more than all rounding errors together; infinite while empty
+    count: int  # how many are filled
+
+
+def new_tables(slots: int, count: int, machines: int, nodes: int) -> Tables:
+    lanes = -slots % WIDTH + slots
+    rows = ((machines, lanes), (count + 1, lanes), lanes, (count, lanes), lanes)
+    blend, origin, last_node, prices, margin = (np.zeros(shape, np.float32) for shape in rows)
+    margin[:] = np.inf
+    values = np.zeros((count + 1, count + 1, slots, nodes + 1), np.float32)
+    by_table = np.arange(lanes, dtype=np.int32) % max(1, slots) * (nodes + 1)
+    by_last = np.arange(count + WIDTH, dtype=np.int32) % count * slots * (nodes + 1)
+    return Tables(
+        values,
+        by_table,
+        by_last,
+        blend,
+        origin,
+        last_node,
+        prices,
+        np.zeros((slots, count + WIDTH), np.float32),
+        margin,
+        0,
+    )
+
+
+@inlined
+def charge_waiting(tables: Tables, waiting: np.uint64, charges: Singles) -> None:
+    """What each table charges up front for a set of orders."""
+    for first in range(0, tables.count, WIDTH):
+        total, rest = load(tables.margin, (first,)) * -1, waiting
+        while rest:
+            total = total + load(tables.prices, (lowest_bit(rest), first))
+            rest &= rest - np.uint64(1)
+        store(charges, (first,), total)
+
+
+@inlined
+def cost_to_come(
+    tables: Tables, position: int, last: int, front: Ticks, charges: Singles
+) -> tuple[np.float32, int]:
+    """The best bound on what a label has yet to pay, and its table."""
+    best, winner = np.float32(-np.inf), 0
+    for first in range(0, tables.count, WIDTH):
+        time = load(tables.origin, (position, first)) * -1
+        for machine in range(len(tables.blend)):
+            time = time + load(tables.blend, (machine, first)) * front[machine]
+        nodes = smaller(larger(time, 0), load(tables.last_node, (first,)))
+        values = interpolate(
+            tables.values, (position, last, 0, 0), load(tables.by_table, (first,)), nodes
+        ) + load(charges, (first,))
+        top = highest(values)
+        winner = first + lowest_bit(bits(values == top)) if top > best else winner
+        best = max(best, top)
+    return best, winner
+
+
+@inlined
+def costs_after(
+    tables: Tables, table: int, position: int, fronts: Ticks, first: int, charges: Singles
+) -> Lanes:
+    """One table's bounds for the eight children from order `first` on, at `position`."""
+    time = spread(-tables.origin[position, table])
+    for machine in range(len(tables.blend)):
+        time = time + as_float32(load(fronts, (machine, first))) * tables.blend[machine, table]
+    nodes = smaller(larger(time, 0), tables.last_node[table])
+    values = interpolate(
+        tables.values, (position, 0, table, 0), load(tables.by_last, (first,)), nodes
+    )
+    return values + charges[table] - load(tables.price_rows, (table, first))
