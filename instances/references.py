@@ -15,6 +15,7 @@ import msgspec
 from .errors import InputError
 from .model import Instance
 from .scaling import Number
+from .schedule import Schedule
 
 FOLDER = Path(__file__).parent / "data" / "references"
 
@@ -45,6 +46,7 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     source: str
     bound_source: str | None = None  # where the bound is not from `source`
     sequence: tuple[int, ...] | None = None
+    schedule: Schedule | None = None  # for free order, which has no sequence
 
     def reference(self) -> Reference:
         bound = None if self.bound is None else _number(self.bound)
@@ -68,7 +70,9 @@ def read_entries(path: Path) -> list[Entry]:
 
 
 def encode_entries(entries: Iterable[Entry]) -> bytes:
-    return msgspec.json.Encoder(decimal_format="number").encode_lines(entries)
+    fields = map(msgspec.structs.asdict, entries)
+    given = ({key: value for key, value in one.items() if value is not None} for one in fields)
+    return msgspec.json.Encoder(decimal_format="number").encode_lines(given)
 
 
 @functools.cache

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.jit import inlined, kernel
-from ..kernels.shop import SKIP, Floats, Shop
+from ..kernels.shop import SKIP, Floats, Ints, Shop
 from .loads import UNUSED, Loads
 from .meter import Meter
 from .moves import Moves
@@ -44,7 +44,7 @@ def arcs_size(shop: Shop) -> int:
 
 def arcs_of(shop: Shop, moves: Moves, loads: Loads, horizon: int, meter: Meter) -> Arcs:
     count, machines = len(shop.due), shop.machines
-    changeovers = _least_changeovers(shop, moves, loads)
+    changeovers = least_changeovers(shop, moves, loads).astype(float)
     advance = np.empty((machines, count, count), np.float32)
     tail = np.empty((machines, count, count, count), np.float32)
     reach, lags = np.empty((count, machines, count)), np.empty((count, machines, machines))
@@ -63,13 +63,13 @@ def arcs_of(shop: Shop, moves: Moves, loads: Loads, horizon: int, meter: Meter) 
     return Arcs(advance, tail, loads.due.astype(float), weight, loads.floor.astype(float), longest)
 
 
-def _least_changeovers(shop: Shop, moves: Moves, loads: Loads) -> Floats:
-    """[previous, operation, order]. After an order that skips the machine, any may be last."""
+def least_changeovers(shop: Shop, moves: Moves, loads: Loads) -> Ints:
+    """[previous or n for any, operation, order]. Behind a skip, any order may be last."""
     count = len(shop.due)
-    exact = moves.changeovers[:, :, :count].astype(float)
-    others = np.where(np.eye(count + 1, count, dtype=bool)[:, None], np.inf, exact)
-    unknown = (loads.head == UNUSED)[:, shop.machine, None]
-    return np.where(unknown, others.min(axis=0), exact[:count])
+    exact = moves.changeovers[:, :, :count].astype(np.int64)
+    least = np.where(np.eye(count + 1, count, dtype=bool)[:, None], moves.huge, exact).min(axis=0)
+    skipped = (loads.head == UNUSED)[:, shop.machine, None]
+    return np.concatenate([np.where(skipped, least, exact[:count]), least[None]])
 
 
 @kernel

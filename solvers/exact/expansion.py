@@ -7,15 +7,13 @@ import numpy as np
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Floats, Ints
 from .arcs import Singles
-from .labels import MAX_ORDERS, NONE, Buckets, Layer, admit, link, new_buckets
+from .labels import NONE, ROUND_DOWN, Buckets, Layer, admit, bit, link, new_buckets, waiting_after
 from .lanes import WIDTH, as_float32, bits, larger, load, lowest_bit, store
 from .meter import SLICE
 from .moves import Moves, Ticks, try_each_order
 from .tables import Tables, charge_waiting, cost_to_come, costs_after
 
 FULL = -1
-_ONE = np.uint64(1)
-_ROUND_DOWN = 1 - 2.0**-20  # outweighs the rounding of a cost, and of a bound to 32 bits
 
 
 class Cut(NamedTuple):
@@ -68,10 +66,10 @@ def expand(
                 done, found = parents.done[label], True
         if not found:
             break
-        waiting = _waiting(moves, done)
+        waiting = waiting_after(moves, done)
         weight = int(moves.makespan)
         for order in range(count):
-            weight += moves.weight[order] * int(waiting >> np.uint64(order) & _ONE)
+            weight += moves.weight[order] * (waiting & bit(order) != 0)
         charge_waiting(tables, waiting, bench.charges)
         crowded, steps = False, steps + 10 * count
         for last in range(len(cursors)):
@@ -97,11 +95,6 @@ def expand(
 
 
 @inlined
-def _waiting(moves: Moves, done: np.uint64) -> np.uint64:
-    return ~done & ~np.uint64(0) >> np.uint64(MAX_ORDERS - moves.orders)
-
-
-@inlined
 def _branch(
     moves: Moves,
     tables: Tables,
@@ -116,17 +109,17 @@ def _branch(
     front, last, paid = parents.front[label], parents.last[label], parents.cost[label]
     to_come, table = cost_to_come(tables, position, last, front, bench.charges)
     fullest, steps = 0, 50
-    if paid * _ROUND_DOWN + to_come > cut.ceiling:
+    if paid * ROUND_DOWN + to_come > cut.ceiling:
         return fullest, steps
     try_each_order(moves, front, last, bench.fronts, bench.ends)
     steps += (len(moves.machine) + len(moves.after) + 8) * moves.orders // 3
-    hopeful = _waiting(moves, parents.done[label])
+    hopeful = waiting_after(moves, parents.done[label])
     if tables.count:
         hopeful &= _not_ruled_out(
-            moves, tables, table, bench, position + 1, cut.ceiling - paid * _ROUND_DOWN
+            moves, tables, table, bench, position + 1, cut.ceiling - paid * ROUND_DOWN
         )
     while hopeful:
-        order, hopeful = lowest_bit(hopeful), hopeful & hopeful - _ONE
+        order, hopeful = lowest_bit(hopeful), hopeful & hopeful - bit(0)
         completion = bench.ends[len(moves.machine), order]
         cost = paid + moves.weight[order] * max(0, completion - moves.due[order])
         if (completion if moves.makespan else cost) < cut.incumbent:
@@ -148,7 +141,7 @@ def _not_ruled_out(
         lateness = load(bench.ends, (len(moves.machine), first)) - load(moves.due, (first,))
         own = as_float32(larger(lateness, 0)) * as_float32(load(moves.weight, (first,)))
         rest = costs_after(tables, table, position, bench.fronts, first, bench.charges)
-        hopeful |= bits(own * _ROUND_DOWN + rest <= room / _ROUND_DOWN) << np.uint64(first)
+        hopeful |= bits(own * ROUND_DOWN + rest <= room / ROUND_DOWN) << np.uint64(first)
     return hopeful
 
 
@@ -177,10 +170,10 @@ def _flush(
         for column in range(columns):
             front[column] = blocks[block, column, lane]
         to_come, _ = cost_to_come(tables, position, order, front, bench.child_charges)
-        bound = max(parents.bound[parent], (cost + max(0.0, to_come)) * _ROUND_DOWN)
+        bound = max(parents.bound[parent], (cost + max(0.0, to_come)) * ROUND_DOWN)
         if bound <= cut.ceiling:
             children.cost[label], children.bound[label] = cost, bound
-            children.done[label] = parents.done[parent] | np.uint64(1) << np.uint64(order)
+            children.done[label] = parents.done[parent] | bit(order)
             children.last[label], children.parent[label] = order, parent
             link(children, label)
     bench.buckets.size[order] = 0
@@ -199,8 +192,8 @@ def survey(
 ) -> None:
     """The bounds of some labels under the tables as they are now, and each one's best table."""
     for i, label in enumerate(labels):
-        charge_waiting(tables, _waiting(moves, layer.done[label]), bench.charges)
+        charge_waiting(tables, waiting_after(moves, layer.done[label]), bench.charges)
         to_come, winners[i] = cost_to_come(
             tables, position, layer.last[label], layer.front[label], bench.charges
         )
-        bounds[i] = max(layer.bound[label], (layer.cost[label] + to_come) * _ROUND_DOWN)
+        bounds[i] = max(layer.bound[label], (layer.cost[label] + to_come) * ROUND_DOWN)

@@ -13,6 +13,7 @@ from .moves import Moves, Ticks
 
 MAX_ORDERS = 64  # a set of orders is one word
 NONE = -1
+ROUND_DOWN = 1 - 2.0**-20  # outweighs the rounding of a cost, and of a bound to 32 bits
 _MOST_BLOCKS = 128  # in a bucket; beyond that, dominance tests cost more than they save
 
 
@@ -84,6 +85,16 @@ def new_buckets(moves: Moves, memory: int) -> Buckets:
 
 def _columns(moves: Moves) -> int:
     return moves.machines + len(moves.visitors)
+
+
+@inlined
+def bit(order: int) -> np.uint64:
+    return np.uint64(1) << np.uint64(order)
+
+
+@inlined
+def waiting_after(moves: Moves, done: np.uint64) -> np.uint64:
+    return ~done & ~np.uint64(0) >> np.uint64(MAX_ORDERS - moves.orders)
 
 
 @inlined

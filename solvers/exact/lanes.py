@@ -113,16 +113,24 @@ def lowest_bit(_: Any, word: Any) -> _Typed:
     return types.int64(types.uint64), emit
 
 
-@_primitive
-def highest(_: Any, lanes: Any) -> _Typed:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        best = args[0]
-        for distance in (4, 2, 1):
-            other = builder.shuffle_vector(best, best, _WORDS([i ^ distance for i in range(WIDTH)]))
-            best = builder.select(_compare(builder, ">", best, other), best, other)
-        return builder.extract_element(best, _WORD(0))
+def _reduction(combine: Callable[[Any, Any, Any], Any]) -> Callable[..., _Typed]:
+    def reduce(_: Any, lanes: Any) -> _Typed:
+        def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+            result = args[0]
+            for distance in (4, 2, 1):
+                partners = _WORDS([lane ^ distance for lane in range(WIDTH)])
+                result = combine(builder, result, builder.shuffle_vector(result, result, partners))
+            return builder.extract_element(result, _WORD(0))
 
-    return lanes.dtype(lanes), emit
+        return lanes.dtype(lanes), emit
+
+    return reduce
+
+
+total = _primitive(_reduction(ir.IRBuilder.fadd))
+highest = _primitive(
+    _reduction(lambda builder, a, b: builder.select(builder.fcmp_ordered(">", a, b), a, b))
+)
 
 
 @_primitive

@@ -5,9 +5,10 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from ..kernels.shop import Shop
+from ..kernels.shop import Ints, Shop
 from ..kernels.timing import sequence_cost
 from .bounds import Bounds, Poll
+from .endings import endings_of, weed
 from .expansion import FULL, Cut, expand
 from .labels import NONE, Layer, label_bytes, new_layer, root_layer
 from .loads import Loads
@@ -17,6 +18,8 @@ from .moves import moves_of
 _Links = tuple[NDArray[np.uint8], NDArray[np.int32]]  # each label's last order and parent
 _LINK_BYTES = 5
 _LEARNING_SHARE = 0.35  # of the work that the next layer is expected to take
+_WEEDS_FROM = 1000  # labels in a layer
+_WEEDING_SAVES = 12_000  # steps for each label that goes, with its descendants
 _DIVES_FROM = 10_000  # labels in a layer
 _HOPEFUL_DECAY = 0.7  # of the layers' growth, from each to the next
 
@@ -33,7 +36,8 @@ class Sweep:
         self._lowered = math.inf
         self._moves = moves_of(shop, meter.run.instance.horizon, self._cut.incumbent)
         self._bounds = Bounds(shop, self._moves, loads, meter, memory // 2)
-        self._memory = memory - self._bounds.bytes
+        self._endings = endings_of(shop, self._moves, loads, memory // 16)
+        self._memory = memory - self._bounds.bytes - sum(part.nbytes for part in self._endings)
         self._links: list[_Links] = []
         self._steps_per_label = 500.0
         self._growth = float(len(shop.due))
@@ -41,6 +45,8 @@ class Sweep:
     def search(self) -> None:
         layer = root_layer(self._moves)
         for position in range(self._moves.orders):
+            if layer.size[0] > _WEEDS_FROM and not self._shop.makespan:
+                self._weed_if_it_pays(layer, position)
             steps = layer.size[0] * self._steps_per_label * min(max(self._growth, 0.5), 3)
             self._bounds.learn(layer, position, self._cut.ceiling, _LEARNING_SHARE * steps)
             if layer.size[0] > _DIVES_FROM:
@@ -66,6 +72,20 @@ class Sweep:
         bounds += [math.ceil(least)] if least < math.inf else []
         bounds += [math.floor(self._lowered) + 1] if self._lowered < math.inf else []
         self._run.prove(min(bounds))
+
+    def _weed_if_it_pays(self, layer: Layer, position: int) -> None:
+        polled = self._bounds.poll(layer, position, self._cut.ceiling).labels
+        trial, spent = polled[: min(100, 5 + layer.size[0] // 150)], self._meter.spent
+        self._weed(layer, trial)
+        if np.isinf(layer.bound[trial]).sum() * _WEEDING_SAVES > self._meter.spent - spent:
+            for first in range(0, layer.size[0], 10_000):
+                self._weed(layer, np.arange(first, min(first + 10_000, layer.size[0])))
+
+    def _weed(self, layer: Layer, labels: Ints) -> None:
+        while len(labels):
+            done, steps = weed(self._moves, self._endings, layer, labels, self._cut.ceiling)
+            labels = labels[done:]
+            self._meter.charge(steps)
 
     def _next_layer(self, parents: Layer, position: int) -> Layer:
         size, each = int(parents.size[0]), label_bytes(self._moves)

@@ -41,6 +41,8 @@ def every_rule(monkeypatch):
     """Tiny instances get all that is otherwise kept for large ones."""
     monkeypatch.setattr(solver, "_TOO_FEW_TO_BLEND", 0)
     monkeypatch.setattr(sweep, "_LEARNING_SHARE", 1e6)
+    monkeypatch.setattr(sweep, "_WEEDS_FROM", 0)
+    monkeypatch.setattr(sweep, "_DIVES_FROM", 60)
     monkeypatch.setattr(bounds, "_MOST_PER_LAYER", 1)
     monkeypatch.setattr(bounds, "_SLOTS", 2)
 

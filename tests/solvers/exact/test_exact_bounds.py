@@ -8,6 +8,7 @@ import numpy as np
 from shopbench.instances import generate
 from shopbench.solvers import Budget, Run
 from shopbench.solvers.exact.arcs import arcs_of
+from shopbench.solvers.exact.endings import endings_of, weed
 from shopbench.solvers.exact.expansion import new_bench, survey
 from shopbench.solvers.exact.grid import window_from
 from shopbench.solvers.exact.labels import new_layer
@@ -65,6 +66,24 @@ def test_a_table_bounds_every_label_under_any_blend_prices_and_window():
         assert (found <= truth).all(), seed
         close += (found > 0.9 * truth).any()
     assert close > 50  # or the test would pass on bounds that say nothing
+
+
+def test_endings_keep_each_label_at_its_true_cost_and_rule_out_many_just_below():
+    kept_below = labels = 0
+    for seed in range(200):
+        instance = random_instance(seed, orders=5, makespan=False)
+        shop = shop_of(instance)
+        costs = np.array([sequence_cost(shop, sequence) for sequence in SEQUENCES])
+        moves = moves_of(shop, instance.horizon, int(costs.max()) + 1)
+        layer = labels_of(shop, moves, SEQUENCES[::24, :1])
+        endings = endings_of(shop, moves, loads_of(shop), 0)
+        for label, truth in enumerate(costs.reshape(5, 24).min(axis=1)):
+            weed(moves, endings, layer, np.array([label]), float(truth))
+            assert layer.bound[label] == 0, seed
+            if truth:
+                weed(moves, endings, layer, np.array([label]), 0.9 * truth)
+                kept_below, labels = kept_below + (layer.bound[label] == 0), labels + 1
+    assert kept_below < 0.7 * labels
 
 
 def test_the_bounds_for_any_size_are_at_most_the_optimum():

@@ -1,0 +1,132 @@
+"""The bundled suites and references, and the commands that keep them right."""
+
+import shutil
+from decimal import Decimal
+
+import pytest
+from msgspec.structs import replace
+
+from shopbench import bench
+from shopbench.bench.cli import invoke
+from shopbench.bench.library import update, verify
+from shopbench.instances import InputError, library, load
+from shopbench.instances.references import FOLDER, encode_entries, read_entries, reference_of
+from shopbench.solvers import SolverError, evaluate
+
+NAME = "assembly-8-small-01"
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """A copy of the references, of which only those of the case and `small` are looked at."""
+    monkeypatch.setattr(library, "suite_names", lambda: ["small"])
+    return shutil.copytree(FOLDER, tmp_path / "references")
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    path = tmp_path_factory.mktemp("store")
+    bench.run(NAME, ["edd", "exact"], out=path, progress=False)
+    return path
+
+
+def first_entry(folder):
+    return read_entries(folder / "small.jsonl")[0]
+
+
+def spoil(folder, **changes):
+    first, *others = read_entries(folder / "small.jsonl")
+    (folder / "small.jsonl").write_bytes(encode_entries([replace(first, **changes), *others]))
+
+
+def faults(folder, prove=False):
+    return [fault for verdict in verify(prove, folder) for fault in verdict.faults]
+
+
+def a_poor_solution():
+    result = evaluate(NAME, list("87654321"))
+    return {"sequence": result.schedule.sequence, "objective": Decimal(str(result.objective))}
+
+
+def test_the_whole_library_verifies(capsys):
+    assert invoke(["library", "verify"]) == 0
+    assert "medium: 48 references, 48 proven, ok" in capsys.readouterr().out
+
+
+@pytest.mark.parametrize(
+    ("name", "members", "fewest", "most"),
+    [("small", 30, 8, 12), ("medium", 48, 15, 20), ("large", 28, 30, 500)],
+)
+def test_a_suite_spans_its_sizes_and_both_families(name, members, fewest, most):
+    stored = library.suite(name).members
+    sizes = [member.options["orders"] for member in stored]
+    assert (len(stored), min(sizes), max(sizes)) == (members, fewest, most)
+    assert {member.family for member in stored} == {"assembly", "line"}
+
+
+def test_a_member_that_the_generator_no_longer_gives_is_refused():
+    member = library.suite("small").members[0]
+    with pytest.raises(InputError, match="no longer gives"):
+        replace(member, options=member.options | {"seed": 7}).instance()
+
+
+def test_free_order_has_its_own_reference():
+    case = load("case10")
+    assert reference_of(case).objective == 115.2935
+    assert reference_of(case, free_order=True).objective == 70.1945
+    assert reference_of(library.find(NAME), free_order=True) is None
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        ({"objective": Decimal(1)}, "but its schedule gives"),
+        ({"sequence": (0, 0)}, "no sequence of all orders"),
+        ({"bound": Decimal(10**6)}, "above its objective"),
+        ({"bound": Decimal(0)}, "it is called optimal"),
+        ({"bound": Decimal(0), "status": "best-known"}, "not proven"),
+        ({"fingerprint": "0"}, "it has no reference"),
+    ],
+)
+def test_verify_names_the_instance_and_its_fault(folder, changes, fault):
+    spoil(folder, **changes)
+    assert faults(folder)[0].startswith(NAME)
+    assert fault in faults(folder)[0]
+
+
+def test_only_proving_again_finds_a_false_optimum(folder):
+    poor = a_poor_solution()
+    spoil(folder, bound=poor["objective"], **poor)
+    quick = [entry for entry in read_entries(folder / "case.jsonl") if not entry.free_order]
+    (folder / "case.jsonl").write_bytes(encode_entries(quick))
+    assert faults(folder) == []
+    assert faults(folder, prove=True) == [f"{NAME}: exact gives 245.493 with bound 245.493"]
+
+
+def test_update_takes_in_a_better_sequence_and_bound_once(folder, store):
+    spoil(folder, bound=Decimal(1), status="best-known", source="old", **a_poor_solution())
+    (change,) = update(store, folder)
+    assert change.endswith("(bound 1) -> 245.493 (optimal)")
+    assert first_entry(folder).source.startswith("exact, shopbench ")
+    assert faults(folder) == update(store, folder) == []
+
+
+def test_update_credits_a_better_bound_apart_from_the_sequence(folder, store):
+    spoil(folder, bound=Decimal(1), status="best-known", source="old")
+    update(store, folder)
+    entry = first_entry(folder)
+    assert (entry.status, entry.source, entry.bound_source[:5]) == ("optimal", "old", "exact")
+
+
+def test_update_changes_nothing_if_a_result_beats_a_stored_bound(folder, store):
+    poor = a_poor_solution()
+    spoil(folder, bound=poor["objective"], **poor)
+    before = (folder / "small.jsonl").read_bytes()
+    with pytest.raises(SolverError, match="below the bound"):
+        update(store, folder)
+    assert (folder / "small.jsonl").read_bytes() == before
+
+
+def test_update_from_a_folder_without_runs_is_bad_input(tmp_path, capsys):
+    assert invoke(["library", "update", str(tmp_path / "nothing")]) == 2
+    assert len(capsys.readouterr().err.splitlines()) == 1
