@@ -61,6 +61,12 @@ class Run:
         self._lock = threading.Lock()
         self._started = clock.now()
 
+    def sibling(self) -> "Run":
+        """A run with the same budget and deadline, which keeps its findings to itself."""
+        other = Run(self.instance, self.budget, self.seed, 1)
+        other._started = self._started
+        return other
+
     @property
     def elapsed(self) -> float:
         return clock.now() - self._started

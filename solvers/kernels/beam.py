@@ -26,13 +26,23 @@ from .lanes import (
     total,
 )
 from .shop import Floats, Ints, Shop
-from .timing import add_cost, append, copy_front
+from .timing import add_cost, append, clear_front, copy_front
 
 Floats32 = NDArray[np.float32]
 
 ABSENT = -1e30  # as a time: the order skips the operation
 RANKS = 2048  # a link is parent × RANKS + rank
 _FAR = np.float32(3e38)
+
+PROGRESS = np.dtype(
+    [
+        ("level", "i8"),  # orders placed so far
+        ("nodes", "i8"),
+        ("stop", "i8"),  # the last level
+        ("reach", "i8"),  # candidates are the open ranks up to this far beyond the level
+        ("evaluations", "i8"),
+    ]
+)
 
 
 class Guide(NamedTuple):
@@ -68,6 +78,7 @@ class Ranked(NamedTuple):
 class Beam(NamedTuple):
     """Nodes are [level mod 2, node]."""
 
+    progress: NDArray[Any]  # one record of PROGRESS
     fronts: Ints
     costs: Ints
     done_worth: Floats
@@ -258,27 +269,37 @@ def _realise(shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, level: int, n
 
 
 @kernel
-def sweep(
-    shop: Shop,
-    ranked: Ranked,
-    guide: Guide,
-    beam: Beam,
-    progress: Ints,
-    width: int,
-    reach: int,
-    work: int,
-) -> int:
-    """Add levels until `work` is done. `progress` is the level, its nodes and the evaluations.
+def plant(shop: Shop, beam: Beam, sequence: Ints, first: int) -> None:
+    """Make the first orders of a sequence the root."""
+    front, cost = beam.fronts[first % 2, 0], 0
+    clear_front(shop, front)
+    for order in sequence[:first]:
+        cost = add_cost(shop, cost, order, append(shop, front, order))
+    beam.costs[first % 2, 0], beam.done_worth[first % 2, 0] = cost, 0
 
-    A level's candidates are the ranks up to `reach` beyond it. Return the work done.
-    """
-    done = 0
-    while done < work and progress[0] < len(ranked.order) and progress[1]:
-        level = progress[0]
-        count, tried = _branch(shop, ranked, guide, beam, level, progress[1], width, reach)
-        count = _drop_twins(ranked, beam, level % 2, count)
+
+@kernel
+def finish(shop: Shop, beam: Beam, sequence: Ints, stop: int, nodes: Ints) -> None:
+    """Add the cost of the orders from `stop` on to some nodes of that level."""
+    for node in nodes:
+        front, cost = beam.fronts[stop % 2, node], beam.costs[stop % 2, node]
+        for order in sequence[stop:]:
+            cost = add_cost(shop, cost, order, append(shop, front, order))
+        beam.costs[stop % 2, node] = cost
+
+
+@kernel
+def sweep(shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, width: int, work: int) -> int:
+    """Add levels of up to `width` nodes until `work` is done, and return the work done."""
+    progress, done = beam.progress[0], 0
+    while done < work and progress["level"] < progress["stop"]:
+        level, nodes, reach = progress["level"], progress["nodes"], progress["reach"]
+        count, tried = _branch(shop, ranked, guide, beam, level, nodes, width, reach)
+        if level + 2 < progress["stop"]:  # near the end all are twins, and exact costs decide
+            count = _drop_twins(ranked, beam, level % 2, count)
         for node in range(count):
             _realise(shop, ranked, guide, beam, level, node)
-        done += (tried * 4 + count * 6) * (len(shop.machine) + 5) + 100 * width
-        progress[0], progress[1], progress[2] = level + 1, count, progress[2] + tried * WIDTH
+        done += (tried * 4 + count * 6) * (len(shop.machine) + 5) + 100 * nodes
+        progress["level"], progress["nodes"] = level + 1, count
+        progress["evaluations"] += tried * WIDTH
     return done

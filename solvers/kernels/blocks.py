@@ -12,7 +12,9 @@ from .plan import Plan, before, changed, charge
 from .shop import Shop
 from .tails import price_to
 
-_LONGEST_BLOCK = 12
+_SHORT_BLOCK = 2  # a block of up to this many orders is tried everywhere
+
+Choice = tuple[int, int, int, int, int]  # the change in cost, and the stretches to exchange
 
 
 @inlined
@@ -48,7 +50,7 @@ def _exactly(packed: Packed, plan: Plan, first: int, stop: int, shift: int) -> i
 
 
 @inlined
-def exchange_change(packed: Packed, plan: Plan, a: int, b: int, c: int, d: int, bound: int) -> int:
+def _exchange_change(packed: Packed, plan: Plan, a: int, b: int, c: int, d: int, bound: int) -> int:
     """The change in cost if stretches [a, b) and [c, d) trade places, or `bound` if not below."""
     count, sequence, ends = len(plan.sequence), plan.sequence, plan.heads
     early = _shift(packed, plan, c, before(plan, a), flat(ends, a))
@@ -58,8 +60,10 @@ def exchange_change(packed: Packed, plan: Plan, a: int, b: int, c: int, d: int, 
         previous, free = flat(sequence, c - 1), flat(ends, c) + between
     late = _shift(packed, plan, a, previous, free)
     tail = _shift(packed, plan, d, flat(sequence, b - 1), flat(ends, b) + late)
-    others = _at_least(plan, c, d, early) + _at_least(plan, b, c, between)
-    others += _at_least(plan, d, count, tail)
+    others = _at_least(plan, d, count, tail)
+    if others - flat(plan.costs, d) + flat(plan.costs, a) >= bound:
+        return bound
+    others += _at_least(plan, c, d, early) + _at_least(plan, b, c, between)
     if others + _at_least(plan, a, b, late) >= bound:
         return bound
     change = _exactly(packed, plan, a, b, late)
@@ -71,41 +75,46 @@ def exchange_change(packed: Packed, plan: Plan, a: int, b: int, c: int, d: int, 
     return min(bound, change + _exactly(packed, plan, d, count, tail))
 
 
-def _best_exchange(
-    packed: Packed, plan: Plan, origin: int, reach: int
-) -> tuple[int, int, int, int]:
-    count = len(plan.sequence)
+@inlined
+def _better(packed: Packed, plan: Plan, best: Choice, a: int, b: int, c: int, d: int) -> Choice:
+    change = _exchange_change(packed, plan, a, b, c, d, best[0])
+    return (change, a, b, c, d) if change < best[0] else best
+
+
+def _best_exchange(packed: Packed, plan: Plan, origin: int, reach: int) -> Choice:
+    """Longer blocks are tried only where they give the order at `origin` a shorter changeover."""
+    count, order = len(plan.sequence), plan.sequence[origin]
     price_to(packed, plan, count)
     first, stop = max(0, origin - reach), min(count, origin + reach + 1)
-    best, move = 0, (0, 0, 0, 0)
-    for end in range(origin + 1, min(count, origin + _LONGEST_BLOCK) + 1):
-        for a in range(first, origin):
-            change = exchange_change(packed, plan, a, origin, origin, end, best)
-            if change < best:
-                best, move = change, (a, origin, origin, end)
-        for d in range(end + 1, stop + 1):
-            change = exchange_change(packed, plan, origin, end, end, d, best)
-            if change < best:
-                best, move = change, (origin, end, end, d)
-        plan.marks[0]["work"] += 6 * (stop - first)
-        charge(plan, 0, stop - first)
-        if best < 0 or len(packed.changeovers) < 32:
-            break
-    for other in range(first, stop):
-        a, c = min(origin, other), max(origin, other)
-        change = exchange_change(packed, plan, a, a + 1, c, c + 1, best) if a + 1 < c else best
-        if change < best:
-            best, move = change, (a, a + 1, c, c + 1)
-    plan.marks[0]["work"] += 8 * (stop - first)
-    return move
+    best, tried = (0, 0, 0, 0, 0), 0
+    usual = _setup(packed, before(plan, origin), order)
+    for cut in range(first, stop + 1):  # the order would follow the one in front of the cut
+        if origin <= cut <= origin + 1:
+            continue
+        shorter = _setup(packed, before(plan, cut), order) < usual
+        last = min(stop if cut < origin else cut - 1, stop if shorter else origin + _SHORT_BLOCK)
+        for end in range(origin + 1, last + 1):
+            a, b, d = (cut, origin, end) if cut < origin else (origin, end, cut)
+            best = _better(packed, plan, best, a, b, b, d)
+        tried += last - origin + 1
+        if shorter and cut < origin:
+            for a in range(first, cut):
+                best = _better(packed, plan, best, a, cut, cut, origin)
+            tried += cut - first
+        if cut < stop:
+            a, c = min(origin, cut), max(origin, cut)
+            best = _better(packed, plan, best, a, a + 1, c, c + 1)
+    plan.marks[0]["work"] += 12 * tried
+    charge(plan, 0, tried)
+    return best
 
 
-def _no_exchange(shop: Shop, plan: Plan, origin: int, reach: int) -> tuple[int, int, int, int]:
-    return 0, 0, 0, 0
+def _no_exchange(shop: Shop, plan: Plan, origin: int, reach: int) -> Choice:
+    return 0, 0, 0, 0, 0
 
 
-#: (model, plan, origin, reach) -> (a, b, c, d): the best improving move of a block that starts
-#: at `origin`, or swap of that order, as stretches to exchange. All zero if there is none.
+#: (model, plan, origin, reach) -> the best improving Choice that gives the order at `origin`
+#: another predecessor. All zero if there is none.
 best_exchange = by_type({Packed: _best_exchange, Shop: _no_exchange})
 
 

@@ -13,6 +13,8 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.typed
+import numpy.ma  # noqa: F401
 import platformdirs
 from numba.core import event
 from numba.extending import overload
@@ -41,7 +43,7 @@ def internal(function: Function) -> Function:
 
 
 def by_type(versions: dict[type, Any], inline: bool = False) -> Any:
-    """A kernel that is one of the plain functions in `versions`, chosen at compile time by its first argument's class."""
+    """A kernel made from one of the plain functions in `versions`, by its first argument's class."""
 
     def chosen(*args: Any) -> Any:
         raise TypeError("only kernels can call this")

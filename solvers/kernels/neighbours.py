@@ -48,7 +48,7 @@ def _swapped_cost(model: Model, plan: Plan, first: int, second: int, bound: int)
 
 @inlined
 def _is_tabu(tabu: Ints, one: int, other: int) -> bool:
-    for i in range(len(tabu)):  # noqa: SIM110 - Numba has no generator expressions
+    for i in range(len(tabu)):
         if tabu[i, 0] == min(one, other) and tabu[i, 1] == max(one, other):
             return True
     return False

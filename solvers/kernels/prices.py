@@ -73,7 +73,7 @@ def clear_market(
 
     Order j costs `lateness[j, t] + prices[t] × sizes[j, t]` in period t, and spreads over the
     periods that come within about a blur of its cheapest. There is a round for each of `blurs`.
-    This is the Lagrangian dual of the shop seen as one machine, smoothed, and climbed with momentum.
+    This climbs, with momentum, the smoothed Lagrangian dual of the shop seen as one machine.
     """
     count, periods = lateness.shape
     wish, load, momentum = scratch[0], scratch[1], scratch[2]

@@ -1,4 +1,4 @@
-"""Iterated greedy as a walk that can pause after any single scan.
+"""Iterated greedy as a walk that can pause after any part of a scan.
 
 An iteration takes some orders out, puts each back where it costs least, moves orders until none
 gains, and then keeps the outcome or goes back. Only orders next to a change are tried again.
@@ -16,14 +16,18 @@ from .plan import NEVER, Model, Plan, assign, insert, remove, time_to
 from .portable import Dice, below, natural_log
 from .shop import Ints
 
+_SPAN = 64  # the orders that one iteration takes out lie within this many positions
+_FURTHER = 30  # per cent: the odds, again and again, that a scan reaches twice as far
+_FURTHER_WHEN_OUT = 50
+_KICKS = 35  # per cent of iterations that start with an exchange instead of taking orders out
+
 STATE = np.dtype(
     [
         ("destroy", "i8"),  # the most orders that an iteration takes out
         ("reach", "i8"),  # how far an order usually moves
         ("temperature", "f8"),  # as a share of `setback`
         ("blocks", "i8"),  # whether the moves of blocks.py apply
-        ("kick", "i8"),
-        ("span", "i8"),
+        ("at_once", "i8"),  # the positions to scan between two chances to pause
         ("setback", "f8"),  # the recent mean of how much worse a failed iteration ends
         ("current", "i8"),  # costs
         ("best", "i8"),
@@ -31,6 +35,12 @@ STATE = np.dtype(
         ("waiting", "i8"),
         ("iterations", "i8"),
         ("stalled", "i8"),  # iterations since the last new best
+        ("order", "i8"),  # the scan under way: positions `first` to `stop` are still to try
+        ("origin", "i8"),
+        ("first", "i8"),
+        ("stop", "i8"),
+        ("position", "i8"),  # its best so far, and the cost to beat
+        ("bound", "i8"),
     ]
 )
 
@@ -49,30 +59,44 @@ class Walk(NamedTuple):
 def _wake(plan: Plan, walk: Walk, cut: int) -> None:
     """Try the orders around the gap in front of position `cut` again."""
     state = walk.state[0]
-    for position in range(max(0, cut - 1 - state["blocks"]), min(plan.marks[0]["size"], cut + 2)):
+    for position in range(max(0, cut - 2), min(plan.marks[0]["size"], cut + 2)):
         order = plan.sequence[position]
         if not walk.is_waiting[order]:
             walk.is_waiting[order], walk.waiting[state["waiting"]] = True, order
             state["waiting"] += 1
 
 
-@inlined
-def _window(walk: Walk, near: int, places: int) -> tuple[int, int]:
-    """The first and last position to try. Now and then it reaches much further than usual."""
-    reach = walk.state[0]["reach"]
-    while reach < places and below(walk.dice, 6) == 0:
+@internal
+def _begin_scan(model: Model, plan: Plan, walk: Walk) -> None:
+    """Choose an order that is out, or else a waiting one, and the positions to try for it."""
+    state, size = walk.state[0], plan.marks[0]["size"]
+    if state["removed"]:
+        top = state["removed"] - 1
+        state["order"], near = walk.removed[top, 0], walk.removed[top, 1]
+        state["origin"], state["bound"] = size, NEVER
+        places, odds = size + 1, _FURTHER_WHEN_OUT
+    else:
+        state["origin"] = near = _next_waiting(plan, walk)
+        state["order"], state["bound"] = plan.sequence[near], time_to(model, plan, size)
+        places, odds = size, _FURTHER
+    reach = state["reach"]
+    while reach < places and below(walk.dice, 100) < odds:
         reach *= 2
-    first = max(0, min(near - reach, places - 2 * reach))
-    return first, min(places, first + 2 * reach) - 1
+    state["first"] = max(0, min(near - reach, places - 2 * reach))
+    state["stop"], state["position"] = min(places, state["first"] + 2 * reach), -1
 
 
 @internal
-def _move(model: Model, plan: Plan, walk: Walk, order: int, origin: int, position: int) -> None:
-    if origin < plan.marks[0]["size"]:
-        remove(model, plan, origin)
-        _wake(plan, walk, origin)
-    insert(model, plan, position, order)
-    _wake(plan, walk, position)
+def _end_scan(model: Model, plan: Plan, walk: Walk) -> None:
+    """Move the order to the position that the scan found."""
+    state = walk.state[0]
+    if state["removed"]:
+        state["removed"] -= 1
+    else:
+        remove(model, plan, state["origin"])
+        _wake(plan, walk, state["origin"])
+    insert(model, plan, state["position"], state["order"])
+    _wake(plan, walk, state["position"])
 
 
 @internal
@@ -113,17 +137,22 @@ def _judge(model: Model, plan: Plan, walk: Walk) -> None:
 
 
 @inlined
+def _kick(model: Model, plan: Plan, walk: Walk) -> None:
+    """Exchange two orders, which may change who is late; on one machine, two blocks."""
+    count = len(plan.sequence)
+    longest = min(count, _SPAN) // 4 if walk.state[0]["blocks"] else 1
+    for _ in range(1 + below(walk.dice, 2)):
+        one, other = 1 + below(walk.dice, longest), 1 + below(walk.dice, longest)
+        a = below(walk.dice, count - one - other + 1)
+        c = a + one + below(walk.dice, min(count - a - one - other + 1, 2 * _SPAN))
+        _exchange(model, plan, walk, a, a + one, c, c + other)
+
+
+@inlined
 def _destroy(model: Model, plan: Plan, walk: Walk) -> None:
     state, count = walk.state[0], len(plan.sequence)
-    span = min(count, state["span"])
+    span, least = min(count, max(_SPAN, 2 * state["destroy"])), (state["destroy"] + 1) // 2
     first = below(walk.dice, count - span + 1)
-    if span > 3 and below(walk.dice, 100) < state["kick"]:
-        one, other = 1 + below(walk.dice, span // 4), 1 + below(walk.dice, span // 4)
-        a = first + below(walk.dice, span - one - other + 1)
-        c = a + one + below(walk.dice, first + span - a - one - other + 1)
-        _exchange(model, plan, walk, a, a + one, c, c + other)
-        return
-    least = (state["destroy"] + 1) // 2
     state["removed"] = min(span - 1, least + below(walk.dice, state["destroy"] - least + 1))
     for i in range(state["removed"]):
         position = first + below(walk.dice, span - i)
@@ -147,37 +176,36 @@ def _finish_iteration(model: Model, plan: Plan, walk: Walk) -> None:
     _keep_if_best(model, plan, walk)
     _judge(model, plan, walk)
     walk.state[0]["iterations"] += 1
-    _destroy(model, plan, walk)
+    if len(plan.sequence) >= 4 and below(walk.dice, 100) < _KICKS:
+        _kick(model, plan, walk)
+    else:
+        _destroy(model, plan, walk)
 
 
 @kernel
 def stride(model: Model, plan: Plan, walk: Walk, work: int, iterations: int) -> None:
     """Go on until `work` more is done, or the walk has finished `iterations` in all."""
     state, marks = walk.state[0], plan.marks[0]
-    stop = marks["work"] + work
-    while marks["work"] < stop and state["best"] > 0:
-        if state["iterations"] >= iterations and not state["removed"]:
+    enough = marks["work"] + work
+    while marks["work"] < enough and state["best"] > 0:
+        marks["work"] += 15 + len(plan.sequence) // 4
+        if state["first"] < state["stop"]:
+            first, last = state["first"], min(state["stop"], state["first"] + state["at_once"]) - 1
+            position, state["bound"] = best_position(
+                model, plan, state["order"], state["origin"], first, last, state["bound"]
+            )
+            state["first"], state["position"] = last + 1, max(state["position"], position)
+            if state["first"] == state["stop"] and state["position"] >= 0:
+                _end_scan(model, plan, walk)
+        elif state["iterations"] >= iterations and not state["removed"]:
             break
-        marks["work"] += 30 + len(plan.sequence) // 2
-        size = marks["size"]
-        if state["removed"]:
-            state["removed"] -= 1
-            order, near = walk.removed[state["removed"], 0], walk.removed[state["removed"], 1]
-            origin, places, bound = size, size + 1, NEVER
-        elif not state["waiting"]:
-            _finish_iteration(model, plan, walk)
-            continue
-        elif state["blocks"]:
-            a, b, c, d = best_exchange(model, plan, _next_waiting(plan, walk), state["reach"])
+        elif state["removed"] or (state["waiting"] and not state["blocks"]):
+            _begin_scan(model, plan, walk)
+        elif state["waiting"]:
+            _, a, b, c, d = best_exchange(model, plan, _next_waiting(plan, walk), state["reach"])
             if d:
                 _exchange(model, plan, walk, a, b, c, d)
-            continue
         else:
-            origin = near = _next_waiting(plan, walk)
-            order, places, bound = plan.sequence[origin], size, time_to(model, plan, size)
-        first, last = _window(walk, near, places)
-        position, _ = best_position(model, plan, order, origin, first, last, bound)
-        if position >= 0:
-            _move(model, plan, walk, order, origin, position)
+            _finish_iteration(model, plan, walk)
     if not state["removed"]:
         _keep_if_best(model, plan, walk)

@@ -4,60 +4,79 @@ import numpy as np
 
 from shopbench.instances.generators.stream import Stream
 
-from ..kernels.beam import ABSENT, RANKS, Beam, Guide, Ranked, sweep
+from ..kernels.beam import ABSENT, PROGRESS, RANKS, Beam, Guide, Ranked, finish, plant, sweep
 from ..kernels.lanes import WIDTH
 from ..kernels.shop import SKIP, Ints, Shop
 from ..kernels.timing import front_size
 
 _MOST_BYTES = 150_000_000
 _MOST_CHANGEOVERS = 20_000_000
-_LEVEL_WORK = 1_000_000  # in orders × operations; a level is the step between looks at the clock
-P = dict(reach=48)
+_MOST_OPERATIONS = 300_000  # to time in one level, which is the step between looks at the clock
+_REACH = 64
+_FINALISTS = 32  # nodes that are timed to the end, when orders follow the rebuilt stretch
+
+
+def changeover_count(shop: Shop) -> int:
+    """The size of the beam's own copy of the changeovers."""
+    return sum(len(np.unique(row)) for row in shop.row.T) * len(shop.due)
 
 
 def widest_beam(shop: Shop) -> int:
-    """The most nodes a level may have. Zero if the shop's changeovers would not fit."""
+    """The most nodes a level may have. Zero if the changeovers would not fit."""
     count, operations = shop.times.shape
-    if sum(len(np.unique(row)) for row in shop.row.T) * count > _MOST_CHANGEOVERS:
+    if changeover_count(shop) > _MOST_CHANGEOVERS:
         return 0
-    return min(
-        _MOST_BYTES // (5 * count + 16 * front_size(shop) + 100), 400_000 // (operations + 10)
-    )
+    node_bytes = 5 * count + 16 * front_size(shop) + 100
+    return min(_MOST_BYTES // node_bytes, _MOST_OPERATIONS // (operations + 10))
 
 
 class BeamSearch:
-    """One pass over the levels, with candidates near their place in `ranking`."""
+    """Builds sequences, or stretches of them, that resemble `ranking`."""
 
-    def __init__(self, shop: Shop, ranking: Ints, guide: Guide, width: int) -> None:
+    def __init__(self, shop: Shop, ranking: Ints, guide: Guide, widest: int) -> None:
         self._shop, self._guide, self._ranked = shop, guide, _ranked(shop, ranking)
-        self._beam = _root(shop, width)
-        self._progress = np.array([0, 1, 0])
-        self.width = width  # may be lowered between strides
+        self._beam = _empty_beam(shop, widest)
+        self._progress = self._beam.progress[0]
+        self._sequence, self._first = ranking, 0
 
-    def stride(self, work: int) -> tuple[int, int]:
-        """Return the work and the evaluations done."""
-        self._progress[2] = 0
-        arguments = self._shop, self._ranked, self._guide, self._beam, self._progress
-        return sweep(*arguments, self.width, P["reach"], work), int(self._progress[2])
+    def start(self, sequence: Ints, first: int, stop: int) -> None:
+        """Set out to reorder positions `first` to `stop` of a sequence."""
+        self._sequence, self._first = sequence.copy(), first
+        reach = _REACH if stop - first == len(sequence) else len(sequence)
+        self._beam.progress[0] = first, 1, stop, reach, 0
+        plant(self._shop, self._beam, sequence, first)
+        is_open = np.zeros(self._beam.open.shape[2] * WIDTH, np.bool_)
+        is_open[np.argsort(self._ranked.order)[sequence[first:stop]]] = True
+        self._beam.open[first % 2, 0] = np.packbits(is_open, bitorder="little").view("<u2")
+
+    def stride(self, width: int, work: int) -> tuple[int, int]:
+        """Return the work and the evaluations done. `width` must not pass `widest`."""
+        self._progress["evaluations"] = 0
+        done = sweep(self._shop, self._ranked, self._guide, self._beam, width, work)
+        return done, int(self._progress["evaluations"])
 
     @property
     def levels_left(self) -> int:
-        return len(self._ranked.order) - int(self._progress[0])
+        return int(self._progress["stop"] - self._progress["level"])
 
     def best(self) -> Ints:
         """The cheapest sequence, once no level is left."""
-        levels, nodes, _ = self._progress
-        node, ranks = int(self._beam.costs[levels % 2, :nodes].argmin()), []
-        for links in self._beam.trail[::-1]:
-            node, rank = divmod(int(links[node]), RANKS)
-            ranks.append(rank)
-        return self._ranked.order[ranks[::-1]]
+        stop, nodes = self._progress["stop"], np.arange(self._progress["nodes"])
+        if stop < len(self._sequence):
+            nodes = np.argsort(self._beam.estimates[nodes], kind="stable")[:_FINALISTS]
+            finish(self._shop, self._beam, self._sequence, stop, nodes)
+        node = nodes[self._beam.costs[stop % 2, nodes].argmin()]
+        for level in range(stop - 1, self._first - 1, -1):
+            node, rank = divmod(int(self._beam.trail[level, node]), RANKS)
+            self._sequence[level] = self._ranked.order[rank]
+        return self._sequence
 
 
-def _root(shop: Shop, width: int) -> Beam:
+def _empty_beam(shop: Shop, width: int) -> Beam:
     count, operations = shop.times.shape
     blocks, children = -(-count // WIDTH), 2 * width + WIDTH
-    beam = Beam(
+    return Beam(
+        np.zeros(1, PROGRESS),
         np.zeros((2, width, front_size(shop)), np.int64),
         np.zeros((2, width), np.int64),
         np.zeros((2, width)),
@@ -69,9 +88,6 @@ def _root(shop: Shop, width: int) -> Beam:
         np.zeros(2 * children, np.int32),
         np.zeros((2 * operations + 1, WIDTH), np.float32),
     )
-    beam.fronts[0, 0, shop.machines : 2 * shop.machines] = count
-    beam.open[0, 0] = [(1 << min(WIDTH, count - at)) - 1 for at in range(0, count, WIDTH)]
-    return beam
 
 
 def _ranked(shop: Shop, ranking: Ints) -> Ranked:

@@ -7,7 +7,6 @@ all periods evenly. The cost to come is then what the open orders would pay at b
 less the price of the time that is left.
 """
 
-import os
 from typing import NamedTuple
 
 import numpy as np
@@ -18,20 +17,18 @@ from ..kernels.prices import clear_market, pressures
 from ..kernels.shop import Floats, Ints, Shop
 from ..kernels.timing import front_size
 
-P = dict(
-    periods=48,
-    eps=0.15,
-    keep=0.85,
-    om=0.25,
-    sg=0.7,
-    th=1.0,
-    t2=0.4,
-    fl=0.5,
-    kap=0.25,
-    sm=4,
-    lw=10,
-    it=40,
-)
+# Tuned on generated instances. Times are in mean operation times, and costs in what that much
+# lateness costs an order of mean weight.
+_MEMORY = 0.85  # the weight of earlier sequences against the latest
+_RADIUS = 4  # levels on either side over which habits are averaged
+_EVENING = 0.1  # the part of the clock that is shared equally among the machines
+_UNEVENNESS = 0.15
+_OWN_DELAY = 0.1  # how much of an order's extra work delays its own completion
+_CORNER = 0.7  # how far on either side of the due date the tardiness cost is rounded
+_MARKET_BLUR = 1.2
+_CHOICE_BLUR = 0.3
+_ROUNDS = 60  # of price adjustment for each guide
+_FIRST_ROUNDS = 150  # more for the first
 
 
 class _Habits(NamedTuple):
@@ -53,14 +50,23 @@ class Forecaster:
         self._unit_price = (
             1.0 if shop.makespan else max(1.0, sum(shop.weight.tolist()) / len(times))
         )
-        self._prices = np.zeros(min(len(times), P["periods"] + len(times) // 16))
+        self._prices = np.zeros(min(len(times), 48 + len(times) // 16))
         self._habits: _Habits | None = None
         self._seen = 0
+
+    @property
+    def work(self) -> int:
+        """What the next `observe` and `guide` will take."""
+        rounds = _ROUNDS + (0 if self._prices.any() else _FIRST_ROUNDS)
+        count, operations = self._excess.shape
+        return 600_000 + count * (
+            len(self._prices) * (2 * rounds + 2 * operations) + 100 * operations
+        )
 
     def observe(self, sequence: Ints) -> None:
         """Blend a sequence's habits into those seen before."""
         habits = _habits_of(self._shop, sequence, self.unit)
-        keep = min(P["keep"], self._seen / (self._seen + 1))
+        keep = min(_MEMORY, self._seen / (self._seen + 1))
         pairs = zip(self._habits or habits, habits, strict=True)
         self._habits = _Habits(*(keep * old + (1 - keep) * new for old, new in pairs))
         self._seen += 1
@@ -75,7 +81,7 @@ class Forecaster:
         lateness = self._lateness(middles + pace / 2)
         prices = self._cleared(lateness, sizes, pace)
         least = _least_from(
-            (lateness + sizes * prices)[ranking].T, P["t2"] * self.unit * self._unit_price
+            (lateness + sizes * prices)[ranking].T, _CHOICE_BLUR * self.unit * self._unit_price
         )
         least = np.pad(least, ((0, 0), (0, -len(ranking) % WIDTH)))
         return Guide(
@@ -88,7 +94,7 @@ class Forecaster:
             float(clock[0]),
             float(pace),
             float(period),
-            P["kap"] / self.unit,
+            _UNEVENNESS / self.unit,
         )
 
     def _sizes(self, habits: _Habits, moments: Floats, pace: float) -> Floats:
@@ -101,8 +107,8 @@ class Forecaster:
 
     def _lateness(self, moments: Floats) -> Floats:
         """[order, period]: the tardiness cost with its corner rounded; dear before the release."""
-        shop, corner = self._shop, P["sg"] * self.unit
-        longer = self._excess.sum(axis=1) * (P["om"] + 0.5 / self._excess.shape[1])
+        shop, corner = self._shop, _CORNER * self.unit
+        longer = self._excess.sum(axis=1) * (_OWN_DELAY + 0.5 / self._excess.shape[1])
         late = moments + (longer - shop.due)[:, None]
         rounded = np.clip(late + corner, 0, 2 * corner)
         tardiness = rounded * rounded / (4 * corner) + np.maximum(late - corner, 0)
@@ -113,14 +119,14 @@ class Forecaster:
 
     def _cleared(self, lateness: Floats, sizes: Floats, pace: float) -> Floats:
         """The prices, with the last repeated for the two periods past the end."""
-        prices, blur = self._prices, P["th"] * self.unit * self._unit_price
-        blurs = np.full(P["it"], blur)
+        prices, blur = self._prices, _MARKET_BLUR * self.unit * self._unit_price
+        blurs = np.full(_ROUNDS, blur)
         if not prices.any():  # a wide blur settles the broad shape quickly
             widest = 1 if self._shop.makespan else len(sizes)
-            blurs = np.append(blur * (1 + widest * np.cumprod(np.full(150, 0.96))), blurs)
+            blurs = np.append(blur * (1 + widest * np.cumprod(np.full(_FIRST_ROUNDS, 0.96))), blurs)
         lateness, sizes = (np.ascontiguousarray(table[:, :-2]) for table in (lateness, sizes))
         clear_market(lateness, sizes, prices, blurs, 1 / pace, np.zeros((3, len(prices))))
-        prices += (1 if self._shop.makespan else P["fl"]) * self._unit_price - prices.min()
+        prices += self._unit_price - prices.min()  # time is never free
         return np.append(prices, [prices[-1]] * 2)
 
 
@@ -132,13 +138,13 @@ def _habits_of(shop: Shop, sequence: Ints, unit: float) -> _Habits:
     free = fronts[1:, : shop.machines]
     clock = free.max(axis=1).astype(np.float64)
     on_machine, on_operation = (
-        _smoothed(_smoothed(flow, P["sm"]), P["sm"]) for flow in (on_machine + 1e-9, on_operation)
+        _smoothed(_smoothed(flow, _RADIUS), _RADIUS) for flow in (on_machine + 1e-9, on_operation)
     )
     whole = on_machine.sum(axis=1, keepdims=True)
     seen = on_machine / whole
-    evening = P["eps"] * (1 / shop.machines - seen)
+    evening = _EVENING * (1 / shop.machines - seen)
     load = np.minimum(on_operation / whole[:-1], 1) + evening[:-1, shop.machine]
-    return _Habits((seen + evening)[1:], _smoothed(clock[:, None] - free, P["lw"]), load, clock)
+    return _Habits((seen + evening)[1:], _smoothed(clock[:, None] - free, _RADIUS), load, clock)
 
 
 def _smoothed(rows: Floats, radius: int) -> Floats:

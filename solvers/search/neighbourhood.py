@@ -9,7 +9,7 @@ from ..kernels.neighbours import best_insertion, best_swap
 from ..kernels.plan import NEVER, Model, assign, plan_for
 from ..kernels.shop import Ints
 from ..run import Run
-from .setting import STRIDE
+from .setting import STRIDE, positions_at_once
 
 Moves = Literal["adjacent", "swap", "insert"]
 
@@ -30,6 +30,7 @@ class Neighbourhood:
     def __init__(self, run: Run, model: Model, moves: Moves) -> None:
         self._run, self._model, self._moves = run, model, moves
         self._plan = plan_for(model)
+        self._reach = min(_REACH[moves], positions_at_once(model))
         self._marks = self._plan.marks[0]
         self.sequence = np.zeros(0, np.int64)
 
@@ -67,6 +68,6 @@ class Neighbourhood:
         scan = np.array([0, 0, NEVER, 0, 0])
         self._marks["evaluations"] = 0
         while scan[0] < len(self.sequence) and self._run.remaining > 0:
-            kernel(self._model, self._plan, tabu, aspire, _REACH[self._moves], scan, STRIDE)
+            kernel(self._model, self._plan, tabu, aspire, self._reach, scan, STRIDE)
         self._run.count(evaluations=self._marks["evaluations"])
         return Move(*scan[2:].tolist()) if scan[2] < NEVER else None

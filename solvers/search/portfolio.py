@@ -1,97 +1,157 @@
-"""The strongest search here: beams that steer by learnt prices, and walks from what they find."""
+"""The strongest search here: beams steered by learnt prices, and local search from what they find.
+
+Each round is longer than the last, and has four tactics:
+
+1. *beam*: build a sequence afresh, with prices learnt from the earlier rounds' sequences;
+2. *windows*: rebuild stretches of it with a narrow beam;
+3. *walk*: iterated greedy from there;
+4. *cross*: iterated greedy from a cross of two of the best sequences so far.
+
+Which pays depends on the instance, so a tactic's share of a round follows its recent success.
+"""
 
 import math
 from collections.abc import Iterator
 
+from ..kernels.plan import NEVER
 from ..kernels.portable import dice_for
 from ..kernels.shop import Ints, Shop
 from ..kernels.timing import sequence_cost
 from ..rules import Edd, Wspt
 from ..run import Run
-from .beam import BeamSearch, widest_beam
+from .allowance import Allowance
+from .beam import BeamSearch, changeover_count, widest_beam
 from .guide import Forecaster
 from .population import Population
 from .setting import STRIDE, model_for
-from .shuffling import shaken
+from .shuffling import draw, shaken
 from .walker import Walker
 
-P = dict(w0=8, grow=1.6, ratio=1.0, share=0.2, cross=1, pop=8, pat=4, beam=1, shake=0.0)
+#: A search that yields the work and the evaluations it has done, about every stride.
+Strides = Iterator[tuple[int, int]]
+
+_GROWTH = 1.4
+_LONGEST_ROUND = 0.15  # of the whole budget, for each tactic
+_ENDGAME = 0.4  # in this last part of the budget, windows and walks work on the best sequence
+_LEAST_SHARE = 0.15
+_WORTHWHILE = 0.005  # the gain at which windows or a walk count as a success
+_PATIENCE = 6  # a walk ends after this many iterations per order without a new best
+_WINDOWS_FROM = 61  # orders
+_WINDOW_WIDTH = 200
 
 
 class Portfolio:
-    """Its *effort* is counted in strides."""
-
     def __init__(self, run: Run, shop: Shop, stream: int = 0) -> None:
-        self._run, self._shop = run, shop
+        self._run, self._shop, self._count = run, shop, len(shop.due)
         self._dice = dice_for(run.seed, stream)
-        self._population = Population(P["pop"])
+        self._allowance = Allowance(run)
+        self._population = Population(8)
+        self._success = dict.fromkeys(("beam", "windows", "walk", "cross"), 0.5)
+        self._round = 2.0 * STRIDE
+        self._work_per_width = math.inf
+        starts = [rule.sequence(shop, run) for rule in (Edd(), Wspt())]
+        self._sequence = min(starts, key=lambda start: sequence_cost(shop, start))
+        self._cost = sequence_cost(shop, self._sequence)
+        run.offer(self._sequence, self._cost)
         self._strides = self._search()
-        self._work = 0
-        self._began = run.elapsed
-        self._goal = math.inf
-        self.effort = 0
-        self._start = min(
-            (rule.sequence(shop, run) for rule in (Edd(), Wspt())),
-            key=lambda sequence: sequence_cost(shop, sequence),
-        )
-        run.offer(self._start, sequence_cost(shop, self._start))
 
     def advance(self, effort: float = math.inf, counted: bool = False) -> None:
-        """Search on until `effort` more is spent, the time is up or the best is proven."""
-        self._goal = self.effort + effort
-        while self.effort < self._goal and self._run.remaining > 0 and not self._run.proven:
+        """Search on for `effort` more strides, which are the run's iterations if `counted`."""
+        run, allowance = self._run, self._allowance
+        allowance.grant(effort)
+        while allowance.left > 0 and not run.proven:
+            began, before = run.elapsed, allowance.effort
             work, evaluations = next(self._strides)
-            self._work += work
-            strides = int(min(self._work // STRIDE, self._goal)) - self.effort
-            self.effort += strides
-            self._run.count(strides * counted, evaluations)
+            allowance.charge(work, run.elapsed - began)
+            run.count((allowance.effort - before) * counted, evaluations)
 
-    def _work_left(self) -> float:
-        speed = (self._work + 10 * STRIDE) / (self._run.elapsed - self._began + 0.01)
-        return min(self._goal * STRIDE - self._work, self._run.remaining * speed)
-
-    def _search(self) -> Iterator[tuple[int, int]]:
-        shop, count = self._shop, len(self._shop.due)
-        self._walker = Walker(model_for(self._run, shop), self._dice)
-        forecaster, widest = Forecaster(shop), widest_beam(shop) * P["beam"]
-        yield from self._walk(self._start, 2 * STRIDE)
-        width, work_per_node = float(P["w0"]), 1.0
-        latest = self._walker.best.copy()
+    def _search(self) -> Strides:
+        self._walker = Walker(model_for(self._run, self._shop), self._dice)
+        yield from self._walk(self._sequence, 2 * STRIDE)
+        forecaster, widest = Forecaster(self._shop), widest_beam(self._shop)
+        copying = 4 * changeover_count(self._shop)
         while True:
-            budget = (self._work + self._work_left()) * P["share"]
-            if widest:
-                forecaster.observe(latest)
-                width = max(
-                    1, min(width, widest, min(budget, self._work_left() / 1.3) / work_per_node)
-                )
-                beam = BeamSearch(shop, latest, forecaster.guide(latest), int(width))
-                yield 8000 * count + 2 * STRIDE, 0
-                began = self._work
-                while beam.levels_left:
-                    yield beam.stride(STRIDE)
-                spent = self._work - began
-                work_per_node, width = spent / int(width), width * P["grow"]
-                start = beam.best()
-            else:
-                spent, start = math.inf, shaken(self._dice, latest, count, count)
-            yield from self._walk(start, max(STRIDE, spent * P["ratio"]))
-            latest = self._walker.best.copy()
-            for _ in range(
-                P["cross"] if len(self._population.members) >= P.get("minpop", 2) else 0
-            ):
-                child = self._population.offspring(self._dice)
-                yield from self._walk(child, max(STRIDE, spent * P["ratio"]))
+            left = self._allowance.left
+            whole = self._allowance.spent + left
+            self._round = min(self._round * _GROWTH, whole * _LONGEST_ROUND, NEVER)
+            beam = None
+            if widest and left > 4 * (set_up := forecaster.work + copying):
+                self._round = max(self._round, set_up)
+                width = self._affordable_width(widest)
+                forecaster.observe(self._sequence)
+                guide = forecaster.guide(self._sequence)
+                beam = BeamSearch(self._shop, self._sequence, guide, max(width, _WINDOW_WIDTH))
+                yield set_up, 0
+                yield from self._beam(beam, width)
+            if left < whole * _ENDGAME:
+                self._cost, self._sequence, _ = self._population.members[0]
+            if beam and self._count >= _WINDOWS_FROM:
+                yield from self._polish("windows", self._windows(beam))
+            yield from self._polish("walk", self._walk(self._sequence, self._share("walk")))
+            yield from self._cross()
 
-    def _walk(self, start: Ints, work: float) -> Iterator[tuple[int, int]]:
-        walker, stop = self._walker, self._work + work
+    def _share(self, tactic: str) -> float:
+        share = self._round * (_LEAST_SHARE + self._success[tactic])
+        return max(STRIDE, min(self._allowance.left, share))
+
+    def _learn(self, tactic: str, succeeded: bool) -> None:
+        self._success[tactic] += 0.3 * (succeeded - self._success[tactic])
+
+    def _affordable_width(self, widest: int) -> int:
+        work = min(1.5 * self._share("beam"), self._allowance.left / 1.5)
+        return int(max(2, min(widest, work / self._work_per_width)))
+
+    def _beam(self, beam: BeamSearch, width: int) -> Strides:
+        began, runner_up = self._allowance.spent, self._population.members[:2][-1]
+        beam.start(self._sequence, 0, self._count)
+        while beam.levels_left:
+            yield beam.stride(width, STRIDE)
+        self._work_per_width = (self._allowance.spent - began) / width
+        yield from self._walk(beam.best(), self._share("walk"), iterations=1)
+        self._learn("beam", self._cost < runner_up.cost)
+
+    def _polish(self, tactic: str, strides: Strides) -> Strides:
+        before = self._cost
+        yield from strides
+        self._learn(tactic, self._cost < before * (1 - _WORTHWHILE))
+
+    def _windows(self, beam: BeamSearch) -> Strides:
+        work = self._share("windows")
+        width = int(min(_WINDOW_WIDTH, max(8, work / (5 * self._work_per_width))))
+        enough = self._allowance.spent + work
+        while self._allowance.spent < enough:
+            length = 16 + draw(self._dice, 32)
+            first = min(max(draw(self._dice, self._count) - length // 2, 0), self._count - length)
+            beam.start(self._sequence, first, first + length)
+            while beam.levels_left:
+                yield beam.stride(width, STRIDE)
+            sequence = beam.best()
+            cost = sequence_cost(self._shop, sequence)
+            if cost <= self._cost:
+                self._sequence, self._cost = sequence, cost
+                self._run.offer(sequence, cost)
+            yield 50_000 + 40 * self._shop.times.size, 0
+
+    def _cross(self) -> Strides:
+        own, runner_up = (self._sequence, self._cost), self._population.members[:2][-1]
+        child = self._population.offspring(self._dice)
+        if len(self._population.members) < 2:
+            child = shaken(self._dice, child, min(self._count, 64))
+        yield from self._walk(child, self._share("cross"))
+        self._learn("cross", self._cost < runner_up.cost)
+        self._sequence, self._cost = own
+
+    def _walk(self, start: Ints, work: float, iterations: int = NEVER) -> Strides:
+        walker, enough = self._walker, self._allowance.spent + work
         walker.start(start)
-        while self._work < stop and walker.stalled < P["pat"] * len(start):
-            spent, _, evaluations = walker.stride(STRIDE)
+        while (
+            self._allowance.spent < enough
+            and iterations
+            and walker.stalled < _PATIENCE * self._count
+        ):
+            done = walker.stride(STRIDE, iterations)
+            iterations -= done.iterations
             self._run.offer(walker.best, walker.cost)
-            yield spent, evaluations
+            yield done.work, done.evaluations
+        self._sequence, self._cost = walker.best.copy(), walker.cost
         self._population.add(walker.best, walker.cost)
-
-
-def improve(run: Run, shop: Shop, effort: int) -> None:
-    """Offer `run` the best that about `effort` milliseconds of search find."""
-    Portfolio(run, shop).advance(effort)

@@ -3,7 +3,8 @@
 from shopbench.instances import Instance
 
 from ..base import Solver
-from ..kernels.packed import pack
+from ..kernels.lanes import WIDTH
+from ..kernels.packed import Packed, pack
 from ..kernels.plan import Model
 from ..kernels.shop import Shop
 from ..run import Budget, Run
@@ -16,6 +17,12 @@ STRIDE = 500_000
 def model_for(run: Run, shop: Shop) -> Model:
     """The fastest form of the shop that there is room and time for."""
     return pack(shop, run.instance.horizon, run.remaining) or shop
+
+
+def positions_at_once(model: Model) -> int:
+    """How many insertion positions can be scanned within a few strides."""
+    positions = max(1, 2 * STRIDE // model.times.size)
+    return positions * WIDTH if isinstance(model, Packed) else positions
 
 
 def seconds_for(instance: Instance) -> Budget:

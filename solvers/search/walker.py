@@ -9,8 +9,9 @@ from ..kernels.plan import NEVER, Model, assign, plan_for
 from ..kernels.portable import Dice
 from ..kernels.shop import Ints
 from ..kernels.walk import STATE, Walk, stride
+from .setting import positions_at_once
 
-DESTROY = 10
+DESTROY = 8
 TEMPERATURE = 0.15
 
 
@@ -44,7 +45,7 @@ class Walker:
         self._state["destroy"], self._state["temperature"] = destroy, temperature
         self._state["blocks"] = is_one_machine(model)
         self._state["reach"] = max(reach, 64 * is_one_machine(model))
-        self._state["span"] = 64
+        self._state["at_once"] = positions_at_once(model)
 
     def start(self, sequence: Ints) -> None:
         """Forget the walk so far. The first iteration is a descent from `sequence`."""
@@ -53,6 +54,7 @@ class Walker:
         walk.is_waiting[:] = True
         state["current"] = state["best"] = assign(self._model, self._plan, walk.current)
         state["removed"], state["waiting"], state["stalled"] = 0, len(sequence), 0
+        state["stop"] = 0
 
     def start_empty(self, orders: Ints) -> None:
         """On a new walker: take every order as out, to be put back in the given order."""
