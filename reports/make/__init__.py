@@ -1,0 +1,1 @@
+"""Make the studies: `python -m reports.make --help`."""

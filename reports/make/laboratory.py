@@ -1,0 +1,120 @@
+"""Make a part's runs, and read them back without needing the solvers that made them."""
+
+import tomllib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from pathlib import Path
+
+import msgspec
+import pandas as pd
+
+from shopbench.bench.runner.database import FILE_NAME
+from shopbench.bench.runner.experiment import Venue, conduct, plan
+from shopbench.bench.runner.frame import frame_of
+from shopbench.bench.runner.group import Group
+from shopbench.bench.runner.job import Case, Job
+from shopbench.bench.runner.machine import Machine, this_machine
+from shopbench.bench.runner.outcome import Outcome
+from shopbench.bench.runner.rows import rows_of
+from shopbench.bench.runner.store import Store
+from shopbench.bench.tuning import tune
+from shopbench.instances import InputError
+from shopbench.instances.output import atomic_write
+from shopbench.instances.references import reference_of
+
+from .census import survey
+from .parts import CASE, DESIGN, Part
+
+#: A run, whatever the code of its solver: instance, solver, seed and time limit.
+Ticket = tuple[str, str, int, float | None]
+
+
+class Record(msgspec.Struct, frozen=True):
+    """What a part last asked of the store, which all parts share."""
+
+    tickets: list[Ticket]
+    jobs: int
+    machine: Machine
+    time_limit: float | None  # of its first group
+
+
+@dataclass(frozen=True)
+class Laboratory:
+    folder: Path
+    quick: bool = False
+
+    @property
+    def survey_file(self) -> Path:
+        return self.folder / "survey.json"
+
+    @property
+    def tuning_folder(self) -> Path:
+        return self.folder / "tuning"
+
+    def run(self, part: Part, inputs: Mapping[str, str], jobs: int) -> list[str]:
+        """Make the runs that the store lacks, and return the errors of those that failed."""
+        groups = part.groups(inputs, self.quick and part != CASE)
+        if not all(group.cases for group in groups):
+            raise InputError(f"{part.name}: there are no instances of its sizes")
+        self.folder.mkdir(parents=True, exist_ok=True)
+        if part == DESIGN:
+            self._tune(groups[0], jobs)
+            self._note(part, groups, [], jobs)
+            return []
+        if part == CASE:
+            atomic_write(self.survey_file, msgspec.json.encode(survey()))
+        venue = Venue(jobs, self.folder)
+        with venue.pool() as pool:
+            planned = plan(groups, pool)
+            self._note(part, groups, planned, jobs)
+            return [row["error"] for row in conduct(planned, pool, venue) if row["error"]]
+
+    def record(self, part: Part) -> Record | None:
+        path = self._record_file(part)
+        return msgspec.json.decode(path.read_bytes(), type=Record) if path.exists() else None
+
+    def stored(self, part: Part) -> list[tuple[Job, Outcome]]:
+        record = self.record(part)
+        tickets = record.tickets if record else []
+        return [self._store[ticket] for ticket in tickets if ticket in self._store]
+
+    def runs(self, part: Part) -> pd.DataFrame | None:
+        """As `bench.run` gives them, and `listed`: the reference before these runs improved it."""
+        if not (stored := self.stored(part)):
+            return None
+        runs = frame_of(rows_of(stored, cached=()))
+        return runs.assign(listed=[_listed(job.case) for job, _ in stored])
+
+    @cached_property
+    def _store(self) -> dict[Ticket, tuple[Job, Outcome]]:
+        if not (self.folder / FILE_NAME).exists():
+            return {}
+        with Store(self.folder) as store:
+            return {_ticket(job): (job, outcome) for job, outcome in store.runs()}
+
+    def _tune(self, group: Group, jobs: int) -> None:
+        [factors] = tomllib.loads(DESIGN.suite.read_text(encoding="utf-8"))["solvers"]
+        instances = [case.instance for case in group.cases]
+        baseline, seconds = factors.pop("solver"), _time_limit(group)
+        tune(instances, baseline, factors, time_limit=seconds, jobs=jobs, out=self.tuning_folder)
+
+    def _note(self, part: Part, groups: list[Group], planned: Sequence[Job], jobs: int) -> None:
+        record = Record(list(map(_ticket, planned)), jobs, this_machine(), _time_limit(groups[0]))
+        atomic_write(self._record_file(part), msgspec.json.encode(record))
+
+    def _record_file(self, part: Part) -> Path:
+        return self.folder / f"{part.name}.json"
+
+
+def _ticket(job: Job) -> Ticket:
+    return job.case.key, job.solver.canonical, job.seed, job.budget.time_limit
+
+
+def _time_limit(group: Group) -> float | None:
+    return group.settings.effort.time_limit if group.settings.effort else None
+
+
+def _listed(case: Case) -> float:
+    reference = case.reference or reference_of(case.instance)
+    return float(reference.objective if reference else "nan")

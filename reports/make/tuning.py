@@ -1,0 +1,88 @@
+"""Study 3: the designed experiment on tabu search, and what the genetic hybrid adds."""
+
+import pandas as pd
+
+from shopbench.bench.report import figures, tuning_tables
+from shopbench.bench.statistics import factorial, pairwise
+from shopbench.bench.statistics.comparison import LEVEL
+from shopbench.bench.tuning import Tuning, load_tuning
+
+from .page import LOOKS, Facts, Page, extent, table
+from .parts import DESIGN
+from .solvers import gaps_by_size
+
+_MOST_ORDERS = 200
+_BEST_SETTINGS = 10
+#: Each solver, and the simpler one that it should beat.
+_DUELS = (
+    ("memetic", "tabu"),
+    ("tabu:moves=insert", "tabu"),
+    ("memetic", "tabu:restarts=true"),
+    ("tabu:moves=insert", "tabu:restarts=true"),
+    ("memetic", "tabu:moves=insert"),
+    ("memetic", "tabu-tuned"),
+)
+
+
+def facts(page: Page) -> Facts:
+    tuning, runs = load_tuning(page.laboratory.tuning_folder), page.runs("heuristics")
+    record = page.laboratory.record(DESIGN)
+    return {
+        "design": _design(page, tuning, record.time_limit) if tuning and record else None,
+        "hybrid": None if runs is None else _hybrid(page, runs),
+    }
+
+
+def _design(page: Page, tuning: Tuning, seconds: float | None) -> Facts:
+    responses = tuning.responses
+    terms = factorial.anova(responses).query("term in @tuning.factors")
+    return {
+        "tuning": tuning,
+        "seconds": f"{seconds:g}",
+        "level": LEVEL,
+        "factors": terms.sort_values("share", ascending=False).to_dict("records"),
+        "effects": tuning_tables.main_effects(responses).render(),
+        "anova": tuning_tables.anova(responses).render(),
+        "settings": tuning_tables.settings(responses, _BEST_SETTINGS).render(),
+        "effects_figure": page.figure("effects", figures.main_effects(responses)),
+        "interactions": page.figure("interactions", figures.interactions(responses)),
+    }
+
+
+def _hybrid(page: Page, runs: pd.DataFrame) -> Facts:
+    entered = runs["solver"].isin({solver for pair in _DUELS for solver in pair})
+    runs = runs[entered & (runs["orders"] <= _MOST_ORDERS)]
+    duels = {pair: duel(runs, *pair) for pair in _DUELS if set(pair) <= set(runs["solver"])}
+    return extent(runs) | {
+        "duels": duels,
+        "duel_table": table(duels.values(), {"Lead": "z.2%", "p": ".2g"}),
+        "by_size": gaps_by_size(runs),
+        "figure": page.figure("hybrid", figures.gap_by_size(runs, LOOKS)),
+    }
+
+
+def duel(runs: pd.DataFrame, solver: str, rival: str) -> Facts:
+    both = runs[runs["solver"].isin([solver, rival])]
+    test = _test(both, solver)
+    leads = [_test(own, solver)["lead"] for _, own in both.groupby("orders")]
+    better = "better" if test["solver"] == solver else "worse"
+    return {
+        "Solver": solver,
+        "Against": rival,
+        "Wins–ties–losses": f"{test['wins']}–{test['ties']}–{test['losses']}",
+        "Lead": test["lead"],
+        "Sizes with a lead": f"{sum(lead > 0 for lead in leads)} of {len(leads)}",
+        "p": test["p"],
+        "Outcome": better if test["p"] < LEVEL else "not significantly different",
+    }
+
+
+def _test(both: pd.DataFrame, solver: str) -> Facts:
+    """The pair's test, with the record and the lead as `solver` sees them."""
+    tests = pairwise(both)
+    if tests.empty:  # a store that is still being filled
+        return {"solver": solver, "wins": 0, "ties": 0, "losses": 0, "lead": 0.0, "p": 1.0}
+    test = {str(key): value for key, value in tests.iloc[0].items()}
+    if test["solver"] == solver:
+        return test
+    return test | {"wins": test["losses"], "losses": test["wins"], "lead": -test["lead"]}

@@ -1,0 +1,97 @@
+"""The studies' suites load, and the measures that only they use are right."""
+
+import itertools
+import math
+import sys
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+from shopbench import bench
+from shopbench.instances import generate, save
+from support import checked_cost, random_instance
+
+sys.path.append(str(Path(__file__).parents[1]))  # the studies are not installed
+
+from reports.make import proofs, public, tuning
+from reports.make.census import census
+from reports.make.laboratory import Laboratory
+from reports.make.page import Page
+from reports.make.parts import PARTS, SUITES
+
+
+@pytest.fixture(scope="module")
+def inputs(tmp_path_factory):
+    """Stand-ins for what lies outside the project, in a folder whose name TOML must escape."""
+    root = tmp_path_factory.mktemp("inputs") / 'a "quoted" folder'
+    files = {
+        **dict.fromkeys(("cicirello/a.json", "ruiz-sdst/a.json", "instances/small-1.json"), 5),
+        **dict.fromkeys(("vallada/a_50_10_1.txt", "orlib-wt/wt40.txt", "orlib-wt/wt100.txt"), 5),
+        "instances/large-1.json": 50,
+    }
+    for name, orders in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        save(generate("line", orders=orders, machines=2), root / name)
+    return {"data": str(root), "instances": str(root / "instances"), "rival": "edd"}
+
+
+def test_every_suite_file_is_a_part():
+    assert {path.stem for path in SUITES.glob("*.toml")} == set(PARTS)
+
+
+@pytest.mark.parametrize("name", PARTS)
+def test_a_suite_loads_with_solvers_and_a_budget(name, inputs):
+    part = PARTS[name]
+    for group in part.groups(inputs):
+        sizes = [len(one.instance.orders) for one in group.cases]
+        assert part.fewest_orders <= min(sizes) <= max(sizes) <= part.most_orders
+        assert group.settings.effort
+        assert group.settings.solvers
+
+
+def test_a_page_shows_the_parts_that_ran_and_names_the_others(inputs, tmp_path):
+    laboratory = Laboratory(tmp_path, quick=True)
+    assert laboratory.run(PARTS["race"], inputs, jobs=1) == []
+    page = Page("public", laboratory, tmp_path / "pages")
+    text = page.write(public.facts(page)).read_text(encoding="utf-8")
+    assert "Geometric mean of the ratio" in text
+    assert "the part `race-pyjobshop` has not been run" in text
+    assert inputs["data"] not in text
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_ranks_equal_those_of_the_checker(seed):
+    instance = random_instance(seed, orders=5, huge=False)
+    costs = [checked_cost(instance, one) for one in itertools.permutations(range(5))]
+    places = census(instance, {"listed": instance.names_of(range(5))}).places
+    assert places["listed"].rank == 1 + sum(cost < costs[0] for cost in costs)
+    assert (places["optimum"].rank, places["optimum"].equals) == (1, costs.count(min(costs)))
+
+
+def test_gaps_are_to_the_listed_references_and_a_failed_run_cannot_improve_them():
+    runs = pd.DataFrame({"objective": [2.0, 90, 330], "listed": [0.0, 100, 300]})
+    assert public.share_at_reference(runs) == pytest.approx(1 / 3)
+    assert public.summed_gap(runs) == pytest.approx(0.055)
+    assert public.mean_gap(runs) == pytest.approx(0)
+    runs.loc[2, "objective"] = None
+    assert math.isnan(public.summed_gap(runs))
+    assert math.isnan(public.mean_gap(runs))
+
+
+def test_a_run_without_a_bound_has_its_whole_gap_open():
+    runs = pd.DataFrame(
+        [("optimal", 0, 0, 1), ("feasible", 100, 80, 60), ("timeout", None, None, 60)],
+        columns=["status", "objective", "bound", "runtime"],
+    )
+    tally = proofs.tally(runs)
+    assert (tally["Longest proof (s)"], tally["Mean bound gap"]) == (1, pytest.approx(0.4))
+
+
+def test_a_duel_is_told_from_the_side_of_the_first_solver():
+    instances = [generate("line", orders=12, seed=seed) for seed in range(8)]
+    runs = bench.run(instances, ["lpt", "tabu"], progress=False)
+    ahead, behind = tuning.duel(runs, "tabu", "lpt"), tuning.duel(runs, "lpt", "tabu")
+    assert (ahead["Outcome"], ahead["Wins–ties–losses"]) == ("better", "8–0–0")
+    assert (behind["Outcome"], behind["Wins–ties–losses"]) == ("worse", "0–0–8")
+    assert ahead["Lead"] == -behind["Lead"] > 0
