@@ -18,6 +18,7 @@ from .moves import Moves
 Singles = NDArray[np.float32]
 
 _NO_PATH = -1e30
+_NOWHERE = np.int64(-1)  # a plain -1 would compile each function that takes it once more
 
 
 class Arcs(NamedTuple):
@@ -49,15 +50,14 @@ def arcs_of(shop: Shop, moves: Moves, loads: Loads, horizon: int, meter: Meter) 
     tail = np.empty((machines, count, count, count), np.float32)
     reach, lags = np.empty((count, machines, count)), np.empty((count, machines, machines))
     scratch = np.empty((3, max(count, len(shop.machine))))
-    walk = 3 * (len(shop.machine) + len(shop.after)) * count * machines
+    walk = 4 * (len(shop.machine) + len(shop.after)) * count
     for order in range(count):
         _pair_paths(shop, changeovers, order, advance, reach, lags, scratch)
-        meter.charge(walk)
+        meter.charge(walk * machines)
     longest = 0.0
-    for order in range(count):
-        _triple_paths(shop, changeovers, order, reach, lags, horizon, tail, scratch)
-        longest = max(longest, float(tail[:, order].max()))
-        meter.charge(walk + (count * machines) ** 2 / 2)
+    for first, stop in meter.slices(count * machines, walk + count**2 * machines):
+        found = _triple_paths(shop, changeovers, reach, lags, horizon, tail, scratch, first, stop)
+        longest = max(longest, found)
     weight = np.tile(moves.weight.astype(float), (count, 1))
     weight[-1] += shop.makespan
     return Arcs(advance, tail, loads.due.astype(float), weight, loads.floor.astype(float), longest)
@@ -72,9 +72,9 @@ def least_changeovers(shop: Shop, moves: Moves, loads: Loads) -> Ints:
     return np.concatenate([np.where(skipped, least, exact[:count]), least[None]])
 
 
-@kernel
+@inlined
 def _follow(
-    shop: Shop, changeovers: Floats, order: int, origin: int, front: Floats, ends: Floats
+    shop: Shop, changeovers: Floats, order: int, origin: np.int64, front: Floats, ends: Floats
 ) -> float:
     """Move `front` past `order`, and return its completion. Operation `origin` ends at zero."""
     completion = _NO_PATH
@@ -91,7 +91,7 @@ def _follow(
 
 
 @inlined
-def _only(shop: Shop, machine: int, front: Floats) -> None:
+def _only(shop: Shop, machine: int | np.int64, front: Floats) -> None:
     for other in range(shop.machines):
         front[other] = 0.0 if other == machine else _NO_PATH
 
@@ -110,19 +110,19 @@ def _pair_paths(
 
     `reach` leads straight to the next order's completion, `lags` to the other machines.
     """
-    front, ends, nowhere = scratch[0], scratch[1], np.int64(-1)
+    front, ends = scratch[0], scratch[1]
     for machine in range(shop.machines):
         for order in range(len(shop.due)):
             _only(shop, machine, front)
             reach[last, machine, order] = _follow(
-                shop, changeovers[last], order, nowhere, front, ends
+                shop, changeovers[last], order, _NOWHERE, front, ends
             )
             advance[machine, last, order] = front[machine]
-        origin = nowhere
+        origin = _NOWHERE
         for k in range(len(shop.machine)):
             if shop.machine[k] == machine and shop.times[last, k] != SKIP:
-                origin = k
-        _only(shop, nowhere, lags[last, machine])
+                origin = np.int64(k)
+        _only(shop, _NOWHERE, lags[last, machine])
         _follow(shop, changeovers[last], last, origin, lags[last, machine], ends)
         lags[last, machine, machine] = 0.0
 
@@ -131,25 +131,30 @@ def _pair_paths(
 def _triple_paths(
     shop: Shop,
     changeovers: Floats,
-    before: int,
     reach: Floats,
     lags: Floats,
     horizon: int,
     tail: Singles,
     scratch: Floats,
-) -> None:
-    front, ends, longest, count = scratch[0], scratch[1], scratch[2], len(shop.due)
-    for machine in range(shop.machines):
+    first: int,
+    stop: int,
+) -> float:
+    """Fill `tail` for some pairs of a machine and an order before last. Return the longest."""
+    front, ends, paths, count, longest = scratch[0], scratch[1], scratch[2], len(shop.due), 0.0
+    for number in range(first, stop):
+        machine, before = number // count, number % count
         for last in range(count):
             for other in range(shop.machines):
                 front[other] = lags[before, machine, other]
             if last != before:
-                _follow(shop, changeovers[before], last, np.int64(-1), front, ends)
+                _follow(shop, changeovers[before], last, _NOWHERE, front, ends)
             for order in range(count):
-                longest[order] = -horizon  # true without any path: no completion is negative
+                paths[order] = -horizon  # true without any path: no completion is negative
             for other in range(shop.machines):
                 lag = front[other] - front[machine]
                 for order in range(count):
-                    longest[order] = max(longest[order], lag + reach[last, other, order])
+                    paths[order] = max(paths[order], lag + reach[last, other, order])
             for order in range(count):
-                tail[machine, before, last, order] = longest[order]
+                tail[machine, before, last, order] = paths[order]
+                longest = max(longest, paths[order])
+    return longest

@@ -28,6 +28,7 @@ _FOUNDERS = 2  # tables that start afresh; later ones start from an earlier one
 _FOUNDER_ROUNDS, _HEIR_ROUNDS = 40, 30
 _FOUNDER_STEP, _HEIR_STEP = 0.2, 0.07  # of the usual price
 _SOFTNESS = 2  # of the usual gap between a label's bound and the ceiling
+_MAKESPAN_STEP = 0.25
 _MOST_PER_LAYER = 12
 _FINER_FROM = 8  # a finer grid is used once the credit would fill this many such tables
 _PYTHON_STEPS = 400_000  # for each table
@@ -117,7 +118,7 @@ class Bounds:
         slot = filled if filled < self._slots else int(least_used)
         fill(self.tables, slot, arcs, window, trainee.blend, trainee.prices, nodes, meter)
         self._trained[slot] = trainee
-        self.tables = self.tables._replace(count=len(self._trained))
+        self.tables = self.tables._replace(filled=len(self._trained))
         meter.charge(_PYTHON_STEPS)
 
     def _sample(self, layer: Layer, labels: Ints, bounds: Floats, ceiling: float) -> Sample:
@@ -140,12 +141,24 @@ class Bounds:
         else:
             blend = np.full(len(busy), 0.1 / len(busy))
             blend[np.argsort(-busy, kind="stable")[(number - 1) % len(busy)]] = 1
-        return Trainee(_normalised(blend), self._savings.copy(), _FOUNDER_STEP * self._usual_price)
+        blend = _normalised(blend)
+        prices = self._moved(blend) if self._shop.makespan else self._savings.copy()
+        return Trainee(blend, prices, _FOUNDER_STEP * self._usual_price, self._follow)
 
     def _heir(self, table: int) -> Trainee:
-        blend, prices, _ = self._trained[table]
-        shaken = (blend + 0.02) * self._random.integers(1, 10, len(blend))
-        return Trainee(_normalised(shaken), prices.copy(), _HEIR_STEP * self._usual_price)
+        old = self._trained[table]
+        blend = _normalised((old.blend + 0.02) * self._random.integers(1, 10, len(old.blend)))
+        prices = old.prices + self._moved(blend - old.blend)
+        return Trainee(blend, prices, _HEIR_STEP * self._usual_price, self._follow)
+
+    @cached_property
+    def _follow(self) -> Floats:
+        """For makespan an order's price is close to its time on the blend."""
+        return (self._loads.work.T * self._shop.makespan).astype(float, order="C")
+
+    def _moved(self, blend: Floats) -> Floats:
+        moved: Floats = (blend[:, None] * self._follow).sum(axis=0)
+        return moved
 
     @cached_property
     def _savings(self) -> Floats:
@@ -153,10 +166,13 @@ class Bounds:
         sequence = np.array(self._meter.run.sequence, np.int64)
         rests = (sequence[sequence != order] for order in range(len(sequence)))
         costs = np.array([sequence_cost(self._shop, rest) for rest in rests], float)
-        return float(sequence_cost(self._shop, sequence)) - costs - self._loads.floor
+        savings: Floats = float(sequence_cost(self._shop, sequence)) - costs - self._loads.floor
+        return savings
 
     @cached_property
     def _usual_price(self) -> float:
+        if self._shop.makespan:
+            return _MAKESPAN_STEP * (self._meter.run.cost or 0) / self._moves.orders
         total = max(math.fsum(np.abs(self._savings)), self._meter.run.cost or 0)
         return total / self._moves.orders
 

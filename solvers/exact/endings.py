@@ -110,7 +110,7 @@ def _seek(
         while rest:
             finish, rest = finish + endings.load[lowest_bit(rest), machine], rest & rest - bit(0)
         endings.finish[machine] = finish
-    depth, trials, untried = 0, 0, waiting
+    depth, trials, untried = np.int64(0), 0, waiting  # a plain 0 would compile `_grow` twice
     while waiting and depth < WIDTH and trials < _MOST_TRIALS:
         if not untried:
             if depth == 0:
@@ -141,8 +141,8 @@ def _least_cost(moves: Moves, endings: Endings, node: int) -> float:
     return float(total(as_float32(completions - due) * load(endings.weight, (node, 0))))
 
 
-@kernel
-def _grow(moves: Moves, endings: Endings, parent: int, depth: int, order: int) -> int:
+@inlined
+def _grow(moves: Moves, endings: Endings, parent: int, depth: np.int64, order: int) -> int:
     """Make the node with `order` in front of the parent's ending: the timing rule, backwards."""
     node, behind, anyone = endings.size[0], endings.first[parent], moves.orders
     endings.size[0], endings.child[parent, order], endings.first[node] = node + 1, node, order
@@ -169,5 +169,9 @@ def _grow(moves: Moves, endings: Endings, parent: int, depth: int, order: int) -
             store(rests, (moves.after[arc], 0), larger(load(rests, (moves.after[arc], 0)), rest))
     store(endings.due, (node, 0), load(endings.due, (parent, 0)))
     store(endings.weight, (node, 0), load(endings.weight, (parent, 0)))
-    endings.due[node, depth], endings.weight[node, depth] = moves.due[order], moves.weight[order]
+    if moves.makespan:
+        endings.weight[node, 0] = 1
+    else:
+        endings.due[node, depth] = moves.due[order]
+        endings.weight[node, depth] = moves.weight[order]
     return int(node)

@@ -114,7 +114,7 @@ def _branch(
     try_each_order(moves, front, last, bench.fronts, bench.ends)
     steps += (len(moves.machine) + len(moves.after) + 8) * moves.orders // 3
     hopeful = waiting_after(moves, parents.done[label])
-    if tables.count:
+    if tables.filled:
         hopeful &= _not_ruled_out(
             moves, tables, table, bench, position + 1, cut.ceiling - paid * ROUND_DOWN
         )
@@ -158,7 +158,7 @@ def _flush(
 ) -> None:
     """Empty a bucket into the next layer, but for the children that some table rules out."""
     blocks, columns = bench.buckets.blocks[order], len(bench.fronts)
-    for lane in range(0, tables.count, WIDTH):
+    for lane in range(0, tables.filled, WIDTH):
         charges = load(bench.charges, (lane,)) - load(tables.prices, (order, lane))
         store(bench.child_charges, (lane,), charges)
     for child in range(bench.buckets.size[order]):

@@ -30,8 +30,9 @@ def loads_of(shop: Shop) -> Loads:
     _longest_paths(shop, head, work, tail, earliest, np.empty_like(shop.machine))
     if shop.makespan:
         return Loads(head, work, tail, earliest, np.zeros_like(earliest), np.zeros_like(earliest))
-    due = np.maximum(shop.due, earliest)
-    return Loads(head, work, tail, earliest, due, shop.weight * (due - shop.due))
+    due: Ints = np.maximum(shop.due, earliest)
+    floor: Ints = shop.weight * (due - shop.due)
+    return Loads(head, work, tail, earliest, due, floor)
 
 
 @kernel

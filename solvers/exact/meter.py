@@ -4,6 +4,8 @@ A *step* is a deterministic measure of work, about a nanosecond's worth. Kernels
 of about `SLICE` steps, and the meter is charged after each.
 """
 
+from collections.abc import Iterator
+
 from ..run import Run
 
 STEPS_PER_UNIT = 1_000_000
@@ -32,6 +34,14 @@ class Meter:
     @property
     def _seconds_left(self) -> float:
         return min(self.run.remaining, self._started + self._seconds - self.run.elapsed)
+
+    def slices(self, count: int, steps_each: float) -> Iterator[tuple[int, int]]:
+        """Cut `range(count)` into slices, and charge for each when the next is asked for."""
+        stride = max(1, int(SLICE / steps_each))
+        for first in range(0, count, stride):
+            stop = min(count, first + stride)
+            yield first, stop
+            self.charge((stop - first) * steps_each)
 
     def charge(self, steps: float) -> None:
         self.spent += steps

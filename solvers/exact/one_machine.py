@@ -50,10 +50,14 @@ def _least(values: Ints) -> Ints:
 
 
 def _blends(shop: Shop, loads: Loads) -> Iterator[Floats]:
-    """Equal shares of the busiest machines: all, then one, two, four and so on."""
+    """Equal shares of the busiest machines: one, two, four and so on up to all.
+
+    All together tend to give the best bound, so they come first unless they take long.
+    """
     busiest = np.argsort(-loads.work.sum(axis=0), kind="stable")
-    sizes = {min(2**power, shop.machines) for power in range(8)}
-    for size in sorted(sizes, key=lambda size: (size < shop.machines, size)):
+    sizes = sorted({min(2**power, shop.machines) for power in range(8)})
+    quick = len(shop.due) ** 2 * shop.machines < 10 * SLICE
+    for size in np.roll(sizes, int(quick)):
         blend = np.zeros(shop.machines)
         blend[busiest[:size]] = 1 / size
         yield blend
@@ -67,11 +71,8 @@ def _least_changeovers(shop: Shop, blend: Floats, meter: Meter) -> Floats:
     if count == 1 or not counts.any():
         return np.zeros(count)
     least, steps = np.full(count, np.inf), 2 * count * int(counts.sum())
-    stride = max(1, SLICE // steps)
-    for first in range(0, count, stride):
-        stop = min(count, first + stride)
+    for first, stop in meter.slices(count, steps):
         _lower_changeovers(shop, firsts[counts], blend[counts], first, stop, least)
-        meter.charge((stop - first) * steps)
     return least
 
 
@@ -96,13 +97,11 @@ def _prove_tardiness(shop: Shop, loads: Loads, duration: Floats, due: Floats, me
     cells, weight = min(_MOST_CELLS, 8 * len(due)), shop.weight.astype(float)
     drops = np.full(cells, float(weight.sum()) / cells)
     toll, demand, steps = np.empty(cells), np.empty(cells), 2 * cells * len(due)
-    stride, floor = max(1, SLICE // steps), int(loads.floor.sum())
+    floor = int(loads.floor.sum())
     slack = _ROUNDING * float(weight.sum()) * meter.run.instance.horizon
-    for first in range(0, _ROUNDS, stride):
-        stop = min(_ROUNDS, first + stride)
+    for first, stop in meter.slices(_ROUNDS, steps):
         best = _adjust_tolls(duration, due, weight, drops, toll, demand, first, stop)
         meter.run.prove(floor + math.ceil(max(0.0, best - slack)))
-        meter.charge((stop - first) * steps)
 
 
 @kernel

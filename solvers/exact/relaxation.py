@@ -22,7 +22,7 @@ from .lanes import (
     store,
     where,
 )
-from .meter import SLICE, Meter
+from .meter import Meter
 from .tables import Tables
 
 
@@ -50,13 +50,11 @@ def fill(
     rows = np.zeros((2, count, count, nodes + 2 * PAD), np.float32)
     scratch = np.empty((count, nodes + WIDTH), np.float32)
     steps = filling_steps(count, count - 1, nodes) / count
-    stride, total = max(1, int(SLICE / steps)), (count - window.first) * count
-    for first in range(0, total, stride):
-        stop = min(total, first + stride)
+    total = (count - window.first) * count
+    for first, stop in meter.slices(total, steps):
         _fill_rows(
             arcs, grid, cell, prices, lateness, rows, scratch, tables.values, slot, first, stop
         )
-        meter.charge((stop - first) * steps)
     tables.blend[:, slot] = blend / cell
     tables.origin[:, slot] = grid.origin
     tables.last_node[slot] = nodes - 1

@@ -14,14 +14,12 @@ from .labels import NONE, Layer, label_bytes, new_layer, root_layer
 from .loads import Loads
 from .meter import Meter
 from .moves import moves_of
+from .pace import Pace
 
 _Links = tuple[NDArray[np.uint8], NDArray[np.int32]]  # each label's last order and parent
 _LINK_BYTES = 5
-_LEARNING_SHARE = 0.35  # of the work that the next layer is expected to take
-_WEEDS_FROM = 1000  # labels in a layer
+_CROWDED, _DIVES_FROM = 1000, 10_000  # labels in a layer
 _WEEDING_SAVES = 12_000  # steps for each label that goes, with its descendants
-_DIVES_FROM = 10_000  # labels in a layer
-_HOPEFUL_DECAY = 0.7  # of the layers' growth, from each to the next
 
 
 class Sweep:
@@ -39,19 +37,12 @@ class Sweep:
         self._endings = endings_of(shop, self._moves, loads, memory // 16)
         self._memory = memory - self._bounds.bytes - sum(part.nbytes for part in self._endings)
         self._links: list[_Links] = []
-        self._steps_per_label = 500.0
-        self._growth = float(len(shop.due))
+        self._pace = Pace()
 
     def search(self) -> None:
         layer = root_layer(self._moves)
         for position in range(self._moves.orders):
-            if layer.size[0] > _WEEDS_FROM and not self._shop.makespan:
-                self._weed_if_it_pays(layer, position)
-            steps = layer.size[0] * self._steps_per_label * min(max(self._growth, 0.5), 3)
-            self._bounds.learn(layer, position, self._cut.ceiling, _LEARNING_SHARE * steps)
-            if layer.size[0] > _DIVES_FROM:
-                self._dive(layer, position)
-            layer = self._next_layer(layer, position)
+            layer = self._advance(layer, position)
             self._report(layer.least[-1])
             if not layer.size[0]:
                 return
@@ -59,6 +50,26 @@ class Sweep:
             self._memory -= _LINK_BYTES * int(layer.size[0])
         self._offer_best(layer, self._links)
         self._report(math.inf)
+
+    def _advance(self, layer: Layer, position: int) -> Layer:
+        size, pace, meter = int(layer.size[0]), self._pace, self._meter
+        each = label_bytes(self._moves)
+        room = min(self._memory - size * each, self._memory * 0.55) // (each + _LINK_BYTES)
+        alive, began = float(size), meter.spent
+        if size > _CROWDED:
+            poll = self._bounds.poll(layer, position, self._cut.ceiling)
+            alive = pace.affordable(poll.alive, self._moves.orders - position, meter.left, room)
+            if alive < poll.alive:
+                self._lower(poll, alive / poll.alive)
+            self._weed_if_it_pays(layer, poll.labels, alive)
+        weeding = meter.spent - began
+        self._bounds.learn(layer, position, self._cut.ceiling, pace.for_learning(alive))
+        if alive > _DIVES_FROM:
+            self._dive(layer, position, int(alive))
+        began = meter.spent
+        children = self._next_layer(layer, position, room)
+        pace.record(alive, int(children.size[0]), weeding + meter.spent - began)
+        return children
 
     @property
     def _cut(self) -> Cut:
@@ -73,11 +84,11 @@ class Sweep:
         bounds += [math.floor(self._lowered) + 1] if self._lowered < math.inf else []
         self._run.prove(min(bounds))
 
-    def _weed_if_it_pays(self, layer: Layer, position: int) -> None:
-        polled = self._bounds.poll(layer, position, self._cut.ceiling).labels
+    def _weed_if_it_pays(self, layer: Layer, polled: Ints, alive: float) -> None:
         trial, spent = polled[: min(100, 5 + layer.size[0] // 150)], self._meter.spent
         self._weed(layer, trial)
-        if np.isinf(layer.bound[trial]).sum() * _WEEDING_SAVES > self._meter.spent - spent:
+        steps, gone = self._meter.spent - spent, np.isinf(layer.bound[trial]).sum()
+        if gone * _WEEDING_SAVES > steps and steps * alive < len(trial) * self._meter.left / 3:
             for first in range(0, layer.size[0], 10_000):
                 self._weed(layer, np.arange(first, min(first + 10_000, layer.size[0])))
 
@@ -87,22 +98,15 @@ class Sweep:
             labels = labels[done:]
             self._meter.charge(steps)
 
-    def _next_layer(self, parents: Layer, position: int) -> Layer:
-        size, each = int(parents.size[0]), label_bytes(self._moves)
-        room = min(self._memory - size * each, self._memory * 0.55) // (each + _LINK_BYTES)
-        capacity = int(max(1, min(size * (self._moves.orders - position), room, 2**31 - 1)))
-        if size > 500:
-            self._look_ahead(parents, position, room)
+    def _next_layer(self, parents: Layer, position: int, room: float) -> Layer:
+        most = int(parents.size[0]) * (self._moves.orders - position)
         while True:
-            children, spent = new_layer(self._moves, capacity), self._meter.spent
+            children = new_layer(self._moves, int(max(1, min(most, room, 2**31 - 1))))
             if self._expand(parents, position, self._cut, children):
-                break
+                return children
             crowd = (children, position + 1) if children.size[0] else (parents, position)
             self._lower(self._bounds.poll(*crowd, self._cut.ceiling), 0.3)
             del crowd, children  # before the next attempt takes as much again
-        self._steps_per_label = (self._meter.spent - spent) / size
-        self._growth = int(children.size[0]) / size
-        return children
 
     def _expand(self, parents: Layer, position: int, cut: Cut, children: Layer) -> bool:
         """Whether all children found room."""
@@ -115,32 +119,16 @@ class Sweep:
             self._meter.charge(steps)
         return True
 
-    def _look_ahead(self, layer: Layer, position: int, room: float) -> None:
-        """Lower the ceiling if even a hopeful forecast does not fit the budget or the memory."""
-        poll = self._bounds.poll(layer, position, self._cut.ceiling)
-        waiting, left = self._moves.orders - position, self._meter.left
-        forecast, labels, growth = 0.0, poll.alive, min(self._growth, 4)
-        for _ in range(waiting):
-            forecast, growth = forecast + labels, growth * _HOPEFUL_DECAY
-            labels *= growth
-        affordable = math.inf
-        if forecast * self._steps_per_label > left or self._lowered < math.inf:
-            affordable = left / self._steps_per_label / (1 + waiting / 3)
-        if poll.alive * min(self._growth, 4) * _HOPEFUL_DECAY**2 > room:
-            affordable = min(affordable, room / self._growth)
-        if poll.alive > affordable:
-            self._lower(poll, max(0.0, affordable) / poll.alive)
-
     def _lower(self, poll: Poll, share: float) -> None:
         """Bring the ceiling down so that at most `share` of the polled labels stay."""
         bounds = np.sort(poll.bounds)
         first_out = bounds[int(share * len(bounds))] if len(bounds) else 0.9 * self._cut.ceiling
         self._lowered = float(first_out) * (1 - 2.0**-20) - 0.01
 
-    def _dive(self, layer: Layer, first: int) -> None:
+    def _dive(self, layer: Layer, first: int, alive: int) -> None:
         """Follow only the few labels with the lowest bounds, for a better incumbent."""
         links, count = self._links.copy(), self._moves.orders
-        width = int(layer.size[0]) // (25 * (count - first)) + 16
+        width = alive // (25 * (count - first)) + 16
         for position in range(first, count):
             stride = 1 + int(layer.size[0]) // 100_000
             bounds, cut = layer.bound[: layer.size[0] : stride], self._cut

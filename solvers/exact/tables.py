@@ -36,7 +36,7 @@ class Tables(NamedTuple):
     prices: Singles  # [order, table]
     price_rows: Singles  # [table, order], padded to whole lanes
     margin: Singles  # [table]: more than all rounding errors together; infinite while empty
-    count: int  # how many are filled
+    filled: int  # how many tables there are so far
 
 
 def new_tables(slots: int, count: int, machines: int, nodes: int) -> Tables:
@@ -64,7 +64,7 @@ def new_tables(slots: int, count: int, machines: int, nodes: int) -> Tables:
 @inlined
 def charge_waiting(tables: Tables, waiting: np.uint64, charges: Singles) -> None:
     """What each table charges up front for a set of orders."""
-    for first in range(0, tables.count, WIDTH):
+    for first in range(0, tables.filled, WIDTH):
         total, rest = load(tables.margin, (first,)) * -1, waiting
         while rest:
             total = total + load(tables.prices, (lowest_bit(rest), first))
@@ -78,7 +78,7 @@ def cost_to_come(
 ) -> tuple[np.float32, int]:
     """The best bound on what a label has yet to pay, and its table."""
     best, winner = np.float32(-np.inf), 0
-    for first in range(0, tables.count, WIDTH):
+    for first in range(0, tables.filled, WIDTH):
         time = load(tables.origin, (position, first)) * -1
         for machine in range(len(tables.blend)):
             time = time + load(tables.blend, (machine, first)) * front[machine]

@@ -14,7 +14,7 @@ from ..kernels.shop import Floats, Ints
 from .arcs import Arcs, Singles
 from .grid import PAD, Grid, Window, lay_out, new_grid, pad, padded, shift_of
 from .lanes import TAGS, WIDTH, larger, load, smaller, spread, store, tagged, tags, where
-from .meter import SLICE, Meter
+from .meter import Meter
 
 _NODES = 32
 _MOMENTUM = 0.7
@@ -34,6 +34,7 @@ class Trainee(NamedTuple):
     blend: Floats
     prices: Floats
     price_step: float
+    follow: Floats  # [machine, order]: how a price moves with the machine's share of the blend
 
 
 class _Sketch(NamedTuple):
@@ -74,11 +75,8 @@ def train(
         np.zeros(2),
     )
     steps = training_steps(count, window.first, len(sample.last))
-    stride = max(1, int(SLICE / steps))
-    for first in range(0, rounds, stride):
-        stop = min(rounds, first + stride)
+    for first, stop in meter.slices(rounds, steps):
         _train(arcs, window, sample, trainee, sketch, first, stop, rounds)
-        meter.charge((stop - first) * steps)
 
 
 @kernel
@@ -218,11 +216,14 @@ def _climb(trainee: Trainee, sketch: _Sketch, number: int, pace: float) -> None:
         smooth[i] = _MOMENTUM * smooth[i] + (1 - _MOMENTUM) * slope[i]
     for order in range(count):
         prices[order] += pace * trainee.price_step * smooth[order] / np.sqrt(sizes[0])
-    total = 0.0
+    total, shares = 0.0, slope[count:]  # the slope has been used
     for machine in range(len(blend)):
         step = pace * _BLEND_STEP * smooth[count + machine] / np.sqrt(sizes[1])
         share = blend[machine] * (1 + step) if step > 0 else blend[machine] / (1 - step)
-        blend[machine] = max(share, _LEAST_SHARE)
-        total += blend[machine]
+        shares[machine] = max(share, _LEAST_SHARE)
+        total += shares[machine]
     for machine in range(len(blend)):
-        blend[machine] /= total
+        share = shares[machine] / total
+        for order in range(count):
+            prices[order] += (share - blend[machine]) * trainee.follow[machine, order]
+        blend[machine] = share

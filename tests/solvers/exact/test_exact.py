@@ -11,7 +11,7 @@ import pytest
 from shopbench.instances import generate, library, load
 from shopbench.instances.references import reference_of
 from shopbench.solvers import Budget, Interrupted, Run, solve
-from shopbench.solvers.exact import bounds, labels, prove, solver, sweep
+from shopbench.solvers.exact import bounds, labels, pace, prove, solver, sweep
 from shopbench.solvers.exact.meter import Meter
 from shopbench.solvers.kernels.shop import shop_of
 from shopbench.solvers.kernels.timing import sequence_cost
@@ -40,8 +40,8 @@ def proved(instance, start, **limits):
 def every_rule(monkeypatch):
     """Tiny instances get all that is otherwise kept for large ones."""
     monkeypatch.setattr(solver, "_TOO_FEW_TO_BLEND", 0)
-    monkeypatch.setattr(sweep, "_LEARNING_SHARE", 1e6)
-    monkeypatch.setattr(sweep, "_WEEDS_FROM", 0)
+    monkeypatch.setattr(pace, "_LEARNING_SHARE", 1e6)
+    monkeypatch.setattr(sweep, "_CROWDED", 0)
     monkeypatch.setattr(sweep, "_DIVES_FROM", 60)
     monkeypatch.setattr(bounds, "_MOST_PER_LAYER", 1)
     monkeypatch.setattr(bounds, "_SLOTS", 2)

@@ -58,7 +58,7 @@ def test_a_table_bounds_every_label_under_any_blend_prices_and_window():
         window = window_from(arcs, position, times.min(axis=0), times[0])
         blend = rng.dirichlet(np.full(shop.machines, 0.3))
         prices = rng.uniform(0, costs.min() / 4, 5)
-        tables = new_tables(1, 5, shop.machines, 32)._replace(count=1)
+        tables = new_tables(1, 5, shop.machines, 32)._replace(filled=1)
         fill(tables, 0, arcs, window, blend, prices, 32, meter)
         found, labels = np.empty(len(truth)), np.arange(len(truth))
         bench = new_bench(moves, tables, 0)
