@@ -15,7 +15,8 @@ lint: .venv/.lint
 	$(BIN)/ruff format --check .
 	mkdir -p .build/shopbench
 	for package in instances solvers bench; do ln -sfn ../../$$package .build/shopbench/$$package; done
-	cd .build && ../$(BIN)/mypy --config-file ../pyproject.toml -p shopbench
+	for folder in reports benchmarks; do ln -sfn ../$$folder .build/$$folder; done
+	cd .build && ../$(BIN)/mypy --config-file ../pyproject.toml -p shopbench -p reports -p benchmarks
 	cd .build && ../$(BIN)/lint-imports --config ../pyproject.toml
 
 gate: .venv/.demo

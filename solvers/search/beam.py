@@ -42,7 +42,7 @@ class BeamSearch:
     def start(self, sequence: Ints, first: int, stop: int) -> None:
         """Set out to reorder positions `first` to `stop` of a sequence."""
         self._sequence, self._first = sequence.copy(), first
-        reach = _REACH if stop - first == len(sequence) else len(sequence)
+        reach = _REACH + len(sequence) // 4 if stop - first == len(sequence) else len(sequence)
         self._beam.progress[0] = first, 1, stop, reach, 0
         plant(self._shop, self._beam, sequence, first)
         is_open = np.zeros(self._beam.open.shape[2] * WIDTH, np.bool_)

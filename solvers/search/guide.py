@@ -20,15 +20,13 @@ from ..kernels.timing import front_size
 # Tuned on generated instances. Times are in mean operation times, and costs in what that much
 # lateness costs an order of mean weight.
 _MEMORY = 0.85  # the weight of earlier sequences against the latest
-_RADIUS = 4  # levels on either side over which habits are averaged
-_EVENING = 0.1  # the part of the clock that is shared equally among the machines
 _UNEVENNESS = 0.15
 _OWN_DELAY = 0.1  # how much of an order's extra work delays its own completion
-_CORNER = 0.7  # how far on either side of the due date the tardiness cost is rounded
+_CORNER = 2.0  # how far on either side of the due date the tardiness cost is rounded
 _MARKET_BLUR = 1.2
 _CHOICE_BLUR = 0.3
 _ROUNDS = 60  # of price adjustment for each guide
-_FIRST_ROUNDS = 150  # more for the first
+_FIRST_ROUNDS = 100  # more for the first
 
 
 class _Habits(NamedTuple):
@@ -50,9 +48,9 @@ class Forecaster:
         self._unit_price = (
             1.0 if shop.makespan else max(1.0, sum(shop.weight.tolist()) / len(times))
         )
-        self._prices = np.zeros(min(len(times), 48 + len(times) // 16))
+        self._prices = np.zeros(min(len(times), 48 + len(times) // 32))
         self._habits: _Habits | None = None
-        self._seen = 0
+        self._seen = 0.0
 
     @property
     def work(self) -> int:
@@ -70,6 +68,10 @@ class Forecaster:
         pairs = zip(self._habits or habits, habits, strict=True)
         self._habits = _Habits(*(keep * old + (1 - keep) * new for old, new in pairs))
         self._seen += 1
+
+    def forget(self) -> None:
+        """Let the next sequence count as much as all earlier ones together, and more."""
+        self._seen = 0.3
 
     def guide(self, ranking: Ints) -> Guide:
         assert self._habits is not None
@@ -123,7 +125,7 @@ class Forecaster:
         blurs = np.full(_ROUNDS, blur)
         if not prices.any():  # a wide blur settles the broad shape quickly
             widest = 1 if self._shop.makespan else len(sizes)
-            blurs = np.append(blur * (1 + widest * np.cumprod(np.full(_FIRST_ROUNDS, 0.96))), blurs)
+            blurs = np.append(blur * (1 + widest * np.cumprod(np.full(_FIRST_ROUNDS, 0.94))), blurs)
         lateness, sizes = (np.ascontiguousarray(table[:, :-2]) for table in (lateness, sizes))
         clear_market(lateness, sizes, prices, blurs, 1 / pace, np.zeros((3, len(prices))))
         prices += self._unit_price - prices.min()  # time is never free
@@ -135,16 +137,19 @@ def _habits_of(shop: Shop, sequence: Ints, unit: float) -> _Habits:
     fronts = np.zeros((count + 1, front_size(shop)), np.int64)
     on_machine, on_operation = np.zeros((count + 1, shop.machines)), np.zeros((count, operations))
     pressures(shop, sequence, unit, fronts, on_machine, on_operation)
+    # In a long sequence one machine stays critical for long stretches, by chance. So the longer
+    # it is, the more levels are averaged, and the more of the clock is shared out equally.
+    radius, evened = 4 + count // 50, min(0.5, 0.08 + count / 1000)
     free = fronts[1:, : shop.machines]
     clock = free.max(axis=1).astype(np.float64)
     on_machine, on_operation = (
-        _smoothed(_smoothed(flow, _RADIUS), _RADIUS) for flow in (on_machine + 1e-9, on_operation)
+        _smoothed(_smoothed(flow, radius), radius) for flow in (on_machine + 1e-9, on_operation)
     )
     whole = on_machine.sum(axis=1, keepdims=True)
     seen = on_machine / whole
-    evening = _EVENING * (1 / shop.machines - seen)
+    evening = evened * (1 / shop.machines - seen)
     load = np.minimum(on_operation / whole[:-1], 1) + evening[:-1, shop.machine]
-    return _Habits((seen + evening)[1:], _smoothed(clock[:, None] - free, _RADIUS), load, clock)
+    return _Habits((seen + evening)[1:], _smoothed(clock[:, None] - free, radius), load, clock)
 
 
 def _smoothed(rows: Floats, radius: int) -> Floats:

@@ -17,7 +17,7 @@ from ..kernels.plan import NEVER
 from ..kernels.portable import dice_for
 from ..kernels.shop import Ints, Shop
 from ..kernels.timing import sequence_cost
-from ..rules import Edd, Wspt
+from ..rules import Edd, Lpt, Wspt
 from ..run import Run
 from .allowance import Allowance
 from .beam import BeamSearch, changeover_count, widest_beam
@@ -33,6 +33,7 @@ Strides = Iterator[tuple[int, int]]
 _GROWTH = 1.4
 _LONGEST_ROUND = 0.15  # of the whole budget, for each tactic
 _ENDGAME = 0.4  # in this last part of the budget, windows and walks work on the best sequence
+_LEAP = 0.03  # after a beam that gains this much, the next beam gains more than polishing would
 _LEAST_SHARE = 0.15
 _WORTHWHILE = 0.005  # the gain at which windows or a walk count as a success
 _PATIENCE = 6  # a walk ends after this many iterations per order without a new best
@@ -49,10 +50,9 @@ class Portfolio:
         self._success = dict.fromkeys(("beam", "windows", "walk", "cross"), 0.5)
         self._round = 2.0 * STRIDE
         self._work_per_width = math.inf
-        starts = [rule.sequence(shop, run) for rule in (Edd(), Wspt())]
-        self._sequence = min(starts, key=lambda start: sequence_cost(shop, start))
-        self._cost = sequence_cost(shop, self._sequence)
-        run.offer(self._sequence, self._cost)
+        self._cost = NEVER
+        for rule in (Edd(), Wspt()):
+            self._adopt(rule.sequence(shop, run))
         self._strides = self._search()
 
     def advance(self, effort: float = math.inf, counted: bool = False) -> None:
@@ -66,7 +66,9 @@ class Portfolio:
             run.count((allowance.effort - before) * counted, evaluations)
 
     def _search(self) -> Strides:
-        self._walker = Walker(model_for(self._run, self._shop), self._dice)
+        model = model_for(self._run, self._shop)
+        self._walker = Walker(model, self._dice)
+        yield from self._construct(Walker(model, self._dice, reach=64 + self._count // 8))
         yield from self._walk(self._sequence, 2 * STRIDE)
         forecaster, widest = Forecaster(self._shop), widest_beam(self._shop)
         copying = 4 * changeover_count(self._shop)
@@ -76,19 +78,40 @@ class Portfolio:
             self._round = min(self._round * _GROWTH, whole * _LONGEST_ROUND, NEVER)
             beam = None
             if widest and left > 4 * (set_up := forecaster.work + copying):
-                self._round = max(self._round, set_up)
+                self._round = max(self._round, set_up / 2)
                 width = self._affordable_width(widest)
                 forecaster.observe(self._sequence)
                 guide = forecaster.guide(self._sequence)
                 beam = BeamSearch(self._shop, self._sequence, guide, max(width, _WINDOW_WIDTH))
                 yield set_up, 0
+                least = self._population.members[0].cost
                 yield from self._beam(beam, width)
+                if self._cost < least * (1 - _LEAP):
+                    forecaster.forget()
+                    continue
             if left < whole * _ENDGAME:
                 self._cost, self._sequence, _ = self._population.members[0]
             if beam and self._count >= _WINDOWS_FROM:
                 yield from self._polish("windows", self._windows(beam))
             yield from self._polish("walk", self._walk(self._sequence, self._share("walk")))
             yield from self._cross()
+
+    def _construct(self, builder: Walker) -> Strides:
+        """Insertion, as in NEH, for up to a third of the budget."""
+        builder.start_empty(
+            (Lpt() if self._shop.makespan else Edd()).sequence(self._shop, self._run)
+        )
+        while builder.is_building and self._allowance.spent < self._allowance.left / 2:
+            done = builder.stride(STRIDE, iterations=0)
+            yield done.work, done.evaluations
+        self._adopt(builder.built())
+
+    def _adopt(self, sequence: Ints) -> None:
+        """Go on from `sequence` unless it is worse."""
+        cost = sequence_cost(self._shop, sequence)
+        if cost <= self._cost:
+            self._sequence, self._cost = sequence, cost
+            self._run.offer(sequence, cost)
 
     def _share(self, tactic: str) -> float:
         share = self._round * (_LEAST_SHARE + self._success[tactic])
@@ -125,11 +148,7 @@ class Portfolio:
             beam.start(self._sequence, first, first + length)
             while beam.levels_left:
                 yield beam.stride(width, STRIDE)
-            sequence = beam.best()
-            cost = sequence_cost(self._shop, sequence)
-            if cost <= self._cost:
-                self._sequence, self._cost = sequence, cost
-                self._run.offer(sequence, cost)
+            self._adopt(beam.best())
             yield 50_000 + 40 * self._shop.times.size, 0
 
     def _cross(self) -> Strides:

@@ -57,8 +57,8 @@ class Walker:
         state["stop"] = 0
 
     def start_empty(self, orders: Ints) -> None:
-        """On a new walker: take every order as out, to be put back in the given order."""
-        self._walk.removed[:, 0] = orders[::-1]
+        """On a new walker: take every order as out, to be put back in turn, near the end."""
+        self._walk.removed[::-1, 0], self._walk.removed[::-1, 1] = orders, range(len(orders))
         self._state["removed"], self._state["best"] = len(orders), NEVER
 
     @property

@@ -1,0 +1,166 @@
+"""The parts of the searches, each against a plain account of what it should do."""
+
+import itertools
+import math
+import random
+
+import numpy as np
+import pytest
+
+from shopbench.instances import generate
+from shopbench.solvers import Budget, Run, solve
+from shopbench.solvers.kernels.portable import dice_for
+from shopbench.solvers.kernels.shop import shop_of
+from shopbench.solvers.kernels.timing import sequence_cost
+from shopbench.solvers.search.beam import BeamSearch
+from shopbench.solvers.search.guide import Forecaster
+from shopbench.solvers.search.neighbourhood import Neighbourhood
+from shopbench.solvers.search.population import Population
+from shopbench.solvers.search.portfolio import Portfolio
+from shopbench.solvers.search.setting import model_for
+from shopbench.solvers.search.shuffling import crossed
+from shopbench.solvers.search.walker import Walker, is_one_machine
+from support import checked_cost, enumerated_optimum, random_instance
+
+
+def setting(instance):
+    run, shop = Run(instance, Budget(), 1, 1), shop_of(instance)
+    return run, shop, model_for(run, shop)
+
+
+def swapped(sequence, first, second):
+    changed = sequence.copy()
+    changed[[first, second]] = sequence[[second, first]]
+    return changed
+
+
+def moved(sequence, origin, target):
+    return np.insert(np.delete(sequence, origin), target, sequence[origin])
+
+
+@pytest.mark.parametrize("moves", ["adjacent", "swap", "insert"])
+def test_the_best_move_is_the_cheapest_and_leftmost(moves):
+    for seed in range(120):
+        instance = random_instance(seed, orders=2 + seed % 15)
+        run, shop, model = setting(instance)
+        neighbourhood, count = Neighbourhood(run, model, moves), len(instance.orders)
+        neighbourhood.start(np.argsort(shop.due))
+        pairs, change = {
+            "adjacent": (list(itertools.pairwise(range(count))), swapped),
+            "swap": (list(itertools.combinations(range(count), 2)), swapped),
+            "insert": (list(itertools.permutations(range(count), 2)), moved),
+        }[moves]
+        for _ in range(3):
+            now = neighbourhood.sequence
+            best = min((sequence_cost(shop, change(now, *pair)), *pair) for pair in pairs)
+            move = neighbourhood.best_move([], aspire=0)
+            assert move == best, seed
+            neighbourhood.make(move)
+            assert checked_cost(instance, neighbourhood.sequence) == move.cost
+
+
+def test_when_every_move_is_tabu_the_oldest_is_allowed():
+    run, _, model = setting(generate("line", orders=3))
+    neighbourhood = Neighbourhood(run, model, "adjacent")
+    neighbourhood.start(np.arange(3))
+    assert neighbourhood.best_move([(0, 1), (1, 2)], aspire=0).origin == 0
+    assert neighbourhood.best_move([(1, 2), (0, 1)], aspire=0).origin == 1
+
+
+def test_neh_equals_plain_insertion():
+    for seed in range(80):
+        instance = random_instance(seed, max_orders=40)
+        shop, sequence = shop_of(instance), np.zeros(0, np.int64)
+        for order in solve(instance, "lpt" if shop.makespan else "edd").schedule.sequence:
+            options = (np.insert(sequence, at, order) for at in range(len(sequence) + 1))
+            sequence = min(options, key=lambda option: sequence_cost(shop, option))
+        assert solve(instance, "neh").schedule.sequence == tuple(sequence), seed
+
+
+def test_block_moves_gain_what_they_promise_and_miss_no_swap_or_short_move():
+    for seed in range(60):
+        features = dict.fromkeys(("skips", "releases", "makespan", "huge"), False)
+        instance = random_instance(seed, orders=12, max_operations=1, **features)
+        _, shop, model = setting(instance)
+        assert is_one_machine(model)
+        walker, sequence, cost = Walker(model, dice_for(seed)), np.arange(12), math.inf
+        walker.start(sequence)
+        while walker.cost < cost:  # a descent looks again only near its changes, so repeat it
+            cost = walker.cost
+            walker.start(walker.best.copy())
+            assert walker.stride(10**8, iterations=1).iterations == 1 or walker.cost == 0
+        assert cost == checked_cost(instance, walker.best)
+        for pair, change in itertools.product(
+            itertools.permutations(range(12), 2), (swapped, moved)
+        ):
+            assert sequence_cost(shop, change(walker.best, *pair)) >= cost, seed
+
+
+def test_a_walk_is_the_same_however_often_it_pauses():
+    for instance in (generate("assembly", orders=40), random_instance(3, orders=20, skips=True)):
+        ends = []
+        for work in (200, 10**9):
+            walker, left = Walker(setting(instance)[2], dice_for(1)), 30
+            walker.start(np.arange(len(instance.orders)))
+            while left and walker.cost:
+                left -= walker.stride(work, left).iterations
+            ends.append(walker.cost)
+        assert ends[0] == ends[1] == checked_cost(instance, walker.best)
+
+
+def beam_over(instance, sequence, first, stop, width):
+    shop = shop_of(instance)
+    forecaster = Forecaster(shop)
+    forecaster.observe(sequence)
+    beam = BeamSearch(shop, sequence, forecaster.guide(sequence), width)
+    beam.start(sequence, first, stop)
+    while beam.levels_left:
+        beam.stride(width, 10**4)
+    return beam.best()
+
+
+def test_a_beam_that_drops_nothing_finds_the_optimum():
+    for seed in range(150):
+        instance = random_instance(seed, orders=4)
+        found = beam_over(instance, np.arange(4), 0, 4, width=24)
+        assert checked_cost(instance, found) == enumerated_optimum(instance), seed
+
+
+def test_a_window_changes_only_its_stretch():
+    for seed in range(40):
+        instance = random_instance(seed, orders=40)
+        sequence = np.array(random.Random(seed).sample(range(40), 40))
+        found = beam_over(instance, sequence, 13, 17, width=24)
+        stretches = itertools.permutations(sequence[13:17])
+        options = [[*sequence[:13], *stretch, *sequence[17:]] for stretch in stretches]
+        assert found.tolist() in options
+        assert checked_cost(instance, found) == min(checked_cost(instance, o) for o in options)
+
+
+def test_the_portfolio_beats_the_rules_on_every_feature():
+    for seed in range(24):
+        instance = random_instance(seed, orders=70)
+        run, shop, _ = setting(instance)
+        Portfolio(run, shop).advance(40)
+        assert run.cost == checked_cost(instance, run.sequence)
+        assert run.cost <= min(solve(instance, rule).cost for rule in ("edd", "wmdd", "atcs")), seed
+
+
+def test_a_cross_takes_one_stretch_in_the_fathers_order():
+    mother, dice = np.arange(20), dice_for(1)
+    for _ in range(50):
+        child = crossed(dice, mother, mother[::-1])
+        changed = np.flatnonzero(child != mother)
+        assert child[changed[0] : changed[-1] + 1].tolist() == list(
+            range(changed[-1], changed[0] - 1, -1)
+        )
+
+
+def test_a_population_keeps_the_best_of_sequences_that_are_alike():
+    population, sequence = Population(2), np.arange(40)
+    population.add(sequence, 10)
+    population.add(swapped(sequence, 0, 1), 9)
+    population.add(swapped(sequence, 5, 6), 11)
+    assert [member.cost for member in population.members] == [9]
+    population.add(sequence[::-1], 12)
+    assert [member.cost for member in population.members] == [9, 12]
