@@ -14,6 +14,11 @@ _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 # A lone letter other than h is more likely a name, as in `Oven D`.
 _SUFFIX = re.compile(r"(.*?\S)(?:\s+in\s+|[\s_,/-]+|(?<=[a-z])(?=[A-Z]))(h|[^\W\d_]{2,})\.?")
 _IN_TITLE = re.compile(r"(?i)[(\[]([^()\[\]]+)[)\]]|\b(?:in|units?:?)\s+([^\W\d]+)")
+# Without `in` or brackets a unit opens or ends its title, and is no amount such as `24 hours`.
+_BARE_IN_TITLE = re.compile(
+    r"(?i)^(minutes|hours|seconds)\b|(?<![\d\s])\s*\b(minutes|mins?|hours|hrs|seconds|secs)\W*$"
+)
+_ABOUT_TIMES = re.compile(r"(?i)time|unit|dur|zeit|set.?up|change|clean|wash|from")
 _DATE_PATTERN = re.compile(r"(?i)\s*\(?\b(dd?|mm?|tt|jj)([./-])(dd?|mm?)\2[yja]{2,4}\b.*")
 
 
@@ -90,9 +95,13 @@ def _spelt_out_unit(word: str) -> str | None:
 
 
 def unit_in_titles(texts: Sequence[str]) -> str | None:
-    """As in `Processing times (min)` or `All times in hours`."""
-    about_times = (t for t in texts if re.search(r"(?i)time|unit|dur|zeit|set.?up|change|from", t))
-    said = (a or b for text in about_times for a, b in _IN_TITLE.findall(text[:200]))
+    """As in `Processing times (min)`, `All times in hours` or `Changeover minutes`."""
+    titles = [text[:200] for text in texts if _ABOUT_TIMES.search(text)]
+    return _only_unit(_IN_TITLE, titles) or _only_unit(_BARE_IN_TITLE, titles)
+
+
+def _only_unit(pattern: re.Pattern[str], titles: Sequence[str]) -> str | None:
+    said = (a or b for title in titles for a, b in pattern.findall(title))
     units = {known.unit_named(word) for word in said} - {None}
     return units.pop() if len(units) == 1 else None
 

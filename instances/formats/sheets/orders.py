@@ -11,9 +11,10 @@ from ...errors import InputError, located, log
 from . import notes
 from .columns import Column
 from .dates import day_comes_first, hours_from, is_date, moment_of
-from .grid import Sheet
+from .grid import Sheet, key_of
 from .numbers import Notation, Series, is_clock, is_nothing
 from .table import Table
+from .vocabulary import OPERATION_COLUMNS
 
 _SERIAL_ORIGIN = datetime(1899, 12, 30)  # day 0 of spreadsheets
 
@@ -72,9 +73,19 @@ def _names(table: Table) -> list[str]:
         if name in seen:
             raise InputError(
                 f"{column.place(row)}: duplicate name {name!r}, also in row {seen[name]}"
+                + _advice_on_duplicates(table)
             )
         seen[name] = row.number
     return list(seen)
+
+
+def _advice_on_duplicates(table: Table) -> str:
+    """Exports of a routing have a row for each operation of each order."""
+    headings = OPERATION_COLUMNS["operation"] | OPERATION_COLUMNS["machine"]
+    for column in (*table.columns.ignored, *table.columns.operations):
+        if key_of(column.heading.text) in headings:
+            return f"; pivot the table to a row for each order and a column for each {column}"
+    return ""
 
 
 def _place(column: Column, table: Table) -> Callable[[int], str]:

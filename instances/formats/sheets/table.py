@@ -7,8 +7,8 @@ from ...build import MAX_OPERATIONS, check_size
 from ...errors import InputError, listing, log
 from . import vocabulary as known
 from .columns import Column, Columns, assign
-from .grid import Row, Sheet, folded, key_of, text_of
-from .headings import header_of, heading_of, unit_in_titles
+from .grid import Row, Sheet, folded, key_of, text_of, words_of
+from .headings import header_of, heading_of, roles_in, unit_in_titles
 from .numbers import is_nothing, is_numeric
 from .totals import says_total, without_totals
 
@@ -32,6 +32,8 @@ def table_of(sheet: Sheet, listed: Sequence[str] | None) -> Table:
         fault = "no row has the headings 'order' and 'due'" if sheet.top else "it is empty"
         raise InputError(f"{fault}; expected a row for each order, with a time for each operation")
     header = sheet.top[position]
+    if not roles_in(header) >= {"order", "due"}:
+        _check_not_transposed(sheet.top)
     if len(header.texts()) > _MOST_COLUMNS:
         count = len(header.texts())
         raise InputError(f"{count:,} columns, but the limit is {MAX_OPERATIONS} operations")
@@ -52,6 +54,18 @@ def table_of(sheet: Sheet, listed: Sequence[str] | None) -> Table:
     rows = without_totals(rows, columns)
     check_size(len(rows), len(columns.operations))
     return Table(sheet.top[:position], columns, rows)
+
+
+def _check_not_transposed(rows: Sequence[Row]) -> None:
+    """Read as it stands, such a table would have orders named `due` and `cut`."""
+    for row in rows:
+        label, cells = row.text(0), row.texts()[1:]
+        says_due = {"due", "deadline"}.intersection(words_of(label))
+        if says_due and len(cells) > 1 and all(map(is_numeric, cells)):
+            raise InputError(
+                f"row {row.number} holds {label!r}, so the orders seem to be in columns; "
+                "transpose the table to a row for each order"
+            )
 
 
 def _continues(header: Row, below: Row) -> bool:

@@ -115,6 +115,7 @@ def test_a_doubtful_reading_gets_a_warning(plan, text, note, caplog):
         ("order,due (d),cut (h),sew (h)\nA,2,3,4", "h", (48, 1, 3, 4)),
         ("order,due (h),cut (h),sew (min)\nA,2,3,30", "h", (2, 1, 3, 0.5)),
         ("order,due (h),cut (h),sew (min)\nA,2,3,20", "min", (120, 1, 180, 20)),
+        ("Processing times - minutes\norder,due (h),cut\nA,2,3", "min", (120, 1, 3)),
         ("All times in minutes\norder,due (h),cut\nA,2,3", "min", (120, 1, 3)),
     ],
 )
@@ -174,6 +175,9 @@ def test_dates_before_the_start_count_from_it(plan, caplog):
         (CLEAN.replace("0.3", "20 min"), None, r"cell D2 .*no unit, unlike other cells"),
         (CLEAN.replace("0.3", "0,3"), None, r"cell F3: .*without a heading"),
         (CLEAN.replace("\nC", "\n007"), None, r"cell A4 .*duplicate name '007', also in row 2"),
+        ("Order,Step,Time,Due\nA,cut,1,5\nA,sew,2,5", None, "pivot .* a column for each 'Step'"),
+        ("order,A,B,C\ndue,4,5,6\ncut,1,2,3", None, "row 2 holds 'due'.*transpose"),
+        ("Job,A,B\ncut,1,2\nsew,2,2\nDue date,4,5", None, "row 4 holds 'Due date'.*transpose"),
         (CLEAN.replace("\nC", "\n"), None, r"cell A4 .*no name"),
         (CLEAN.replace("weight", "wieght"), None, "did you mean 'weight'"),
         (CLEAN.replace("weight", "due"), None, "could give the due"),

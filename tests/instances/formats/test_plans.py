@@ -81,6 +81,21 @@ def test_a_matrix_may_have_its_own_unit(plan):
     assert matrix(instance) == [[60 * value for value in row] for row in EXPECTED]
 
 
+@pytest.mark.parametrize(
+    ("title", "factor"),
+    [
+        ("Hours to clean", 60),
+        ("Changeover hours", 60),
+        ("Setup times: hrs.", 60),
+        ("Changeovers for the next 24 hours", 1),
+        ("Setup hours are listed elsewhere", 1),
+    ],
+)
+def test_a_title_may_give_a_matrix_its_unit_without_brackets(plan, title, factor):
+    instance = plan(ORDERS.replace("due", "due (min)"), cut=f"{title}\n{MATRIX}")
+    assert matrix(instance) == [[factor * value for value in row] for row in EXPECTED]
+
+
 def test_operations_give_the_graph_the_machines_and_which_columns_count(plan):
     routing = "Step,Operation,Predecessors,Resource\n1,left,-,M\n2,Right,,m\n3,count,LEFT; right,\n"
     instance = plan("order,due,count,Right time (h),left,other\nA,9,3,2,1,7\n", routing=routing)
