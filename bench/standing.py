@@ -9,7 +9,7 @@ from shopbench.instances.references import Reference, reference_of
 from shopbench.solvers import Result, solve
 
 from .runner.outcome import outcome_of
-from .runner.standard import Claim, Standard
+from .runner.standard import Standard
 
 _COMMON_SECONDS = 1.0  # on top of a free-order run
 
@@ -22,24 +22,16 @@ class Standing:
 
     @property
     def gap(self) -> float | None:
-        """None where there is nothing to compare, or the reference is zero and is missed."""
-        if self.reference is None or self.result.cost is None:
-            return None
-        known = self.result.instance.to_cost(self.reference.objective)
-        if known == 0:
-            return 0.0 if self.result.cost == 0 else None
-        return (self.result.cost - known) / known
+        return self._standard.gap(self.result.cost)
 
     @property
     def contradiction(self) -> str | None:
         """Why the result and the reference cannot both be right."""
-        result, reference = self.result, self.reference
-        if reference is None:
-            return None
-        proven, to_cost = reference.status == "optimal", result.instance.to_cost
-        best = Claim(to_cost(reference.objective), reference.source)
-        floor = best if proven else Claim(to_cost(reference.bound or 0), reference.source)
-        return Standard(best, floor, proven).objection(result.instance, outcome_of(result))
+        return self._standard.objection(self.result.instance, outcome_of(self.result))
+
+    @property
+    def _standard(self) -> Standard:
+        return Standard.stored(self.result.instance, filter(None, [self.reference]))
 
     def to_dict(self) -> dict[str, object]:
         reference = self.reference

@@ -86,7 +86,7 @@ def _compared(instance: Instance, cost: int | None, standard: Standard) -> Row:
     return {
         "reference": instance.to_objective(reference),
         "reference_status": "optimal" if standard.proven else "best-known",
-        "gap": None if excess is None or (excess and not reference) else excess / (reference or 1),
+        "gap": standard.gap(cost),
         "excess": _shown(instance, excess),
     }
 

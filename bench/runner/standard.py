@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from shopbench.instances import Instance
-from shopbench.instances.references import reference_of
+from shopbench.instances.references import Reference, reference_of
 
 from .job import Job
 from .outcome import Outcome
@@ -23,6 +23,40 @@ class Standard:
     best: Claim | None
     stored_bound: Claim
     proven: bool
+
+    @classmethod
+    def stored(cls, instance: Instance, references: Iterable[Reference]) -> "Standard":
+        """What these references say, before any run."""
+        solutions, bounds = [], []
+        for reference in references:
+            solutions.append(Claim(instance.to_cost(reference.objective), reference.source))
+            bound = reference.objective if reference.status == "optimal" else reference.bound
+            if bound is not None:
+                bounds.append(Claim(instance.to_cost(bound), reference.source))
+        return cls._best_of(solutions, max(bounds, default=Claim(0, "")))
+
+    def with_runs(self, runs: Sequence[tuple[Job, Outcome]]) -> "Standard":
+        """A run below the stored bound is wrong, so it sets no reference."""
+        solutions = [self.best] if self.best else []
+        solutions += [
+            Claim(outcome.cost, job.solver.spec)
+            for job, outcome in runs
+            if outcome.cost is not None and outcome.cost >= self.stored_bound.cost
+        ]
+        return self._best_of(solutions, self.stored_bound, {outcome.bound for _, outcome in runs})
+
+    @classmethod
+    def _best_of(
+        cls, solutions: Iterable[Claim], floor: Claim, bounds: Iterable[int | None] = ()
+    ) -> "Standard":
+        best = min(solutions, key=lambda claim: claim.cost, default=None)
+        return cls(best, floor, best is not None and best.cost in (floor.cost, *bounds))
+
+    def gap(self, cost: int | None) -> float | None:
+        """None where there is nothing to compare, or the reference is zero and is missed."""
+        if self.best is None or cost is None or (cost and not self.best.cost):
+            return None
+        return (cost - self.best.cost) / (self.best.cost or 1)
 
     def objection(self, instance: Instance, outcome: Outcome) -> str | None:
         """Why a checked outcome cannot stand beside what is known. One of the two is wrong."""
@@ -48,27 +82,8 @@ def problem_of(job: Job) -> tuple[str, bool]:
 
 def standard_of(runs: Sequence[tuple[Job, Outcome]]) -> Standard:
     """A stored optimum; else the best of the stored solutions and these runs of one problem."""
-    solutions, bounds = _stored_claims(job for job, _ in runs)
-    floor = max(bounds, default=Claim(0, ""))
-    solutions += [
-        Claim(outcome.cost, job.solver.spec)
-        for job, outcome in runs
-        if outcome.cost is not None and outcome.cost >= floor.cost
-    ]
-    best = min(solutions, key=lambda claim: claim.cost, default=None)
-    proofs = {floor.cost, *(outcome.bound for _, outcome in runs)}
-    return Standard(best, floor, best is not None and best.cost in proofs)
-
-
-def _stored_claims(jobs: Iterable[Job]) -> tuple[list[Claim], list[Claim]]:
-    """Solutions and bounds, from the library and from beside the instances' files."""
-    first, *others = {job.case: job for job in jobs}.values()
+    first, *others = {job.case: job for job, _ in runs}.values()
     instance, free_order = first.case.instance, first.solver.free_order
     beside = [] if free_order else [job.case.reference for job in (first, *others)]
-    solutions, bounds = [], []
-    for reference in filter(None, [reference_of(instance, free_order), *beside]):
-        solutions.append(Claim(instance.to_cost(reference.objective), reference.source))
-        bound = reference.objective if reference.status == "optimal" else reference.bound
-        if bound is not None:
-            bounds.append(Claim(instance.to_cost(bound), reference.source))
-    return solutions, bounds
+    references = filter(None, [reference_of(instance, free_order), *beside])
+    return Standard.stored(instance, references).with_runs(runs)
