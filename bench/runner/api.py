@@ -56,7 +56,6 @@ def run(
     return frame_of(rows)
 
 
-@seldom_collecting()
 def load_runs(folder: str | Path) -> pd.DataFrame:
     """The runs in a store, as `run` returns them."""
     return load_archive(folder).runs

@@ -8,6 +8,7 @@ import pandas as pd
 from shopbench.instances import InputError, Instance, Schedule
 from shopbench.instances.errors import log
 
+from .experiment import seldom_collecting
 from .frame import frame_of
 from .job import Job
 from .machine import Machine
@@ -30,6 +31,7 @@ class Archive:
         return outcome.schedule_on(job.case.instance)
 
 
+@seldom_collecting()
 def load_archive(folder: str | Path) -> Archive:
     with Store(folder) as store:
         stored, machines, commands = store.runs(), store.machines(), store.commands()
