@@ -10,6 +10,7 @@ from shopbench.instances.schedule import completions
 from shopbench.solvers import Result
 
 from ..standing import Standing, common_sequence_cost, edd_cost
+from ..wording import counted, percent
 from .options import CASE_NOTE
 from .sequences import joined
 
@@ -41,7 +42,7 @@ def table(rows: Iterable[Sequence[object]], headers: Sequence[str], align: str) 
 
 
 def _heading(instance: Instance) -> str:
-    size = f"{_count(len(instance.orders), 'order')}, {_count(len(instance.machines), 'machine')}"
+    size = f"{counted(len(instance.orders), 'order')}, {counted(len(instance.machines), 'machine')}"
     unit = f", times in {instance.time_unit}" if instance.time_unit else ""
     note = f" ({CASE_NOTE})" if instance.name == "case10" else ""
     return printable(f"{instance.name}: {size}{unit}{note}")
@@ -92,7 +93,7 @@ def _comparisons(standing: Standing) -> Iterator[tuple[str, str]]:
         return
     if reference:
         excess = instance.to_objective(cost - instance.to_cost(reference.objective))
-        gap = f"exceeded by {excess}" if standing.gap is None else f"gap {_percent(standing.gap)}"
+        gap = f"exceeded by {excess}" if standing.gap is None else f"gap {percent(standing.gap)}"
         yield "reference", f"{reference.objective} ({reference.status}), {gap}"
     if instance.objective != "makespan" or any(order.due is not None for order in instance.orders):
         yield "saving over EDD", _saving(instance, cost, edd_cost(instance))
@@ -103,7 +104,7 @@ def _comparisons(standing: Standing) -> Iterator[tuple[str, str]]:
 def _saving(instance: Instance, cost: int, edd: int) -> str:
     shown = instance.to_objective
     if cost < edd:
-        return f"{shown(edd - cost)} of {shown(edd)} ({_percent((edd - cost) / edd)})"
+        return f"{shown(edd - cost)} of {shown(edd)} ({percent((edd - cost) / edd)})"
     return f"none: EDD gives {shown(edd)}"
 
 
@@ -117,14 +118,5 @@ def _common(result: Result, cost: int) -> str:
 
 
 def _effort(result: Result) -> Iterator[tuple[str, str]]:
-    work = f", {_count(result.iterations, 'iteration')}" if result.iterations else ""
+    work = f", {counted(result.iterations, 'iteration')}" if result.iterations else ""
     yield "solver", f"{result.solver}, seed {result.seed}, {result.runtime:.3f} s{work}"
-
-
-def _percent(share: float) -> str:
-    """A share that is not zero never looks it."""
-    return f"{share:.2%}" if share == 0 or abs(share) >= 1e-4 else f"{share * 100:.1g}%"
-
-
-def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'' if number == 1 else 's'}"

@@ -49,12 +49,22 @@ Iterations = Annotated[
     int | None,
     _option("--iterations", "N", "Iterations for a run, which make it repeatable."),
 ]
+MsPerOperation = Annotated[
+    float | None, _option("--ms-per-operation", "K", "A time limit of orders × operations × K ms.")
+]
 Threads = Annotated[
     int | None, _option("--threads", "N", "Threads for a run: 1 by default, 2 for CP-SAT.")
 ]
 Seed = Annotated[int, _option("--seed", "K", "The random seed.")]
 Seeds = Annotated[int | None, _option("--seeds", "N", "Run randomised solvers on seeds 1 to N.")]
 Jobs = Annotated[int, _option("--jobs", "N", "Runs at the same time.")]
+Scheduler = Annotated[
+    str | None, _option("--scheduler", "ADDRESS", "Run on this dask.distributed cluster.")
+]
+Deadline = Annotated[
+    float | None,
+    _option("--deadline", "S", "Kill a run after S seconds; by default it goes by the budget."),
+]
 
 Json = Annotated[bool, _option("--json", None, "Print JSON and nothing else.")]
 Store = Annotated[

@@ -9,7 +9,9 @@ from matplotlib import font_manager
 from matplotlib.ft2font import FT2Font, LoadFlags
 
 from shopbench.instances.output import printable
-from shopbench.instances.scaling import Number
+
+from ..wording import amount as amount
+from ..wording import counted as counted
 
 FONT = "DejaVu Sans"  # it comes with Matplotlib
 SIZE = 9.0
@@ -38,15 +40,6 @@ def labels_of(names: Iterable[str], points: float, lines: int = 1) -> list[str]:
     if len(set(labels)) == len(set(names)):
         return labels
     return [_wrapped(f"{name} [{n}]", points, lines) for n, name in enumerate(names, 1)]
-
-
-def amount(value: Number) -> str:
-    """A time or an objective with all its digits, in groups of three."""
-    return f"{value:,.8f}".rstrip("0").rstrip(".") if value % 1 else f"{int(value):,}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def fonts_for(text: str) -> tuple[list[str], set[str]]:

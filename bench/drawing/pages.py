@@ -8,7 +8,7 @@ from markupsafe import Markup
 
 from shopbench.instances.output import printable
 
-from .lettering import amount, counted
+from ..wording import amount, counted
 
 _LONGEST_UNBROKEN = 32  # characters in a table's cell
 

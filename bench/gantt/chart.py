@@ -7,7 +7,7 @@ from shopbench.instances.model import Order
 from shopbench.instances.schedule import Task, completions, tasks
 
 from ..drawing.colours import order_colours
-from ..drawing.lettering import amount, counted
+from ..wording import amount, counted
 
 
 @dataclass(frozen=True)

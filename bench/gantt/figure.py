@@ -14,7 +14,8 @@ from shopbench.instances import Instance, Schedule
 
 from ..drawing.colours import BAND, INK, LATE, MUTED, ink_on
 from ..drawing.figures import styled
-from ..drawing.lettering import amount, labels_of, shortened, width_of
+from ..drawing.lettering import labels_of, shortened, width_of
+from ..wording import amount
 from .chart import Chart, chart_of
 
 _MARGIN, _HEAD, _GAP, _FOOT = 14, 72, 26, 42

@@ -4,8 +4,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..drawing.lettering import counted
 from ..statistics.comparison import FEWEST_INSTANCES, LEVEL
+from ..wording import counted
 
 _MOST_NAMED = 3
 

@@ -6,8 +6,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..drawing.lettering import amount
 from ..tables import render
+from ..wording import amount
 
 #: The style of `render` for each extension.
 STYLES = {".md": "markdown", ".csv": "csv", ".tex": "latex"}

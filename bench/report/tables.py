@@ -5,9 +5,9 @@ from typing import Any
 
 import pandas as pd
 
-from ..drawing.lettering import amount
-from ..runner.display import percent
+from ..runner.display import gap_text
 from ..statistics import pairwise, per_instance, scored, summary
+from ..wording import amount
 from .table import Table
 
 _FORMATS = {
@@ -155,5 +155,5 @@ def _outcome(gap: float, excess: Any, failed: int) -> str:
     elif pd.isna(gap):
         text = f"+{amount(round(excess, 4))}"
     else:
-        text = str(percent(gap))
+        text = str(gap_text(gap))
     return f"{text} ({failed} failed)" if failed else text

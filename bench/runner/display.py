@@ -1,5 +1,6 @@
 """The runs of a command as tables."""
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from decimal import Decimal
@@ -10,6 +11,7 @@ from shopbench.instances.scaling import Number
 
 from ..statistics import summary
 from ..tables import render
+from ..wording import percent
 from .frame import frame_of
 from .rows import Row
 
@@ -58,7 +60,9 @@ def _line(row: Row, places: int) -> Row:
         "budget": _budget(row),
         "seed": row["seed"],
         "objective": padded(row["objective"]),
-        "gap": f"+{row['excess']}" if row["gap"] is None and row["excess"] else percent(row["gap"]),
+        "gap": f"+{row['excess']}"
+        if row["gap"] is None and row["excess"]
+        else gap_text(row["gap"]),
         "status": row["status"],
         "seconds": row["runtime"],
         "reference": padded(row["reference"]),
@@ -67,11 +71,8 @@ def _line(row: Row, places: int) -> Row:
     }
 
 
-def percent(share: float | None) -> str | None:
-    """A share that is not zero never looks it."""
-    if share is None or share != share:
-        return None
-    return "<0.01%" if 0 < share < 5e-5 else f"{share:.2%}"
+def gap_text(share: float | None) -> str | None:
+    return None if share is None or math.isnan(share) else percent(share)
 
 
 def _budget(row: Row) -> str:
@@ -96,7 +97,7 @@ def _summary(rows: Sequence[Row], style: str) -> str:
     gaps = {"mean gap": solvers["mean_gap"], "median gap": solvers["median_gap"]}
     frame = pd.DataFrame(
         {name: solvers[name] for name in ("solver", "instances", "runs", "failed")}
-        | {name: [percent(gap) for gap in column] for name, column in gaps.items()}
+        | {name: [gap_text(gap) for gap in column] for name, column in gaps.items()}
         | shares
         | {"seconds to best": solvers["time_to_best"]}
     )

@@ -10,7 +10,6 @@ from shopbench.instances.errors import log
 from shopbench.solvers import SolverError
 from shopbench.solvers.registry import canonical, with_parameters
 
-from ..drawing.lettering import counted
 from ..runner.cases import Reading
 from ..runner.experiment import Venue, conduct, plan
 from ..runner.frame import frame_of
@@ -19,6 +18,7 @@ from ..runner.pool import Pool
 from ..runner.targets import Target, groups_of
 from ..statistics import factorial, pairwise, per_instance
 from ..statistics.comparison import LEVEL
+from ..wording import counted
 from .design import Factors, factors_for, settings_of
 from .holdout import instance_of, separated
 from .record import Confirmation, Tuning, responses_of

@@ -23,7 +23,6 @@ Tolerance = Annotated[
         help="How far a randomised solver's mean gap may rise. By default the suite's, or 0.01.",
     ),
 ]
-Deadline = Annotated[float | None, typer.Option(metavar="S", help="Kill a run after S seconds.")]
 
 
 def command(
@@ -32,7 +31,7 @@ def command(
     update: Update = False,
     tolerance: Tolerance = None,
     jobs: options.Jobs = 1,
-    deadline: Deadline = None,
+    deadline: options.Deadline = None,
 ) -> None:
     """Fail if a solver has got worse than its baseline.
 

@@ -17,16 +17,6 @@ class Style(StrEnum):
     LATEX = "latex"
 
 
-MsPerOperation = Annotated[
-    float | None, typer.Option(metavar="K", help="A time limit of orders × operations × K ms.")
-]
-Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this dask.distributed cluster.")
-]
-Deadline = Annotated[
-    float | None,
-    typer.Option(metavar="S", help="Kill a run after S seconds; by default soon after its limit."),
-]
 MemoryLimit = Annotated[
     float | None,
     typer.Option(metavar="MB", help="Kill a run above this; by default 80% of memory over --jobs."),
@@ -43,12 +33,12 @@ def command(
     seeds: options.Seeds = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
-    ms_per_operation: MsPerOperation = None,
+    ms_per_operation: options.MsPerOperation = None,
     threads: options.Threads = None,
     jobs: options.Jobs = 1,
     out: options.Store = None,
-    scheduler: Scheduler = None,
-    deadline: Deadline = None,
+    scheduler: options.Scheduler = None,
+    deadline: options.Deadline = None,
     memory_limit: MemoryLimit = None,
     dry_run: DryRun = False,
     table: Table = Style.TEXT,

@@ -6,7 +6,6 @@ import typer
 
 from .. import options
 from ..failures import FAILED
-from .run import MsPerOperation, Scheduler
 
 Baseline = Annotated[
     str | None,
@@ -42,11 +41,11 @@ def command(
     seeds: options.Seeds = None,
     time_limit: options.TimeLimit = None,
     iterations: options.Iterations = None,
-    ms_per_operation: MsPerOperation = None,
+    ms_per_operation: options.MsPerOperation = None,
     threads: options.Threads = None,
     jobs: options.Jobs = 1,
     out: options.Store = None,
-    scheduler: Scheduler = None,
+    scheduler: options.Scheduler = None,
     as_json: options.Json = False,
     format: options.Format = None,
     objective: options.Objective = None,

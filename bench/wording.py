@@ -1,0 +1,19 @@
+"""Numbers as they are written for people, in terminals, figures and pages."""
+
+from shopbench.instances.scaling import Number
+
+
+def amount(value: Number) -> str:
+    """A time or an objective with all its digits, in groups of three."""
+    return f"{value:,.8f}".rstrip("0").rstrip(".") if value % 1 else f"{int(value):,}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def percent(share: float) -> str:
+    """A share that is not zero never looks it."""
+    if 0 < abs(share) < 5e-5:
+        return "<0.01%" if share > 0 else ">-0.01%"
+    return f"{share:.2%}"

@@ -1,0 +1,13 @@
+"""Numbers as people read them."""
+
+import pytest
+
+from shopbench.bench.wording import percent
+
+
+@pytest.mark.parametrize(
+    ("share", "text"),
+    [(0, "0.00%"), (0.8751, "87.51%"), (1e-4, "0.01%"), (1e-9, "<0.01%"), (-1e-9, ">-0.01%")],
+)
+def test_a_share_that_is_not_zero_never_looks_it(share, text):
+    assert percent(share) == text
