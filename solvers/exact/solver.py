@@ -6,11 +6,13 @@ from typing import Annotated, Literal
 
 from msgspec import Meta
 
+from shopbench.instances import Instance
+
 from ..base import Solver
 from ..kernels.shop import Shop, shop_of
 from ..kernels.timing import sequence_cost
 from ..rules import Edd
-from ..run import Run
+from ..run import Budget, Run
 from ..search.portfolio import Portfolio
 from .labels import MAX_ORDERS
 from .loads import loads_of
@@ -29,6 +31,10 @@ class Exact(Solver, frozen=True):
     start: Literal["auto", "edd"] = "auto"
     #: Megabytes for the search, on top of the program and the instance.
     memory: Annotated[int, Meta(ge=1)] = 2048
+
+    def default_budget(self, instance: Instance) -> Budget:
+        """Beyond the sweep's reach there are only bounds to work out, which end by themselves."""
+        return Budget(time_limit=60.0) if len(instance.orders) <= MAX_ORDERS else Budget()
 
     def search(self, run: Run) -> None:
         shop, budget = shop_of(run.instance), run.budget

@@ -122,7 +122,8 @@ class Sweep:
     def _lower(self, poll: Poll, share: float) -> None:
         """Bring the ceiling down so that at most `share` of the polled labels stay."""
         bounds = np.sort(poll.bounds)
-        first_out = bounds[int(share * len(bounds))] if len(bounds) else 0.9 * self._cut.ceiling
+        rank = min(int(share * len(bounds)), len(bounds) - 1)
+        first_out = bounds[rank] if len(bounds) else 0.9 * self._cut.ceiling
         self._lowered = float(first_out) * (1 - 2.0**-20) - 0.01
 
     def _dive(self, layer: Layer, first: int, alive: int) -> None:

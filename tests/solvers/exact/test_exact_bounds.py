@@ -71,7 +71,7 @@ def test_a_table_bounds_every_label_under_any_blend_prices_and_window():
 def test_endings_keep_each_label_at_its_true_cost_and_rule_out_many_just_below():
     kept_below = labels = 0
     for seed in range(200):
-        instance = random_instance(seed, orders=5, makespan=False)
+        instance = random_instance(seed, orders=5)
         shop = shop_of(instance)
         costs = np.array([sequence_cost(shop, sequence) for sequence in SEQUENCES])
         moves = moves_of(shop, instance.horizon, int(costs.max()) + 1)
