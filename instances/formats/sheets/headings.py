@@ -120,8 +120,14 @@ def header_of(rows: Sequence[Row]) -> int | None:
         count = len(row.texts())
         return (len(roles) + ("due" in roles), count) if count > 1 else (0, 0)
 
-    best = max(range(len(rows)), key=likeness, default=None)
-    return best if best is not None and likeness(best)[0] else None
+    alike = [position for position in range(len(rows)) if likeness(position)[0]]
+    rivals = [position for position in alike[1:] if not _is_order(rows[position])]
+    return max([*alike[:1], *rivals], key=likeness, default=None)
+
+
+def _is_order(row: Row) -> bool:
+    """A name and then numbers. The name may happen to be a heading for due dates, as `DD` is."""
+    return "order" not in roles_in(row) and all(map(is_numeric, row.texts()[1:]))
 
 
 def lists_orders(sheet: Sheet, needs_due: bool = True) -> bool:

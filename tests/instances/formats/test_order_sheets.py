@@ -196,3 +196,8 @@ def test_what_is_wrong_or_ambiguous_is_named_and_nothing_else_is_said(
     with pytest.raises(InputError, match=rf"plan\.(csv|xlsx): .*{message}"):
         plan(text, start=start)
     assert not caplog.records
+
+
+def test_an_order_named_like_a_heading_does_not_start_the_table(plan):
+    instance = plan("order,cut,sew\nCC,1,2\nDD,3,4\nEE,5,6", objective="makespan")
+    assert [order.name for order in instance.orders] == ["CC", "DD", "EE"]
