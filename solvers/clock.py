@@ -5,7 +5,8 @@ No run is charged for compilation, whichever kernels it turns out to need.
 
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 #: Each is called with True when the clock stops and with False when it goes on.
 watchers: list[Callable[[bool], None]] = []
@@ -26,6 +27,15 @@ def pause() -> None:
 
 def resume() -> None:
     _nest(-1)
+
+
+@contextmanager
+def paused() -> Iterator[None]:
+    pause()
+    try:
+        yield
+    finally:
+        resume()
 
 
 def _nest(step: int) -> None:

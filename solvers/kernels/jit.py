@@ -43,7 +43,7 @@ def internal(function: Function) -> Function:
 
 
 def by_type(versions: dict[type, Any], inline: bool = False) -> Any:
-    """A kernel made from one of the plain functions in `versions`, by its first argument's class."""
+    """A kernel made from the plain function that `versions` has for its first argument."""
 
     def chosen(*args: Any) -> Any:
         raise TypeError("only kernels can call this")
@@ -71,11 +71,15 @@ def _compiled(function: Function, **options: bool) -> Function:
     root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("shopbench")
     numba.config.CACHE_DIR = str(Path(root) / _source_digest(function.__module__))
     try:
-        return cast(Function, compile_with(cache=True)(function))
+        dispatcher = compile_with(cache=True)(function)
     except RuntimeError:  # no folder can be written to
-        return cast(Function, compile_with()(function))
+        dispatcher = compile_with()(function)
     finally:
         numba.config.CACHE_DIR = users_folder
+    # A first call spends milliseconds on typing and plug-ins before Numba's events say anything.
+    if hasattr(dispatcher, "_compile_for_args"):
+        dispatcher._compile_for_args = clock.paused()(dispatcher._compile_for_args)
+    return cast(Function, dispatcher)
 
 
 @functools.cache

@@ -4,7 +4,18 @@ import numpy as np
 
 from shopbench.instances.generators.stream import Stream
 
-from ..kernels.beam import ABSENT, PROGRESS, RANKS, Beam, Guide, Ranked, finish, plant, sweep
+from ..kernels.beam import (
+    ABSENT,
+    PROGRESS,
+    RANKS,
+    Beam,
+    Floats32,
+    Guide,
+    Ranked,
+    finish,
+    plant,
+    sweep,
+)
 from ..kernels.lanes import WIDTH
 from ..kernels.shop import SKIP, Ints, Shop
 from ..kernels.timing import front_size
@@ -23,7 +34,7 @@ def changeover_count(shop: Shop) -> int:
 
 def widest_beam(shop: Shop) -> int:
     """The most nodes a level may have. Zero if the changeovers would not fit."""
-    count, operations = shop.times.shape
+    count, operations = len(shop.due), len(shop.machine)
     if changeover_count(shop) > _MOST_CHANGEOVERS:
         return 0
     node_bytes = 5 * count + 16 * front_size(shop) + 100
@@ -96,7 +107,8 @@ def _ranked(shop: Shop, ranking: Ints) -> Ranked:
     earlier = np.full(len(times), -1)
     latest: dict[int, int] = {}
     visited = np.zeros((shop.machines, len(padded)), np.bool_)
-    tables, row = [], np.zeros_like(shop.row)
+    tables: list[Floats32] = []
+    row = np.zeros_like(shop.row)
     for k, machine in enumerate(shop.machine.tolist()):
         earlier[k], latest[machine] = latest.get(machine, -1), k
         starts, row[:, k] = np.unique(shop.row[:, k], return_inverse=True)

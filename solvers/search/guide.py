@@ -16,6 +16,7 @@ from ..kernels.lanes import WIDTH
 from ..kernels.prices import clear_market, pressures
 from ..kernels.shop import Floats, Ints, Shop
 from ..kernels.timing import front_size
+from ..rules import mean_changeovers
 
 # Tuned on generated instances. Times are in mean operation times, and costs in what that much
 # lateness costs an order of mean weight.
@@ -44,10 +45,14 @@ class Forecaster:
         times = np.maximum(shop.times, 0)
         self._excess = times - times.sum(axis=0) / len(times)  # over the mean order's
         self._weight = shop.weight * (not shop.makespan)
-        self.unit = max(1.0, int(times.sum()) / times.size)  # of time
+        self._unit = max(1.0, int(times.sum()) / times.size)  # of time
         self._unit_price = (
             1.0 if shop.makespan else max(1.0, sum(shop.weight.tolist()) / len(times))
         )
+        # Changeovers let a long sequence shift its load among the machines, so which of them
+        # happened to be critical says less. This part of the clock is shared out equally.
+        changeover = int(mean_changeovers(shop).sum()) / times.shape[1]
+        self._evened = min(0.5, 0.08 + len(times) / 350 * changeover / (changeover + self._unit))
         self._prices = np.zeros(min(len(times), 48 + len(times) // 32))
         self._habits: _Habits | None = None
         self._seen = 0.0
@@ -56,14 +61,14 @@ class Forecaster:
     def work(self) -> int:
         """What the next `observe` and `guide` will take."""
         rounds = _ROUNDS + (0 if self._prices.any() else _FIRST_ROUNDS)
-        count, operations = self._excess.shape
+        count, operations = len(self._excess), len(self._shop.machine)
         return 600_000 + count * (
             len(self._prices) * (2 * rounds + 2 * operations) + 100 * operations
         )
 
     def observe(self, sequence: Ints) -> None:
         """Blend a sequence's habits into those seen before."""
-        habits = _habits_of(self._shop, sequence, self.unit)
+        habits = _habits_of(self._shop, sequence, self._unit, self._evened)
         keep = min(_MEMORY, self._seen / (self._seen + 1))
         pairs = zip(self._habits or habits, habits, strict=True)
         self._habits = _Habits(*(keep * old + (1 - keep) * new for old, new in pairs))
@@ -83,7 +88,7 @@ class Forecaster:
         lateness = self._lateness(middles + pace / 2)
         prices = self._cleared(lateness, sizes, pace)
         least = _least_from(
-            (lateness + sizes * prices)[ranking].T, _CHOICE_BLUR * self.unit * self._unit_price
+            (lateness + sizes * prices)[ranking].T, _CHOICE_BLUR * self._unit * self._unit_price
         )
         least = np.pad(least, ((0, 0), (0, -len(ranking) % WIDTH)))
         return Guide(
@@ -96,20 +101,20 @@ class Forecaster:
             float(clock[0]),
             float(pace),
             float(period),
-            _UNEVENNESS / self.unit,
+            _UNEVENNESS / self._unit,
         )
 
     def _sizes(self, habits: _Habits, moments: Floats, pace: float) -> Floats:
         """[order, period]"""
         load = habits.load[np.minimum(np.searchsorted(habits.clock, moments), len(habits.load) - 1)]
-        sizes = np.full((len(self._excess), len(moments)), pace)
+        sizes: Floats = np.full((len(self._excess), len(moments)), pace)
         for k in range(load.shape[1]):  # not a matrix product, whose rounding varies by machine
             sizes += self._excess[:, k, None] * load[:, k]
         return np.maximum(sizes, pace / 20)
 
     def _lateness(self, moments: Floats) -> Floats:
         """[order, period]: the tardiness cost with its corner rounded; dear before the release."""
-        shop, corner = self._shop, _CORNER * self.unit
+        shop, corner = self._shop, _CORNER * self._unit
         longer = self._excess.sum(axis=1) * (_OWN_DELAY + 0.5 / self._excess.shape[1])
         late = moments + (longer - shop.due)[:, None]
         rounded = np.clip(late + corner, 0, 2 * corner)
@@ -121,7 +126,7 @@ class Forecaster:
 
     def _cleared(self, lateness: Floats, sizes: Floats, pace: float) -> Floats:
         """The prices, with the last repeated for the two periods past the end."""
-        prices, blur = self._prices, _MARKET_BLUR * self.unit * self._unit_price
+        prices, blur = self._prices, _MARKET_BLUR * self._unit * self._unit_price
         blurs = np.full(_ROUNDS, blur)
         if not prices.any():  # a wide blur settles the broad shape quickly
             widest = 1 if self._shop.makespan else len(sizes)
@@ -129,17 +134,15 @@ class Forecaster:
         lateness, sizes = (np.ascontiguousarray(table[:, :-2]) for table in (lateness, sizes))
         clear_market(lateness, sizes, prices, blurs, 1 / pace, np.zeros((3, len(prices))))
         prices += self._unit_price - prices.min()  # time is never free
-        return np.append(prices, [prices[-1]] * 2)
+        return np.append(prices, np.full(2, prices[-1]))
 
 
-def _habits_of(shop: Shop, sequence: Ints, unit: float) -> _Habits:
+def _habits_of(shop: Shop, sequence: Ints, unit: float, evened: float) -> _Habits:
     count, operations = shop.times.shape
     fronts = np.zeros((count + 1, front_size(shop)), np.int64)
     on_machine, on_operation = np.zeros((count + 1, shop.machines)), np.zeros((count, operations))
     pressures(shop, sequence, unit, fronts, on_machine, on_operation)
-    # In a long sequence one machine stays critical for long stretches, by chance. So the longer
-    # it is, the more levels are averaged, and the more of the clock is shared out equally.
-    radius, evened = 4 + count // 50, min(0.5, 0.08 + count / 1000)
+    radius = 4 + count // 50
     free = fronts[1:, : shop.machines]
     clock = free.max(axis=1).astype(np.float64)
     on_machine, on_operation = (
@@ -157,7 +160,8 @@ def _smoothed(rows: Floats, radius: int) -> Floats:
     sums = np.cumsum(np.vstack([np.zeros(rows.shape[1]), rows]), axis=0)
     first = np.maximum(np.arange(len(rows)) - radius, 0)
     stop = np.minimum(np.arange(len(rows)) + radius + 1, len(rows))
-    return np.maximum((sums[stop] - sums[first]) / (stop - first)[:, None], 1e-12)
+    means: Floats = (sums[stop] - sums[first]) / (stop - first)[:, None]
+    return np.maximum(means, 1e-12)
 
 
 def _least_from(costs: Floats, blur: float) -> Floats:

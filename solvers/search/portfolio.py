@@ -25,7 +25,7 @@ from .guide import Forecaster
 from .population import Population
 from .setting import STRIDE, model_for
 from .shuffling import draw, shaken
-from .walker import Walker
+from .walker import TEMPERATURE, Walker
 
 #: A search that yields the work and the evaluations it has done, about every stride.
 Strides = Iterator[tuple[int, int]]
@@ -36,7 +36,8 @@ _ENDGAME = 0.4  # in this last part of the budget, windows and walks work on the
 _LEAP = 0.03  # after a beam that gains this much, the next beam gains more than polishing would
 _LEAST_SHARE = 0.15
 _WORTHWHILE = 0.005  # the gain at which windows or a walk count as a success
-_PATIENCE = 6  # a walk ends after this many iterations per order without a new best
+_PATIENCE = 1000  # a walk ends after this many iterations without a new best
+_FEW = 40  # with up to this many orders, wandering pays more than polishing the best
 _WINDOWS_FROM = 61  # orders
 _WINDOW_WIDTH = 200
 
@@ -50,9 +51,9 @@ class Portfolio:
         self._success = dict.fromkeys(("beam", "windows", "walk", "cross"), 0.5)
         self._round = 2.0 * STRIDE
         self._work_per_width = math.inf
-        self._cost = NEVER
-        for rule in (Edd(), Wspt()):
-            self._adopt(rule.sequence(shop, run))
+        self._sequence, self._cost = Edd().sequence(shop, run), NEVER
+        self._adopt(self._sequence)
+        self._adopt(Wspt().sequence(shop, run))
         self._strides = self._search()
 
     def advance(self, effort: float = math.inf, counted: bool = False) -> None:
@@ -67,7 +68,9 @@ class Portfolio:
 
     def _search(self) -> Strides:
         model = model_for(self._run, self._shop)
-        self._walker = Walker(model, self._dice)
+        self._walker = Walker(
+            model, self._dice, temperature=TEMPERATURE * (1 + (self._count <= _FEW))
+        )
         yield from self._construct(Walker(model, self._dice, reach=64 + self._count // 8))
         yield from self._walk(self._sequence, 2 * STRIDE)
         forecaster, widest = Forecaster(self._shop), widest_beam(self._shop)
@@ -89,7 +92,7 @@ class Portfolio:
                 if self._cost < least * (1 - _LEAP):
                     forecaster.forget()
                     continue
-            if left < whole * _ENDGAME:
+            if left < whole * _ENDGAME and self._count > _FEW:
                 self._cost, self._sequence, _ = self._population.members[0]
             if beam and self._count >= _WINDOWS_FROM:
                 yield from self._polish("windows", self._windows(beam))
@@ -120,18 +123,21 @@ class Portfolio:
     def _learn(self, tactic: str, succeeded: bool) -> None:
         self._success[tactic] += 0.3 * (succeeded - self._success[tactic])
 
+    def _leaders(self) -> list[int]:
+        return [member.cost for member in self._population.members[:2]]
+
     def _affordable_width(self, widest: int) -> int:
         work = min(1.5 * self._share("beam"), self._allowance.left / 1.5)
         return int(max(2, min(widest, work / self._work_per_width)))
 
     def _beam(self, beam: BeamSearch, width: int) -> Strides:
-        began, runner_up = self._allowance.spent, self._population.members[:2][-1]
+        began, leaders = self._allowance.spent, self._leaders()
         beam.start(self._sequence, 0, self._count)
         while beam.levels_left:
             yield beam.stride(width, STRIDE)
         self._work_per_width = (self._allowance.spent - began) / width
         yield from self._walk(beam.best(), self._share("walk"), iterations=1)
-        self._learn("beam", self._cost < runner_up.cost)
+        self._learn("beam", self._leaders() != leaders)
 
     def _polish(self, tactic: str, strides: Strides) -> Strides:
         before = self._cost
@@ -152,22 +158,18 @@ class Portfolio:
             yield 50_000 + 40 * self._shop.times.size, 0
 
     def _cross(self) -> Strides:
-        own, runner_up = (self._sequence, self._cost), self._population.members[:2][-1]
+        own, leaders = (self._sequence, self._cost), self._leaders()
         child = self._population.offspring(self._dice)
         if len(self._population.members) < 2:
             child = shaken(self._dice, child, min(self._count, 64))
         yield from self._walk(child, self._share("cross"))
-        self._learn("cross", self._cost < runner_up.cost)
+        self._learn("cross", self._leaders() != leaders)
         self._sequence, self._cost = own
 
     def _walk(self, start: Ints, work: float, iterations: int = NEVER) -> Strides:
         walker, enough = self._walker, self._allowance.spent + work
         walker.start(start)
-        while (
-            self._allowance.spent < enough
-            and iterations
-            and walker.stalled < _PATIENCE * self._count
-        ):
+        while self._allowance.spent < enough and iterations and walker.stalled < _PATIENCE:
             done = walker.stride(STRIDE, iterations)
             iterations -= done.iterations
             self._run.offer(walker.best, walker.cost)

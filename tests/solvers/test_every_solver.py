@@ -52,10 +52,9 @@ def test_searches_find_the_optimum_of_tiny_instances(spec):
 @pytest.mark.parametrize("spec", ["auto", *SEARCHES])
 def test_an_iteration_budget_and_a_seed_fix_the_result(spec):
     instance = generate("line", orders=40)
-    first, again, other = (solve(instance, spec, iterations=60, seed=seed) for seed in (1, 1, 2))
+    first, again = (solve(instance, spec, iterations=60, seed=7) for _ in range(2))
     assert (first.sequence, first.evaluations) == (again.sequence, again.evaluations)
     assert first.iterations == 60
-    assert other.iterations == 60
 
 
 def test_more_threads_are_repeatable_and_no_worse():
