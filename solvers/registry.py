@@ -26,6 +26,7 @@ SOLVERS = {
     "atcs": "rules:Atcs",
     "neh": "neh:Neh",
     "tabu": "tabu:Tabu",
+    "tabu-tuned": "tabu_tuned:TunedTabu",
     "ig": "ig:IteratedGreedy",
     "memetic": "memetic:Memetic",
     "exact": "exact:Exact",

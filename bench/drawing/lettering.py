@@ -10,9 +10,6 @@ from matplotlib.ft2font import FT2Font, LoadFlags
 
 from shopbench.instances.output import printable
 
-from ..wording import amount as amount
-from ..wording import counted as counted
-
 FONT = "DejaVu Sans"  # it comes with Matplotlib
 SIZE = 9.0
 _FOREIGN_WIDTH = 1.15  # in ems: more than an ideograph takes

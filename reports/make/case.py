@@ -8,10 +8,10 @@ from matplotlib.figure import Figure
 
 from shopbench.bench.drawing.colours import INK, MUTED
 from shopbench.bench.drawing.figures import styled
-from shopbench.bench.drawing.lettering import amount
 from shopbench.bench.gantt import gantt_figure
 from shopbench.bench.report.figures.parts import blank, plain
 from shopbench.bench.tables import render
+from shopbench.bench.wording import amount
 from shopbench.instances import InputError, Instance, earliest_schedule, load
 from shopbench.solvers import evaluate
 

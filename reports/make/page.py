@@ -9,10 +9,10 @@ import jinja2
 import pandas as pd
 from matplotlib.figure import Figure
 
-from shopbench.bench.drawing.lettering import counted
 from shopbench.bench.report.figures import looks_of, save_figure
 from shopbench.bench.runner.machine import Machine
 from shopbench.bench.tables import render
+from shopbench.bench.wording import counted
 from shopbench.instances.output import atomic_write
 
 from .laboratory import Laboratory
