@@ -133,7 +133,7 @@ def _relay(engine: Engine, run: Run, memory_mb: int) -> bool:
                     log.warning(f"{name}: {warning}")
                 return True
         if engine.megabytes() > memory_mb:
-            log.warning(f"{name}: CP-SAT was stopped at its limit of memory_mb={memory_mb}")
+            log.warning(f"{name}: CP-SAT was stopped at its limit of memory={memory_mb}")
             break
     return False
 

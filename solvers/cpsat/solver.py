@@ -30,7 +30,7 @@ class CpSat(Solver, frozen=True):
     #: The last of EDD, ATCS and the paper's tabu search to be tried for the first solution.
     hint: Literal["edd", "atcs", "tabu"] = "tabu"
     #: CP-SAT is stopped, and its best result kept, when it takes more than this.
-    memory_mb: Annotated[int, Meta(ge=1)] = 2048
+    memory: Annotated[int, Meta(ge=1)] = 2048
 
     @property
     def randomised(self) -> bool:
@@ -48,14 +48,14 @@ class CpSat(Solver, frozen=True):
         self._find_hint(run)
         if not run.running():
             return
-        if self._pairs(run.instance) * _BYTES_PER_PAIR > self.memory_mb * 2**20:
+        if self._pairs(run.instance) * _BYTES_PER_PAIR > self.memory * 2**20:
             log.warning(
-                f"{run.instance.name}: CP-SAT's model would not fit in memory_mb={self.memory_mb}, "
+                f"{run.instance.name}: CP-SAT's model would not fit in memory={self.memory}, "
                 "so this is the heuristic's result"
             )
             return
         hint = run.schedule or earliest_schedule(run.instance, run.sequence or ())
-        delegate(run, f"{__package__}.model", hint, self.memory_mb)
+        delegate(run, f"{__package__}.model", hint, self.memory)
 
     def _find_hint(self, run: Run) -> None:
         instance, limit = run.instance, run.budget.time_limit

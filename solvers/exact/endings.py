@@ -12,9 +12,10 @@ from numpy.typing import NDArray
 
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Ints, Shop
+from ..kernels.vectors import lowest_bit, maximum, select, total
 from .arcs import Singles, least_changeovers
 from .labels import ROUND_DOWN, Layer, bit, waiting_after
-from .lanes import WIDTH, as_float32, larger, load, lowest_bit, store, total, where
+from .lanes import WIDTH, as_float32, load, store
 from .loads import Loads
 from .meter import SLICE
 from .moves import Moves, Ticks
@@ -137,7 +138,7 @@ def _least_cost(moves: Moves, endings: Endings, node: int) -> float:
     completions = due = load(endings.due, (node, 0))
     for machine in range(moves.machines):
         start = endings.finish[machine] - endings.lead[node, machine]
-        completions = larger(completions, load(endings.paths, (node, machine, 0)) + start)
+        completions = maximum(completions, load(endings.paths, (node, machine, 0)) + start)
     return float(total(as_float32(completions - due) * load(endings.weight, (node, 0))))
 
 
@@ -159,14 +160,14 @@ def _grow(moves: Moves, endings: Endings, parent: int, depth: np.int64, order: i
         endings.lead[node, machine] = lead
         store(paths, (machine, 0), path)
     for k in range(len(moves.machine)):
-        store(rests, (k, 0), where(lane == depth, lane * 0, -moves.huge))
+        store(rests, (k, 0), select(lane == depth, lane * 0, -moves.huge))
     for k in range(len(moves.machine) - 1, -1, -1):
         rest = load(rests, (k, 0))
         if moves.skips[k, order] == 0:
-            rest = larger(rest, load(paths, (moves.machine[k], 0))) + moves.times[k, order]
+            rest = maximum(rest, load(paths, (moves.machine[k], 0))) + moves.times[k, order]
             store(paths, (moves.machine[k], 0), rest)
         for arc in range(moves.after_start[k], moves.after_start[k + 1]):
-            store(rests, (moves.after[arc], 0), larger(load(rests, (moves.after[arc], 0)), rest))
+            store(rests, (moves.after[arc], 0), maximum(load(rests, (moves.after[arc], 0)), rest))
     store(endings.due, (node, 0), load(endings.due, (parent, 0)))
     store(endings.weight, (node, 0), load(endings.weight, (parent, 0)))
     if moves.makespan:

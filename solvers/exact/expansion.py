@@ -6,9 +6,10 @@ import numpy as np
 
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Floats, Ints
+from ..kernels.vectors import bits, lowest_bit, maximum
 from .arcs import Singles
 from .labels import NONE, ROUND_DOWN, Buckets, Layer, admit, bit, link, new_buckets, waiting_after
-from .lanes import WIDTH, as_float32, bits, larger, load, lowest_bit, store
+from .lanes import WIDTH, as_float32, load, store
 from .meter import SLICE
 from .moves import Moves, Ticks, try_each_order
 from .tables import Tables, charge_waiting, cost_to_come, costs_after
@@ -139,7 +140,7 @@ def _not_ruled_out(
     hopeful = np.uint64(0)
     for first in range(0, moves.orders, WIDTH):
         lateness = load(bench.ends, (len(moves.machine), first)) - load(moves.due, (first,))
-        own = as_float32(larger(lateness, 0)) * as_float32(load(moves.weight, (first,)))
+        own = as_float32(maximum(lateness, 0)) * as_float32(load(moves.weight, (first,)))
         rest = costs_after(tables, table, position, bench.fronts, first, bench.charges)
         hopeful |= bits(own * ROUND_DOWN + rest <= room / ROUND_DOWN) << np.uint64(first)
     return hopeful

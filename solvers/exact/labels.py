@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from ..kernels.jit import inlined
 from ..kernels.shop import Floats, Ints
+from ..kernels.vectors import bits, maximum, minimum, select
 from .arcs import Singles
-from .lanes import WIDTH, bits, larger, load, smaller, spread, store, where
+from .lanes import WIDTH, load, spread, store
 from .moves import Moves, Ticks
 
 MAX_ORDERS = 64  # a set of orders is one word
@@ -114,15 +115,15 @@ def admit(
         behind = ahead = zero
         for machine in range(moves.machines):
             gap = load(blocks, (block, machine, 0)) - fronts[machine, order]
-            behind, ahead = larger(behind, gap), larger(ahead, zero - gap)
-        behind, ahead = smaller(behind, hopeless) * weight, smaller(ahead, hopeless) * weight
+            behind, ahead = maximum(behind, gap), maximum(ahead, zero - gap)
+        behind, ahead = minimum(behind, hopeless) * weight, minimum(ahead, hopeless) * weight
         for column in range(moves.machines, columns):
             alike = load(blocks, (block, column, 0)) == fronts[column, order]
-            behind, ahead = where(alike, behind, moves.huge), where(alike, ahead, moves.huge + 1)
+            behind, ahead = select(alike, behind, moves.huge), select(alike, ahead, moves.huge + 1)
         costs = load(blocks, (block, columns, 0))
         if bits(behind <= zero + cost - costs):
             return
-        store(blocks, (block, columns, 0), where(ahead <= costs - cost, zero + moves.huge, costs))
+        store(blocks, (block, columns, 0), select(ahead <= costs - cost, zero + moves.huge, costs))
     block, lane = size // WIDTH, size % WIDTH
     if lane == 0:
         store(blocks, (block, columns, 0), zero + moves.huge)

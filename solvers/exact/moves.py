@@ -7,7 +7,8 @@ from numpy.typing import NDArray
 
 from ..kernels.jit import inlined
 from ..kernels.shop import SKIP, Ints, Shop
-from .lanes import WIDTH, larger, load, spread, store, where
+from ..kernels.vectors import maximum, select
+from .lanes import WIDTH, load, spread, store
 
 #: 32-bit integers where every time and cost fits, else 64-bit.
 Ticks = NDArray[np.signedinteger[Any]]
@@ -86,18 +87,18 @@ def try_each_order(moves: Moves, front: Ticks, last: int, fronts: Ticks, ends: T
             store(fronts, (machine, lane), spread(front[machine]))
         for extra in range(len(moves.visitors)):
             visitor, column = load(moves.visitors, (extra, lane)), moves.machines + extra
-            store(fronts, (column, lane), where(visitor == -1, spread(front[column]), visitor))
+            store(fronts, (column, lane), select(visitor == -1, spread(front[column]), visitor))
         release = completion = load(moves.release, (lane,))
         for k in range(operations):
             column = moves.previous_column[k]
             previous = last if column < 0 else front[column]
             free = load(fronts, (moves.machine[k], lane))
-            start = larger(release, free + load(moves.changeovers, (previous, k, lane)))
+            start = maximum(release, free + load(moves.changeovers, (previous, k, lane)))
             for arc in range(moves.after_start[k], moves.after_start[k + 1]):
-                start = larger(start, load(ends, (moves.after[arc], lane)))
+                start = maximum(start, load(ends, (moves.after[arc], lane)))
             end = start + load(moves.times, (k, lane))
             store(ends, (k, lane), end)
-            free = larger(free, end + load(moves.skips, (k, lane)))
+            free = maximum(free, end + load(moves.skips, (k, lane)))
             store(fronts, (moves.machine[k], lane), free)
-            completion = larger(completion, end)
+            completion = maximum(completion, end)
         store(ends, (operations, lane), completion)

@@ -10,18 +10,10 @@ import numpy as np
 
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Floats
+from ..kernels.vectors import Lanes, maximum, minimum, select
 from .arcs import Arcs, Singles
 from .grid import PAD, Grid, Window, lay_out, new_grid, pad, padded, shift_of
-from .lanes import (
-    WIDTH,
-    Lanes,
-    larger,
-    load,
-    smaller,
-    spread,
-    store,
-    where,
-)
+from .lanes import WIDTH, load, spread, store
 from .meter import Meter
 from .tables import Tables
 
@@ -133,8 +125,8 @@ def _shift_below(row: Singles, whole: int, fraction: np.float32, price: float, t
         at = padded(node + whole, nodes)
         left, right = load(row, (at,)), load(row, (at + 1,))
         rise = right - left
-        bend = larger(rise - (left - load(row, (at - 1,))), load(row, (at + 2,)) - right - rise)
-        store(to, (node,), left + rise * fraction - larger(bend, 0) * sag - price)
+        bend = maximum(rise - (left - load(row, (at - 1,))), load(row, (at + 2,)) - right - rise)
+        store(to, (node,), left + rise * fraction - maximum(bend, 0) * sag - price)
 
 
 @inlined
@@ -158,10 +150,10 @@ def _cheapest_next(
         for order in range(len(lateness)):
             if order != last and order != before:
                 late, rate = time + lateness[order], shifted[order, nodes]
-                a = smaller(a, _with_tardiness(shifted, order, node, late, rate))
-                b = smaller(b, _with_tardiness(shifted, order, node + 8, late + 8, rate))
-                c = smaller(c, _with_tardiness(shifted, order, node + 16, late + 16, rate))
-                d = smaller(d, _with_tardiness(shifted, order, node + 24, late + 24, rate))
+                a = minimum(a, _with_tardiness(shifted, order, node, late, rate))
+                b = minimum(b, _with_tardiness(shifted, order, node + 8, late + 8, rate))
+                c = minimum(c, _with_tardiness(shifted, order, node + 16, late + 16, rate))
+                d = minimum(d, _with_tardiness(shifted, order, node + 24, late + 24, rate))
         store(row, (PAD + node,), a)
         store(row, (PAD + node + 8,), b)
         store(row, (PAD + node + 16,), c)
@@ -171,4 +163,4 @@ def _cheapest_next(
 
 @inlined
 def _with_tardiness(shifted: Singles, order: int, node: int, late: Lanes, rate: float) -> Lanes:
-    return load(shifted, (order, node)) + where(spread(np.float32(1)) <= late, late * rate, 0)
+    return load(shifted, (order, node)) + select(spread(np.float32(1)) <= late, late * rate, 0)

@@ -6,21 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..kernels.jit import inlined
+from ..kernels.vectors import Lanes, bits, highest, lowest_bit, maximum, minimum
 from .arcs import Singles
-from .lanes import (
-    WIDTH,
-    Lanes,
-    as_float32,
-    bits,
-    highest,
-    interpolate,
-    larger,
-    load,
-    lowest_bit,
-    smaller,
-    spread,
-    store,
-)
+from .lanes import WIDTH, as_float32, interpolate, load, spread, store
 from .moves import Ticks
 
 
@@ -82,7 +70,7 @@ def cost_to_come(
         time = load(tables.origin, (position, first)) * -1
         for machine in range(len(tables.blend)):
             time = time + load(tables.blend, (machine, first)) * front[machine]
-        nodes = smaller(larger(time, 0), load(tables.last_node, (first,)))
+        nodes = minimum(maximum(time, 0), load(tables.last_node, (first,)))
         values = interpolate(
             tables.values, (position, last, 0, 0), load(tables.by_table, (first,)), nodes
         ) + load(charges, (first,))
@@ -100,7 +88,7 @@ def costs_after(
     time = spread(-tables.origin[position, table])
     for machine in range(len(tables.blend)):
         time = time + as_float32(load(fronts, (machine, first))) * tables.blend[machine, table]
-    nodes = smaller(larger(time, 0), tables.last_node[table])
+    nodes = minimum(maximum(time, 0), tables.last_node[table])
     values = interpolate(
         tables.values, (position, 0, table, 0), load(tables.by_last, (first,)), nodes
     )

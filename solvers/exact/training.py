@@ -11,9 +11,10 @@ from numpy.typing import NDArray
 
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Floats, Ints
+from ..kernels.vectors import maximum, minimum, select
 from .arcs import Arcs, Singles
 from .grid import PAD, Grid, Window, lay_out, new_grid, pad, padded, shift_of
-from .lanes import TAGS, WIDTH, larger, load, smaller, spread, store, tagged, tags, where
+from .lanes import TAGS, WIDTH, load, spread, store, tagged, tags
 from .meter import Meter
 
 _NODES = 32
@@ -119,11 +120,11 @@ def _sketch_row(
             at = padded(node + sketch.whole[order], nodes)
             left, right = load(ahead, (order, 0, at)), load(ahead, (order, 0, at + 1))
             # A path may not turn straight back to `last`.
-            left = where(tags(left) == last, load(ahead, (order, 1, at)), left)
-            right = where(tags(right) == last, load(ahead, (order, 1, at + 1)), right)
-            cost = larger(time + terms[order, 1], 0) * terms[order, 2] - terms[order, 3]
+            left = select(tags(left) == last, load(ahead, (order, 1, at)), left)
+            right = select(tags(right) == last, load(ahead, (order, 1, at + 1)), right)
+            cost = maximum(time + terms[order, 1], 0) * terms[order, 2] - terms[order, 3]
             value = tagged(cost + left + (right - left) * terms[order, 0], order)
-            best, second = smaller(best, value), smaller(second, larger(best, value))
+            best, second = minimum(best, value), minimum(second, maximum(best, value))
         store(row, (0, PAD + node), best)
         store(row, (1, PAD + node), second)
     pad(row[0])

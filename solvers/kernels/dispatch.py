@@ -11,6 +11,16 @@ SLACK, CRITICAL_RATIO, MODIFIED_DUE_DATE, APPARENT_COST = range(4)
 
 
 @inlined
+def _first_free(shop: Shop, front: Ints) -> int:
+    """When the first of the machines that have had work is free."""
+    first = 0
+    for free in front[: shop.machines]:
+        if free and (free < first or not first):
+            first = free
+    return first
+
+
+@inlined
 def _changeover_time(shop: Shop, front: Ints, order: int) -> int:
     total = 0
     for k in range(len(shop.machine)):
@@ -33,9 +43,7 @@ def dispatch(
     if first == 0:
         clear_front(shop, front)
     for position in range(first, stop):
-        now = front[0]
-        for machine in range(shop.machines):
-            now = min(now, front[machine]) if now and front[machine] else now + front[machine]
+        now = _first_free(shop, front)
         chosen, least = position, np.inf
         for candidate in range(position, len(sequence)):
             order = sequence[candidate]

@@ -13,7 +13,7 @@ from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-import numba.typed
+import numba.typed  # a kernel's first call would import this and numpy.ma on a run's time
 import numpy.ma  # noqa: F401
 import platformdirs
 from numba.core import event
@@ -51,9 +51,8 @@ def by_type(versions: dict[type, Any], inline: bool = False) -> Any:
     def choose(*args: Any) -> Any:
         return versions[args[0].instance_class]
 
-    overload(chosen, jit_options={"_nrt": False, "forceinline": inline, **_COMMON}, strict=False)(
-        choose
-    )
+    options = {"_nrt": False, "forceinline": inline, **_COMMON}
+    overload(chosen, jit_options=options, strict=False)(choose)
     chosen.__module__ = sys._getframe(1).f_globals["__name__"]  # for `_source_digest`
     return chosen
 
@@ -77,8 +76,9 @@ def _compiled(function: Function, **options: bool) -> Function:
     finally:
         numba.config.CACHE_DIR = users_folder
     # A first call spends milliseconds on typing and plug-ins before Numba's events say anything.
-    if hasattr(dispatcher, "_compile_for_args"):
-        dispatcher._compile_for_args = clock.paused()(dispatcher._compile_for_args)
+    for step in ("typeof_pyval", "_compile_for_args"):
+        if hasattr(dispatcher, step):
+            setattr(dispatcher, step, clock.paused()(getattr(dispatcher, step)))
     return cast(Function, dispatcher)
 
 

@@ -21,7 +21,7 @@ class PyJobShop(Solver, frozen=True):
     default_threads: ClassVar[int] = 2
 
     #: It is stopped, and its best result kept, when it takes more than this.
-    memory_mb: Annotated[int, Meta(ge=1)] = 2048
+    memory: Annotated[int, Meta(ge=1)] = 2048
 
     def __post_init__(self) -> None:
         if importlib.util.find_spec("pyjobshop") is None:
@@ -37,7 +37,7 @@ class PyJobShop(Solver, frozen=True):
     def search(self, run: Run) -> None:
         _check_expressible(run.instance)
         if run.within_budget():
-            delegate(run, f"{__package__}.model", None, self.memory_mb)
+            delegate(run, f"{__package__}.model", None, self.memory)
 
 
 def _check_expressible(instance: Instance) -> None:

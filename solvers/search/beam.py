@@ -4,19 +4,9 @@ import numpy as np
 
 from shopbench.instances.generators.stream import Stream
 
-from ..kernels.beam import (
-    ABSENT,
-    PROGRESS,
-    RANKS,
-    Beam,
-    Floats32,
-    Guide,
-    Ranked,
-    finish,
-    plant,
-    sweep,
-)
+from ..kernels.beam import finish, plant, sweep
 from ..kernels.lanes import WIDTH
+from ..kernels.nodes import ABSENT, PROGRESS, RANKS, Beam, Floats32, Guide, Ranked
 from ..kernels.shop import SKIP, Ints, Shop
 from ..kernels.timing import front_size
 
@@ -33,9 +23,9 @@ def changeover_count(shop: Shop) -> int:
 
 
 def widest_beam(shop: Shop) -> int:
-    """The most nodes a level may have. Zero if the changeovers would not fit."""
+    """The most nodes a level may have. Zero if there is no choice, or no room for changeovers."""
     count, operations = len(shop.due), len(shop.machine)
-    if changeover_count(shop) > _MOST_CHANGEOVERS:
+    if count < 2 or changeover_count(shop) > _MOST_CHANGEOVERS:
         return 0
     node_bytes = 5 * count + 16 * front_size(shop) + 100
     return min(_MOST_BYTES // node_bytes, _MOST_OPERATIONS // (operations + 10))
@@ -73,6 +63,8 @@ class BeamSearch:
     def best(self) -> Ints:
         """The cheapest sequence, once no level is left."""
         stop, nodes = self._progress["stop"], np.arange(self._progress["nodes"])
+        if not len(nodes):  # the estimates overflowed
+            return self._sequence
         if stop < len(self._sequence):
             nodes = np.argsort(self._beam.estimates[nodes], kind="stable")[:_FINALISTS]
             finish(self._shop, self._beam, self._sequence, stop, nodes)

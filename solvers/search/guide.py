@@ -11,8 +11,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernels.beam import Guide
 from ..kernels.lanes import WIDTH
+from ..kernels.nodes import Guide
 from ..kernels.prices import clear_market, pressures
 from ..kernels.shop import Floats, Ints, Shop
 from ..kernels.timing import front_size

@@ -79,8 +79,8 @@ def test_ctrl_c_is_an_interruption_and_python_keeps_its_handler(on_job):
 
 
 def test_it_is_stopped_at_its_memory_limit_with_a_result(caplog):
-    assert solve(HARD, "cpsat:memory_mb=20").status == "feasible"
-    assert "stopped at its limit of memory_mb=20" in caplog.text
+    assert solve(HARD, "cpsat:memory=20").status == "feasible"
+    assert "stopped at its limit of memory=20" in caplog.text
 
 
 def test_a_model_that_cannot_fit_is_not_built(on_job, caplog):

@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 from shopbench.instances import generate
+from shopbench.instances.build import build
+from shopbench.instances.draft import draft_of
 from shopbench.solvers import Budget, Run, solve
 from shopbench.solvers.kernels.portable import dice_for
 from shopbench.solvers.kernels.shop import shop_of
@@ -164,3 +166,14 @@ def test_a_population_keeps_the_best_of_sequences_that_are_alike():
     assert [member.cost for member in population.members] == [9]
     population.add(sequence[::-1], 12)
     assert [member.cost for member in population.members] == [9, 12]
+
+
+@pytest.mark.filterwarnings("error")
+def test_the_portfolio_copes_with_few_orders_and_extreme_numbers():
+    for seed in range(30):
+        draft = draft_of(random_instance(seed, orders=1 + seed % 5, huge=False, decimals=False))
+        draft.orders[0].release = 10**17 * (seed % 2)
+        instance = build(draft)
+        run, shop, _ = setting(instance)
+        Portfolio(run, shop).advance(30)
+        assert run.cost == enumerated_optimum(instance), seed
