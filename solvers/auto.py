@@ -46,7 +46,7 @@ def _search_and_prove(run: Run, shop: Shop, effort: float) -> None:
     count, search = len(shop.due), Portfolio(run, shop)
     run.count()
     budget = min(effort, 1000 * run.remaining)  # in milliseconds, roughly
-    usual_proof = 2 ** min(count / 2, 40) / 4
+    usual_proof = 2 ** min(count / 2, 40) * (2 if shop.makespan else 0.25)
     if usual_proof <= 2 * budget:
         search.advance(math.ceil(min(usual_proof / 8, budget / 3)), counted=True)
         work = None if effort == math.inf else int(effort - (run.iterations or 0)) // 2

@@ -61,7 +61,7 @@ def _lines(item: Item) -> Iterator[str]:
 def _values(parameter: Parameter) -> str:
     """The default, then any other choices."""
     if parameter.default is None:
-        return "..."
+        return "unset"
     others = [choice for choice in parameter.choices if choice != parameter.default]
     return "|".join(str(value).lower() for value in [parameter.default, *others])
 

@@ -83,13 +83,13 @@ def _as_they_end(client: Any, jobs: Sequence[Job], limits: Limits) -> Iterator[t
 
 def _submitted(client: Any, jobs: Sequence[Job], limits: Limits) -> Iterator[tuple[Job, Any]]:
     """An instance is sent once, as a task: unlike scattered data, that outlives a worker."""
-    session = uuid.uuid4().hex
+    command = uuid.uuid4().hex
     for number, (case, own) in enumerate(itertools.groupby(jobs, lambda job: job.case)):
         with warnings.catch_warnings(action="ignore"):  # Dask would rather have it scattered
-            sent = client.submit(_itself, case, key=f"instance-{session}{number}")
+            sent = client.submit(_itself, case, key=f"instance-{command}{number}")
         for job in own:
-            task = Task(session, job.solver, job.seed, job.budget, job.threads, limits)
-            yield job, client.submit(run_task, sent, task, key=f"run-{session}{job.key}")
+            task = Task(command, job.solver, job.seed, job.budget, job.threads, limits)
+            yield job, client.submit(run_task, sent, task, key=f"run-{command}{job.key}")
 
 
 def _itself(case: Case) -> Case:

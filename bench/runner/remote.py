@@ -21,7 +21,7 @@ _LINGER_SECONDS = 1.5  # nobody says when a command is over, so an idle worker e
 class Task:
     """A job but for its instance."""
 
-    session: str  # a worker serves one command only, which has one version of each solver
+    command: str  # a worker serves one command only, which has one version of each solver
     solver: Entrant
     seed: int
     budget: Budget
@@ -32,8 +32,8 @@ class Task:
 class _Berth:
     """A worker, and a folder for the solvers that are sent to it."""
 
-    def __init__(self, session: str, memory_limit: float) -> None:
-        self.session = session
+    def __init__(self, command: str, memory_limit: float) -> None:
+        self.command = command
         self.notes: list[Note] = []
         self.worker = Worker(memory_limit, self.notes.append)
         self._folder = tempfile.TemporaryDirectory(prefix="shopbench-")
@@ -61,7 +61,7 @@ def run_task(case: Case, task: Task) -> tuple[Outcome, Machine, list[Note]]:
     from distributed import Reschedule, get_worker
 
     memory_limit = task.limits.memory or default_limit(get_worker().state.nthreads)
-    berth = _take(task.session) or _Berth(task.session, memory_limit)
+    berth = _take(task.command) or _Berth(task.command, memory_limit)
     job = Job(case, berth.local(task.solver), task.seed, task.budget, task.threads)
     berth.worker.send(Solve(job, task.limits.deadline))
     while not isinstance(answer := berth.worker.poll(POLL_SECONDS), Finished):
@@ -82,10 +82,10 @@ def _is_unwanted() -> bool:
     return marked or host.status.name in ("closing", "closed")
 
 
-def _take(session: str) -> _Berth | None:
+def _take(command: str) -> _Berth | None:
     with _lock:
         berth = next(
-            (berth for berth in _idle if berth.session == session and berth.worker.alive), None
+            (berth for berth in _idle if berth.command == command and berth.worker.alive), None
         )
         if berth:
             _idle.pop(berth).cancel()
