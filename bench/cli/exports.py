@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from shopbench.instances import InputError
-from shopbench.instances.formats.timetable import check_schedule_path, save_schedule
 from shopbench.solvers import Result
 
 _GANTT = (".svg", ".png", ".html", ".htm")
@@ -22,6 +21,8 @@ class Exports:
         if self.gantt and self.gantt.suffix.lower() not in _GANTT:
             raise InputError(f"{self.gantt}: a Gantt chart is written as .svg, .png or .html")
         if self.timetable:
+            from shopbench.instances.formats.timetable import check_schedule_path
+
             check_schedule_path(self.timetable)
         for path in filter(None, (self.gantt, self.timetable)):
             self._check(path)
@@ -32,6 +33,8 @@ class Exports:
             return
         try:
             if self.timetable:
+                from shopbench.instances.formats.timetable import save_schedule
+
                 save_schedule(result.instance, result.schedule, self.timetable, self.start)
         finally:
             if self.gantt:

@@ -6,6 +6,7 @@ files are compiled into it. So each kernel's cache folder is named after all the
 
 import functools
 import hashlib
+import importlib
 import os
 import sys
 from collections.abc import Callable
@@ -96,6 +97,20 @@ def _source_digest(module_name: str) -> str:
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
 
 
+def _load_numba_without_blas() -> None:
+    """Spare each start the import of scipy.linalg, a fifth of a second.
+
+    Numba imports it only to learn whether np.correlate may use BLAS, and has a loop for when not.
+    """
+    probe = "scipy.linalg.cython_blas"
+    if probe not in sys.modules:
+        sys.modules[probe] = cast(Any, None)  # makes importing it fail
+        try:
+            importlib.import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[probe]
+
+
 class _PauseClock(event.Listener):  # type: ignore[misc]
     def on_start(self, _: object) -> None:
         clock.pause()
@@ -116,5 +131,6 @@ class _Announce(event.Listener):  # type: ignore[misc]
         pass
 
 
+_load_numba_without_blas()
 event.register("numba:compiler_lock", _PauseClock())
 event.register("numba:compile", _Announce())
