@@ -6,6 +6,7 @@ from collections.abc import Iterable, Sequence
 from typing import get_args
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .draft import Draft, OperationDraft, OrderDraft, TableDraft
 from .errors import InputError, located, suggestion
@@ -18,47 +19,33 @@ MAX_OPERATIONS = 100
 
 def build(draft: Draft) -> Instance:
     """Raise InputError, naming the place and the cause, unless the draft is a valid instance."""
-    objective_named(draft.objective)
+    objective = objective_named(draft.objective)
     check_size(len(draft.orders), len(draft.operations))
     _check_names("order", (order.name for order in draft.orders))
     operations = _operations(draft)
 
     columns = _order_columns(draft)
-    indices = []
+    indices = {}
     for name, table in draft.changeovers.items():
         with located(f"changeovers {name!r}"):
-            indices.append(_table_index(table, draft.orders))
+            _check_shape(table, len(draft.orders))
+            indices[name] = _table_index(table, draft.orders)
         columns += _table_columns(name, table, draft.orders)
-    (times, dues, releases, *table_ticks), time_scale = scale(columns)
+    (times, dues, releases, *changeovers), time_scale = scale(columns)
     (weights,), weight_scale = scale([_order_column(draft.orders, "weight")])
 
     rows = times.reshape(len(draft.orders), -1).tolist()
-    orders = tuple(
-        Order(
-            order.name,
-            tuple(None if given is None else t for given, t in zip(order.times, row, strict=True)),
-            None if order.due is None else int(due),
-            int(weight),
-            int(release),
-            order.family,
-        )
-        for order, row, due, weight, release in zip(
-            draft.orders, rows, dues, weights, releases, strict=True
-        )
-    )
-    tables = {}
-    for (name, table), index, matrix, initial in zip(
-        draft.changeovers.items(), indices, table_ticks[::2], table_ticks[1::2], strict=True
-    ):
-        matrix.flags.writeable = initial.flags.writeable = False
-        families = None if table.families is None else tuple(table.families)
-        tables[name] = ChangeoverTable(matrix.reshape(len(initial), -1), initial, families, index)
+    orders = map(_order, draft.orders, rows, dues.tolist(), weights.tolist(), releases.tolist())
+    tables = {
+        name: _table(draft.changeovers[name], indices[name], matrix, initial)
+        for name, matrix, initial in zip(indices, changeovers[::2], changeovers[1::2], strict=True)
+    }
     instance = Instance(
         draft.name,
-        draft.objective,
+        objective,
         draft.time_unit,
         operations,
-        orders,
+        tuple(orders),
         tables,
         time_scale,
         weight_scale,
@@ -151,11 +138,14 @@ def _order_column(orders: Sequence[OrderDraft], key: str) -> Column:
     return Column(values, lambda i: f"order {orders[i].name!r}, {key}")
 
 
-def _table_index(table: TableDraft, orders: Sequence[OrderDraft]) -> tuple[int, ...]:
-    """Check the table's shape, and return each order's row in it."""
-    size, what = (
-        (len(orders), "orders") if table.families is None else (len(table.families), "families")
-    )
+def _order(draft: OrderDraft, times: list[int], due: int, weight: int, release: int) -> Order:
+    visits = (None if given is None else t for given, t in zip(draft.times, times, strict=True))
+    given_due = None if draft.due is None else due
+    return Order(draft.name, tuple(visits), given_due, weight, release, draft.family)
+
+
+def _check_shape(table: TableDraft, orders: int) -> None:
+    size, what = (orders, "orders") if table.families is None else (len(table.families), "families")
     if len(table.matrix) != size:
         raise InputError(f"the matrix has {len(table.matrix)} rows for {size} {what}")
     for number, row in enumerate(table.matrix, 1):
@@ -163,8 +153,12 @@ def _table_index(table: TableDraft, orders: Sequence[OrderDraft]) -> tuple[int, 
             raise InputError(f"matrix row {number} has {len(row)} values for {size} {what}")
     if table.initial is not None and len(table.initial) != size:
         raise InputError(f"initial has {len(table.initial)} values for {size} {what}")
+
+
+def _table_index(table: TableDraft, orders: Sequence[OrderDraft]) -> tuple[int, ...]:
+    """Each order's row in the table."""
     if table.families is None:
-        return tuple(range(size))
+        return tuple(range(len(orders)))
     _check_names("family", table.families)
     rows = {family: row for row, family in enumerate(table.families)}
     for order in orders:
@@ -193,6 +187,14 @@ def _table_columns(name: str, table: TableDraft, orders: Sequence[OrderDraft]) -
             lambda i: f"{place}, initial of {labels[i]!r}",
         ),
     ]
+
+
+def _table(
+    draft: TableDraft, index: tuple[int, ...], flat: NDArray[np.int64], initial: NDArray[np.int64]
+) -> ChangeoverTable:
+    flat.flags.writeable = initial.flags.writeable = False
+    families = None if draft.families is None else tuple(draft.families)
+    return ChangeoverTable(flat.reshape(len(initial), -1), initial, families, index)
 
 
 def _check_range(instance: Instance) -> None:

@@ -38,6 +38,15 @@ def located(place: object) -> Iterator[None]:
 
 
 @contextmanager
+def file_errors(path: object) -> Iterator[None]:
+    """Turn a failure of the file system inside into an InputError."""
+    try:
+        yield
+    except OSError as error:
+        raise InputError(f"{error.filename or path}: {error.strerror or error}") from None
+
+
+@contextmanager
 def notes_about(place: object) -> Iterator[list[logging.LogRecord]]:
     """Hold back what is logged inside, and log it behind `place` only if all goes well.
 

@@ -6,10 +6,12 @@ from pathlib import Path
 
 from . import library
 from .bundled import bundled_names
-from .errors import InputError
+from .errors import InputError, file_errors
 from .formats import registry
+from .formats.base import REFERENCES
 from .model import Instance
-from .reading import Reader, file_errors, note_if_shadowed
+from .names import note_if_shadowed
+from .reading import Reader
 from .references import Reference
 
 __all__ = ["bundled_names", "load", "load_all", "references_beside", "save"]
@@ -49,26 +51,16 @@ def load_all(
 
 
 def references_beside(target: str | Path, instances: Iterable[Instance]) -> dict[str, Reference]:
-    """By fingerprint, the values in a `references.csv` beside the instances.
-
-    `instances` were loaded from `target`. Each is looked up by its file's name, then by its own.
-    """
-    origins = [(instance, Path(instance.origin)) for instance in instances if instance.origin]
-    is_inside = any(origin.parent == Path(target) for _, origin in origins)
-    path = (Path(target) if is_inside else Path(target).parent) / "references.csv"
-    if not origins or not path.is_file():
+    """By fingerprint, the values in a `references.csv` beside instances loaded from `target`."""
+    from_files = [instance for instance in instances if instance.origin]
+    is_inside = any(Path(str(instance.origin)).parent == Path(target) for instance in from_files)
+    path = (Path(target) if is_inside else Path(target).parent) / REFERENCES
+    if not from_files or not path.is_file():
         return {}
-    from .formats.reference_list import read_references
+    from .formats.reference_list import listed_references
 
     with file_errors(path):
-        listed = read_references(path)
-    found = {}
-    for instance, origin in origins:
-        file, mark, number = origin.name.rpartition("#")
-        stem = Path(file).stem + mark + number if mark and number.isdecimal() else origin.stem
-        if name := next((n for n in (origin.name, stem, instance.name) if n in listed), None):
-            found[instance.fingerprint] = listed[name]
-    return found
+        return listed_references(path, from_files)
 
 
 def save(instance: Instance, path: str | Path) -> None:
@@ -76,7 +68,7 @@ def save(instance: Instance, path: str | Path) -> None:
     target = Path(path)
     with file_errors(path):
         if not target.suffix or str(path).endswith("/"):
-            from .formats.delimited import write_folder
+            from .formats.delimited.writing import write_folder
 
             return write_folder(instance, target)
         chosen = registry.format_by_suffix(target)

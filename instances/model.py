@@ -10,7 +10,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, suggestion
+from .errors import InputError, listing, suggestion
 from .scaling import Number, unscale
 
 Objective = Literal["weighted_tardiness", "makespan"]
@@ -136,8 +136,7 @@ class Instance:
                 raise InputError(f"sequence: order {name!r} appears twice")
             seen.add(name)
         if missing := [name for name in positions if name not in seen]:
-            more = f" and {len(missing) - 1} more" if len(missing) > 1 else ""
-            raise InputError(f"sequence: it leaves out order {missing[0]!r}{more}")
+            raise InputError(f"sequence: it leaves out order {listing(map(repr, missing))}")
         return tuple(positions[name] for name in names)
 
     @cached_property

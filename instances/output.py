@@ -11,7 +11,15 @@ import numpy as np
 
 from .errors import UNPRINTABLE, InputError, printable
 
-__all__ = ["atomic_write", "from_spreadsheet_text", "printable", "spreadsheet_text", "to_json"]
+__all__ = [
+    "atomic_write",
+    "check_writable",
+    "from_spreadsheet_text",
+    "printable",
+    "scratch_beside",
+    "spreadsheet_text",
+    "to_json",
+]
 
 _FORMULA = re.compile(r"'*(?:\s*[=+\-@]|[\t\r])")
 
@@ -28,9 +36,25 @@ def atomic_write(path: str | Path, content: bytes | str) -> None:
         raise InputError(f"{path}: cannot write it: {error.strerror or error}") from None
 
 
+def check_writable(path: Path) -> None:
+    """Lets a caller refuse the path before it spends time on the content."""
+    if path.is_dir():
+        raise InputError(f"{path}: it is a folder")
+    folder = next(parent for parent in path.resolve().parents if parent.exists())
+    if not folder.is_dir():
+        raise InputError(f"{path}: cannot write it: {folder} is not a folder")
+    if not os.access(folder, os.W_OK | os.X_OK):
+        raise InputError(f"{path}: cannot write it: {folder} is read-only")
+
+
+def scratch_beside(path: Path) -> Path:
+    """A hidden, unused name on the same file system, from where renaming is atomic."""
+    return path.with_name(f".{secrets.token_hex(6)}.tmp")
+
+
 def _replace(target: Path, data: bytes) -> None:
     target.parent.mkdir(parents=True, exist_ok=True)
-    scratch = target.with_name(f".{secrets.token_hex(6)}.tmp")
+    scratch = scratch_beside(target)
     try:
         with scratch.open("xb") as file:
             file.write(data)

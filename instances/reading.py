@@ -1,57 +1,49 @@
 """Read the files and folders that a name stands for, with the user's options."""
 
 import re
-from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from pathlib import Path
+from typing import Self
 
-from . import library
 from .build import build, objective_named
-from .bundled import bundled_instance, bundled_names
+from .bundled import bundled_instance
 from .draft import Draft, draft_of
-from .errors import InputError, listing, log, notes_about, suggestion
+from .errors import InputError, file_errors, listing, log, notes_about
 from .formats import registry
-from .formats.base import Format, Source, check_bytes
-from .model import Instance
-
-_NUMBERED = re.compile(r"(.+)#(-?\d{1,9})", re.DOTALL)
-
-
-@contextmanager
-def file_errors(path: object) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise InputError(f"{error.filename or path}: {error.strerror or error}") from None
-
-
-def note_if_shadowed(name: str) -> None:
-    """A bundled name means the same in every folder."""
-    if Path(name).exists():
-        log.warning(f"{name} is the bundled one; for the file or folder here, write ./{name}")
+from .formats.base import Format, Source, check_bytes, members_of
+from .model import Instance, Objective
+from .names import note_if_shadowed, path_and_number
 
 
 @dataclass(frozen=True)
 class Reader:
+    """The options --format, --objective and --start, ready for any number of files."""
+
     format: Format | None
-    options: Source
+    objective: Objective | None
+    start: datetime | None
 
     @classmethod
-    def of(cls, format: str | None, objective: str | None, start: str | date | None) -> "Reader":
-        wanted = objective_named(objective.replace("-", "_")) if objective else None
-        chosen = registry.format_named(format) if format else None
-        return cls(chosen, Source(Path(), wanted, _moment(start) if start else None))
+    def of(cls, format: str | None, objective: str | None, start: str | date | None) -> Self:
+        return cls(
+            registry.format_named(format) if format else None,
+            objective_named(objective.replace("-", "_")) if objective else None,
+            _moment(start) if start else None,
+        )
+
+    def _source(self, path: Path) -> Source:
+        return Source(path, self.objective, self.start)
 
     def instances(self, name: str, only_one: bool) -> list[Instance]:
         if bundled := bundled_instance(name):
             note_if_shadowed(name)
             return [self.retargeted(bundled)]
         with file_errors(name):
-            path, number = _split(name)
+            path, number = path_and_number(name)
             with notes_about(path):
-                source = replace(self.options, path=path)
+                source = self._source(path)
                 chosen = (
                     self.format
                     or registry.format_by_content(source)
@@ -78,24 +70,21 @@ class Reader:
 
     def retargeted(self, instance: Instance) -> Instance:
         """With the objective that was asked for. That is another problem, so it has no origin."""
-        objective = self.options.objective
-        if objective is None or objective == instance.objective:
+        if self.objective is None or self.objective == instance.objective:
             return instance
-        if objective != "makespan" and all(order.due is None for order in instance.orders):
+        if self.objective != "makespan" and all(order.due is None for order in instance.orders):
             log.warning(f"{instance.name!r} has no due dates, so no sequence has any tardiness")
-        return build(replace(draft_of(instance), objective=objective))
+        return build(replace(draft_of(instance), objective=self.objective))
 
     def is_plan(self, folder: Path) -> bool:
         """Whether the folder's CSV files are the sheets of one instance."""
-        from .formats.delimited import holds_plan
+        from .formats.delimited.folder import holds_plan
 
-        return holds_plan(replace(self.options, path=folder))
+        return holds_plan(self._source(folder))
 
     def folder(self, folder: Path) -> list[Instance]:
         instances, ignored = [], []
-        for path in sorted(folder.iterdir(), key=_naturally):
-            if path.name.startswith((".", "~$")) or path.name.lower() == "references.csv":
-                continue
+        for path in sorted(members_of(folder), key=_naturally):
             found = self._member(path)
             instances += found
             ignored += [] if found else [path.name + "/" * path.is_dir()]
@@ -111,29 +100,14 @@ class Reader:
         if not (self.is_plan(path) if path.is_dir() else path.is_file()):
             return []
         with notes_about(path) as notes:
-            source = replace(self.options, path=path)
+            source = self._source(path)
             if chosen := registry.format_by_content(source):
                 return self._read(source, self.format or chosen, None, only_one=False)
             notes.clear()
         return []
 
 
-def _split(name: str) -> tuple[Path, int | None]:
-    """The path, and the K of FILE#K."""
-    numbered = _NUMBERED.fullmatch(name)
-    if name and Path(name).exists():
-        return Path(name), None
-    if numbered and Path(numbered[1]).exists():
-        return Path(numbered[1]), int(numbered[2])
-    if name in library.suite_names():
-        raise InputError(f"{name}: a suite of many instances; `shopbench run` takes those")
-    path = Path(numbered[1] if numbered else name)
-    beside = [str(entry) for entry in path.parent.iterdir()] if path.parent.is_dir() else []
-    hint = suggestion(str(path), [*beside[:2000], *bundled_names()], cutoff=0.7)
-    raise InputError(f"{name}: no such file or bundled instance{hint}")
-
-
-def _moment(start: str | date) -> datetime | None:
+def _moment(start: str | date) -> datetime:
     from .formats.sheets.dates import start_of
 
     return start_of(start)

@@ -90,3 +90,10 @@ def completions(instance: Instance, schedule: Schedule) -> list[int]:
     for task in tasks(instance, schedule):
         done[task.order] = max(done[task.order], task.end)
     return done
+
+
+def completions_in_turn(instance: Instance, schedule: Schedule) -> dict[int, int]:
+    """By order: in sequence, or for a free-order schedule as they complete."""
+    done = completions(instance, schedule)
+    turns = schedule.sequence or sorted(range(len(done)), key=done.__getitem__)
+    return {order: done[order] for order in turns}

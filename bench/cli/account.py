@@ -5,14 +5,15 @@ from collections.abc import Iterable, Iterator, Sequence
 from tabulate import tabulate
 
 from shopbench.instances import Instance, Schedule
+from shopbench.instances.calendar import Calendar
 from shopbench.instances.output import printable
-from shopbench.instances.schedule import completions
+from shopbench.instances.schedule import completions_in_turn
 from shopbench.solvers import Result
 
 from ..standing import Standing, common_sequence_cost, edd_cost
 from ..wording import counted, percent
 from .options import CASE_NOTE
-from .sequences import joined
+from .sequences import format_sequence
 
 _STATUS = {
     "optimal": "optimal (proven)",
@@ -21,24 +22,17 @@ _STATUS = {
 }
 
 
-def account(standing: Standing, solved: bool = True) -> str:
+def account(standing: Standing, calendar: Calendar | None, solved: bool) -> str:
     """The summary comes last, where it stays in view under a long table."""
     result = standing.result
     parts = [_heading(result.instance)]
     if result.trace:
         parts.append(_trace(result))
     if result.schedule:
-        parts.append(_orders(result.instance, result.schedule))
+        parts.append(_orders(result.instance, result.schedule, calendar))
     facts = [*_outcome(standing), *_comparisons(standing), *(_effort(result) if solved else ())]
     parts.append("\n".join(f"{label:<20}{printable(text)}" for label, text in facts))
     return "\n\n".join(parts)
-
-
-def table(rows: Iterable[Sequence[object]], headers: Sequence[str], align: str) -> str:
-    """`align` has an l or an r for each column. Cells stay as they are: "007" is no number."""
-    cells = [["" if cell is None else printable(str(cell)) for cell in row] for row in rows]
-    sides = ["left" if side == "l" else "right" for side in align]
-    return tabulate(cells, headers, disable_numparse=True, colalign=sides if cells else None)
 
 
 def _heading(instance: Instance) -> str:
@@ -50,35 +44,48 @@ def _heading(instance: Instance) -> str:
 
 def _trace(result: Result) -> str:
     rows = [
-        (step["iteration"], step["objective"], step["best"], joined(step["sequence"]))
+        (step["iteration"], step["objective"], step["best"], format_sequence(step["sequence"]))
         for step in result.to_dict()["trace"]
     ]
-    return table(rows, ["iteration", "objective", "best", "sequence"], "rrrl")
+    return _table(rows, ["iteration", "objective", "best", "sequence"], "rrrl")
 
 
-def _orders(instance: Instance, schedule: Schedule) -> str:
-    done = completions(instance, schedule)
-    places = len(str(instance.time_scale)) - 1
-
-    def time(ticks: int) -> str:
+def _orders(instance: Instance, schedule: Schedule, calendar: Calendar | None) -> str:
+    def span(ticks: int) -> str:
+        """All with as many decimals, so that they line up."""
         whole, part = divmod(ticks, instance.time_scale)
+        places = len(str(instance.time_scale)) - 1
         return f"{whole}.{part:0{places}}" if places else str(whole)
 
+    def moment(ticks: int) -> str:
+        date = calendar.moment(instance.to_time(ticks)) if calendar else None
+        return f"{date:%a %Y-%m-%d %H:%M}" if date else span(ticks)
+
+    def lateness(due: int, end: int) -> list[str]:
+        return [moment(due), span(end - due) if end > due else "on time"]
+
     rows = []
-    for position in schedule.sequence or sorted(range(len(done)), key=done.__getitem__):
-        order, end = instance.orders[position], done[position]
-        due = None if order.due is None else time(order.due)
-        late = time(end - order.due) if order.due is not None and end > order.due else None
-        rows.append((order.name, time(end), due, late or (due and "on time")))
-    width = 4 if any(order.due is not None for order in instance.orders) else 2
-    headers = ["order", "completes", "due", "late by"][:width]
-    return table([row[:width] for row in rows], headers, "lrrr"[:width])
+    for position, end in completions_in_turn(instance, schedule).items():
+        name, due = instance.orders[position].name, instance.orders[position].due
+        rows.append([name, moment(end), *([] if due is None else lateness(due, end))])
+    width = max(map(len, rows))
+    rows = [row + [""] * (width - len(row)) for row in rows]
+    return _table(rows, ["order", "completes", "due", "late by"][:width], "lrrr"[:width])
+
+
+def _table(rows: Iterable[Sequence[object]], headers: Sequence[str], align: str) -> str:
+    """`align` has an l or an r for each column. Cells stay as they are: "007" is no number."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    sides = ["left" if side == "l" else "right" for side in align]
+    return tabulate(cells, headers, disable_numparse=True, colalign=sides)
 
 
 def _outcome(standing: Standing) -> Iterator[tuple[str, str]]:
     result = standing.result
     if result.schedule:
-        sequence = joined(result.sequence) if result.sequence else "each machine has its own"
+        sequence = (
+            format_sequence(result.sequence) if result.sequence else "each machine has its own"
+        )
         yield "sequence", sequence
         yield result.instance.objective.replace("_", " "), str(result.objective)
     yield "status", _STATUS[result.status]

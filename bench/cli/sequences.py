@@ -7,13 +7,13 @@ from collections.abc import Collection, Sequence
 from shopbench.instances import InputError
 
 
-def joined(names: Sequence[str]) -> str:
+def format_sequence(names: Sequence[str]) -> str:
     line = io.StringIO()
     csv.writer(line).writerow(names)
     return line.getvalue().removesuffix("\r\n")
 
 
-def parted(text: str, known: Collection[str]) -> list[str]:
+def parse_sequence(text: str, known: Collection[str]) -> list[str]:
     """Names between commas or line ends; between spaces, if there are none of those."""
     if text in known:
         return [text]

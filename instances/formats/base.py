@@ -14,6 +14,9 @@ from ..model import Instance, Objective
 from .decoding import STRAY_BYTES, encoding_of
 
 MAX_BYTES = 256 * 2**20
+#: The file of known values that may stand beside instances.
+REFERENCES = Path("references.csv")
+
 _HEAD = 2**18
 _LONGEST_LINE = 2**22
 
@@ -21,6 +24,12 @@ _LONGEST_LINE = 2**22
 def check_bytes(size: int) -> None:
     if size > MAX_BYTES:
         raise InputError(f"it holds more than the limit of {MAX_BYTES >> 20} MB, unpacked")
+
+
+def members_of(folder: Path) -> list[Path]:
+    """What may hold instances: no hidden file, no lock file of Excel's, and not the references."""
+    shown = (path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
+    return [path for path in shown if path.name.lower() != REFERENCES.name]
 
 
 @dataclass

@@ -59,8 +59,10 @@ def encoding_of(sample: bytes) -> str:
     text = codecs.getincrementaldecoder("utf-8")("replace").decode(sample)
     invalid = text.count("\ufffd")
     valid = len(text) - len(text.encode("ascii", "ignore")) - invalid
-    if invalid <= valid / 3 or even + odd > 10:  # the latter is no text at all
+    if invalid <= valid / 3:
         return "utf-8"
+    if even + odd > 10:  # no text at all, so any page will do that is quick to decode
+        return "cp1252"
     page = _code_page([word for word in _WORD.findall(sample) if not word.isascii()][:200])
     log.warning(f"not UTF-8, so read as {page}; if names look wrong, save it as UTF-8")
     return page

@@ -1,41 +1,60 @@
 """A CSV file of known values: `instance,objective[,status][,source]`."""
 
+from collections.abc import Iterable
 from decimal import Decimal
 from pathlib import Path
 from typing import get_args
 
 from ..errors import InputError, located, notes_about, suggestion
+from ..model import Instance
 from ..references import Reference, Status
 from ..scaling import Number, unscale
 from .base import Source
-from .delimited import sheet_of
-from .sheets.grid import Row, key_of
-from .sheets.numbers import Notation, is_nothing
+from .delimited.parsing import sheet_of
+from .sheets.labels import key_of
+from .sheets.numbers import is_nothing
+from .sheets.series import Notation
+from .sheets.sheet import Row
 
 
-def read_references(path: Path) -> dict[str, Reference]:
+def listed_references(path: Path, instances: Iterable[Instance]) -> dict[str, Reference]:
+    """By fingerprint, what the file lists for the instances."""
     with notes_about(path):
-        sheet = sheet_of(Source(path))
-        header, *rows = list(sheet.stream()) or [Row(1, [])]
-        columns = {key_of(header.text(index)): index for index in range(len(header.cells))}
-        if not {"instance", "objective"} <= columns.keys():
-            raise InputError("expected the headings 'instance', 'objective' and 'status'")
-        rows = [row for row in rows if not is_nothing(row.at(columns["objective"]))]
-        cells = [row.at(columns["objective"]) for row in rows]
-        series = Notation(sheet.semicolons).series(
-            "", cells, None, lambda k: f"row {rows[k].number}"
-        )
-        listed = {}
-        for row, value in zip(rows, series.values.tolist(), strict=True):
-            texts = {key: row.text(index) for key, index in columns.items()}
-            with located(f"row {row.number}"):
-                if texts["instance"] in listed:
-                    raise InputError(f"duplicate instance {texts['instance']!r}")
-                status = _status(texts.get("status", ""))
-            listed[texts["instance"]] = Reference(
-                _exact(value), status, texts.get("source") or path.name
-            )
-        return listed
+        listed = _read(path)
+    found = {}
+    for instance in instances:
+        if name := next((name for name in _names(instance) if name in listed), None):
+            found[instance.fingerprint] = listed[name]
+    return found
+
+
+def _names(instance: Instance) -> tuple[str, ...]:
+    """Its file's name, with and without the extension, and then its own."""
+    origin = Path(instance.origin or "")
+    file, mark, number = origin.name.rpartition("#")
+    stem = Path(file).stem + mark + number if mark and number.isdecimal() else origin.stem
+    return origin.name, stem, instance.name
+
+
+def _read(path: Path) -> dict[str, Reference]:
+    sheet = sheet_of(Source(path))
+    header, *rows = list(sheet.stream()) or [Row(1, [])]
+    columns = {key_of(header.text(index)): index for index in range(len(header.cells))}
+    if not {"instance", "objective"} <= columns.keys():
+        raise InputError("expected the headings 'instance', 'objective' and 'status'")
+    rows = [row for row in rows if not is_nothing(row.at(columns["objective"]))]
+    cells = [row.at(columns["objective"]) for row in rows]
+    series = Notation(sheet.semicolons).series("", cells, None, lambda k: f"row {rows[k].number}")
+    listed = {}
+    for row, value in zip(rows, series.values.tolist(), strict=True):
+        texts = {key: row.text(index) for key, index in columns.items()}
+        with located(f"row {row.number}"):
+            if texts["instance"] in listed:
+                raise InputError(f"duplicate instance {texts['instance']!r}")
+            status = _status(texts.get("status", ""))
+        source = texts.get("source") or path.name
+        listed[texts["instance"]] = Reference(_exact(value), status, source)
+    return listed
 
 
 def _exact(value: float | Decimal) -> Number:

@@ -34,10 +34,12 @@ def command(
     from ...standing import Standing, known_reference
     from ..exports import Exports
     from ..presenting import present
-    from ..sequences import parted
+    from ..sequences import parse_sequence
 
-    exports = Exports(source, gantt, schedule, start)
+    exports = Exports(source, gantt, schedule)
     instance = load(source, format=format, objective=objective, start=start)
     with located(source):
-        result = evaluate(instance, parted(sequence, {order.name for order in instance.orders}))
-    present(Standing(result, known_reference(source, instance)), exports, as_json, solved=False)
+        names = parse_sequence(sequence, {order.name for order in instance.orders})
+        result = evaluate(instance, names)
+    standing = Standing(result, known_reference(source, instance))
+    present(standing, exports, start, as_json, solved=False)

@@ -1,4 +1,4 @@
-"""shopbench generate"""
+"""`shopbench generate`."""
 
 from typing import Annotated, Any
 

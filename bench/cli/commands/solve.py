@@ -38,7 +38,7 @@ def command(
     from ..exports import Exports
     from ..presenting import present
 
-    exports = Exports(source, gantt, schedule, start)
+    exports = Exports(source, gantt, schedule)
     free_order = solver_from(solver).free_order
     instance = load(source, format=format, objective=objective, start=start)
     reference = known_reference(source, instance, free_order)
@@ -56,5 +56,5 @@ def command(
     except Interrupted as interruption:
         result, status = interruption.result, INTERRUPTED
         say(f"interrupted; {'this is the best' if result.schedule else 'no schedule'} so far")
-    present(Standing(result, reference, free_order), exports, as_json)
+    present(Standing(result, reference, free_order), exports, start, as_json)
     raise typer.Exit(status)

@@ -8,7 +8,11 @@ from datetime import date, datetime, timedelta, timezone
 from typing import NamedTuple
 
 from ...errors import InputError, located
-from .grid import Cell, key_of, text_of
+from .labels import key_of
+from .sheet import Cell, text_of
+
+#: Spreadsheets store a date as the days since this one.
+DAY_ZERO = datetime(1899, 12, 30)
 
 _MONTHS = (
     "january januar janvier enero",
@@ -85,9 +89,9 @@ def moment_of(cell: Cell, day_first: bool | None) -> datetime:
         raise InputError(f"{text!r} is not in the calendar") from None
 
 
-def start_of(given: str | date | None) -> datetime | None:
+def start_of(given: str | date) -> datetime:
     """The moment that --start names."""
-    if given is None or isinstance(given, datetime):
+    if isinstance(given, datetime):
         return given
     with located("--start"):
         return moment_of(str(given), None)

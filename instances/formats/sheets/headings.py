@@ -1,14 +1,14 @@
-"""What a column's heading says, and which row holds the headings."""
+"""What a heading or a title says: a name, a unit, and the part that its column plays."""
 
 import functools
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from . import vocabulary as known
-from .grid import Row, Sheet, key_of, text_of, words_of
-from .numbers import is_numeric
+from .labels import key_of, words_of
 
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)
 # A lone letter other than h is more likely a name, as in `Oven D`.
@@ -20,6 +20,13 @@ _BARE_IN_TITLE = re.compile(
 )
 _ABOUT_TIMES = re.compile(r"(?i)time|unit|dur|zeit|set.?up|change|clean|wash|from")
 _DATE_PATTERN = re.compile(r"(?i)\s*\(?\b(dd?|mm?|tt|jj)([./-])(dd?|mm?)\2[yja]{2,4}\b.*")
+
+
+class Role(NamedTuple):
+    """What a column may hold other than times: a key of `ROLES`, and a tier there. 0 is surest."""
+
+    name: str
+    rank: int
 
 
 @dataclass(frozen=True)
@@ -44,8 +51,7 @@ class Heading:
         return bool(known.unit_named(unit) and per and key_of(per[0]) not in ("order", "job"))
 
     @functools.cached_property
-    def role(self) -> tuple[str, int] | None:
-        """What the column may be, and how far down the list of that role's headings it stands."""
+    def role(self) -> Role | None:
         words = words_of(re.split(r"[(\[（]", self.name)[0])
         if key_of(self.remark) in known.OTHER_UNITS:
             return None
@@ -53,17 +59,22 @@ class Heading:
             for role, tiers in known.ROLES.items():
                 for rank, headings in enumerate(tiers):
                     if "".join(stem) in headings and self._fits(role, words[len(stem) :]):
-                        return role, rank + (stem != words and rank == 0)
-        if {"due", "deadline"} & set(words) and not {"amount", "qty", "past"} & set(words):
-            return "due", len(known.ROLES["due"])
-        if {"tardiness", "lateness", "late"} & set(words) and {"cost", "weight"} & set(words):
-            return "weight", 2
-        return None
+                        return Role(role, rank if stem == words else max(rank, 1))
+        return _role_in_phrase(set(words))
 
     def _fits(self, role: str, ending: Sequence[str]) -> bool:
         if role in ("due", "release"):
             return known.MOMENTS.issuperset(ending)
         return known.IDENTIFIERS.issuperset(ending) and not self.unit
+
+
+def _role_in_phrase(words: set[str]) -> Role | None:
+    """As in `Customer due date` or `Cost if late`."""
+    if words & {"due", "deadline"} and not words & {"amount", "qty", "past"}:
+        return Role("due", len(known.ROLES["due"]))
+    if words & {"tardiness", "lateness", "late"} and words & {"cost", "weight"}:
+        return Role("weight", known.PENALTY_RANK)
+    return None
 
 
 def _without_ending(words: tuple[str, ...]) -> tuple[str, ...]:
@@ -94,6 +105,11 @@ def _spelt_out_unit(word: str) -> str | None:
     return None if key_of(word) in ("second", "week", "day", "ore") else known.unit_named(word)
 
 
+def bare_name(text: str) -> str:
+    """The same for an operation and for a column or sheet named after it, such as `Cut time`."""
+    return "".join(word for word in words_of(text) if word not in known.FILLERS)
+
+
 def unit_in_titles(texts: Sequence[str]) -> str | None:
     """As in `Processing times (min)`, `All times in hours` or `Changeover minutes`."""
     titles = [text[:200] for text in texts if _ABOUT_TIMES.search(text)]
@@ -104,39 +120,3 @@ def _only_unit(pattern: re.Pattern[str], titles: Sequence[str]) -> str | None:
     said = (a or b for title in titles for a, b in pattern.findall(title))
     units = {known.unit_named(word) for word in said} - {None}
     return units.pop() if len(units) == 1 else None
-
-
-def roles_in(row: Row) -> set[str]:
-    headings = (heading_of(text_of(cell)) for cell in row.cells[:300] if isinstance(cell, str))
-    return {heading.role[0] for heading in headings if heading.role}
-
-
-def header_of(rows: Sequence[Row]) -> int | None:
-    """The position of the row that is most like the header of a table of orders."""
-
-    def likeness(position: int) -> tuple[int, int]:
-        row = rows[position]
-        roles = roles_in(row) & {"order", "due"}
-        count = len(row.texts())
-        return (len(roles) + ("due" in roles), count) if count > 1 else (0, 0)
-
-    alike = [position for position in range(len(rows)) if likeness(position)[0]]
-    rivals = [position for position in alike[1:] if not _is_order(rows[position])]
-    return max([*alike[:1], *rivals], key=likeness, default=None)
-
-
-def _is_order(row: Row) -> bool:
-    """A name and then numbers. The name may happen to be a heading for due dates, as `DD` is."""
-    return "order" not in roles_in(row) and all(map(is_numeric, row.texts()[1:]))
-
-
-def lists_orders(sheet: Sheet, needs_due: bool = True) -> bool:
-    if (position := header_of(sheet.top)) is None:
-        return False
-    header = sheet.top[position]
-    is_timetable = {"operation", "start", "end"} <= {key_of(text) for text in header.texts()}
-    is_result = {"position", "completion", "tardiness"} <= {key_of(t) for t in header.texts()}
-    has_numbers = any(any(map(is_numeric, row.cells)) for row in sheet.top[position + 1 :])
-    has_dues = "due" in roles_in(header) and len(header.texts()) > 2
-    is_table = has_numbers and (has_dues or not needs_due)
-    return is_table and not is_timetable and not is_result

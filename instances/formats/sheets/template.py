@@ -2,29 +2,25 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from datetime import datetime
-from decimal import Decimal
 from pathlib import Path
 
 from ...build import build
 from ...draft import Draft, TableDraft, draft_of
 from ...errors import InputError, log, notes_about
 from ...model import Instance
-from ...scaling import Number
-from ..base import Source
+from ..base import REFERENCES, Source
 from ..native import FORMAT
 from . import vocabulary as known
-from .changeovers import NAME_ROW
-from .grid import Row, Sheet, key_of
+from .changeovers.finding import NAME_ROW
+from .labels import key_of
+from .operations import SEPARATORS
 from .plan import read_plan
-from .routing import SEPARATORS
+from .sheet import Row, Sheet, Tables, Value, written
 
-Value = str | Number | datetime | None
-Tables = dict[str, list[list[Value]]]
-
+_ROLES = ("order", "due", "weight", "release", "family")
 _SHEET_NAME = re.compile(r"\w(?:[\w -]{0,29}\w)?")  # valid for a sheet and for a file
 _RESERVED = known.ORDER_SHEETS | known.OPERATION_SHEETS | known.SETTINGS_SHEETS
-_RESERVED |= {"history", "references"}
+_RESERVED |= {"history", REFERENCES.stem}  # Excel keeps the first for itself
 
 
 def plan_tables(instance: Instance) -> Tables:
@@ -52,8 +48,8 @@ def single_table(instance: Instance) -> Tables:
     draft = draft_of(instance)
     header, *rows = _orders(draft)
     if unit := known.unit_named(draft.time_unit or ""):
-        timed = [1, 3, *range(len(header) - len(draft.operations), len(header))]
-        header = [f"{text} ({unit})" if k in timed else text for k, text in enumerate(header)]
+        roles = [f"{role} ({unit})" if role in ("due", "release") else role for role in _ROLES]
+        header = [*roles, *(f"{operation.name} ({unit})" for operation in draft.operations)]
     has_dues = any(order.due is not None for order in draft.orders)
     is_implied = has_dues == (draft.objective == "weighted_tardiness")
     above: list[list[Value]] = [] if is_implied else [["objective", draft.objective]]
@@ -84,17 +80,9 @@ def _sheet(title: str, rows: list[list[Value]]) -> Sheet:
     return Sheet(title, stream)
 
 
-def written(value: Value) -> str:
-    """The value as text. A number stands in full, without an exponent."""
-    if isinstance(value, str | datetime):
-        return str(value)
-    text = "" if value is None else str(value)
-    return f"{Decimal(text):f}" if "e" in text.lower() else text
-
-
 def _orders(draft: Draft) -> list[list[Value]]:
     names = [operation.name for operation in draft.operations]
-    rows: list[list[Value]] = [["order", "due", "weight", "release", "family", *names]]
+    rows: list[list[Value]] = [[*_ROLES, *names]]
     for order in draft.orders:
         times = ["-" if time is None else time for time in order.times]
         rows.append([order.name, order.due, order.weight, order.release, order.family, *times])

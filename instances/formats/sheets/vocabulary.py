@@ -2,7 +2,7 @@
 
 import re
 
-from .grid import key_of, keys
+from .labels import key_of, keys
 
 _UNIT_SPELLINGS = {
     "s": "s, sec, secs, second, seconds, sek, sekunden, seg, giây, 秒",
@@ -86,6 +86,8 @@ ROLES = {
         keys("group, product group, gruppe, nhóm"),
     ),
 }
+#: The last two tiers of the headings for a weight.
+PENALTY_RANK, PRIORITY_RANK = 2, 3
 #: Headings that could as well be an operation's. They count only where nothing else gives dues.
 LAST_RESORTS = {
     "due": keys("d, dj, delivery, target, entrega, livraison"),

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 from xml.etree.ElementTree import Element
 
-from ..sheets.grid import Cell, Unusable
+from ..sheets.sheet import Cell, Unusable
 from ..sheets.vocabulary import unit_named
 
 # The built-in formats of ECMA-376, part 1, 18.8.30, with the East Asian ones.

@@ -12,7 +12,8 @@ from xml.etree.ElementTree import Element
 
 from ...errors import InputError
 from ..base import Source, check_bytes
-from ..sheets.grid import Layout, Row, Sheet
+from ..sheets.dates import DAY_ZERO
+from ..sheets.sheet import Layout, Row, Sheet
 from .cells import Book, tag_of, text_in
 from .worksheet import rows_of
 
@@ -73,7 +74,7 @@ class _Package:
         book = Book(
             self._strings(parts.get("sharedStrings")),
             self._number_formats(parts.get("styles")),
-            datetime(1904, 1, 1) if is_1904 else datetime(1899, 12, 30),
+            datetime(1904, 1, 1) if is_1904 else DAY_ZERO,
         )
         sheets = []
         for entry in root.iterfind("{*}sheets/{*}sheet"):

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element, XMLPullParser
 
 import numpy as np
 
-from ..sheets.grid import MAX_LINES, Cell, Layout, Row, check_width, text_of
+from ..sheets.sheet import MAX_LINES, Cell, Layout, Row, check_width, text_of
 from .cells import Book, tag_of
 
 # An XML parser spends microseconds on each cell, and matrices have millions. So each run of plain

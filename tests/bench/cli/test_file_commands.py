@@ -55,6 +55,15 @@ def test_bad_input_gets_exit_2_and_changes_nothing(tmp_path, arguments, capsys):
     assert [path.read_text() for path in tmp_path.iterdir()] == ["order,due,cut\nA,1,2\n"]
 
 
+def test_convert_does_not_replace_a_sheet_of_the_plan_that_it_reads(tmp_path, capsys):
+    assert invoke(["generate", "line", "--orders=2", "--changeover=0", "--out=plan"]) == 0
+    before = (tmp_path / "plan/operations.csv").read_text()
+    for out in ("plan", "plan/operations.csv"):
+        assert invoke(["convert", "plan", out]) == 2
+        assert "would overwrite the instance" in capsys.readouterr().err
+    assert (tmp_path / "plan/operations.csv").read_text() == before
+
+
 def test_generate_passes_its_options_on(capsys):
     arguments = "generate line --orders 6 --machines 2 --seed 4 --changeover 124 --due-rule work"
     expected = generate("line", orders=6, machines=2, seed=4, changeover=124, due_rule="work")

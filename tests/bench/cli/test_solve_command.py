@@ -6,7 +6,7 @@ import sys
 import pytest
 
 from shopbench.bench.cli import invoke
-from shopbench.bench.cli.sequences import joined, parted
+from shopbench.bench.cli.sequences import format_sequence, parse_sequence
 from shopbench.instances import load, save
 from shopbench.instances.references import Reference
 from shopbench.solvers.registry import SOLVERS
@@ -115,6 +115,7 @@ def test_no_solution_is_a_failure_that_writes_nothing(shopbench, tmp_path):
 def test_evaluate_writes_a_chart_and_a_timetable(shopbench, tmp_path):
     lines = shopbench(f"evaluate case10 --sequence {OPTIMUM} --gantt a/b.html --schedule a/b.csv")
     assert "weighted tardiness 115.2935" in lines
+    assert shopbench.errors == "wrote a/b.csv\nwrote a/b.html\n"
     assert "O8" in (tmp_path / "a/b.html").read_text()
     assert "113.32" in (tmp_path / "a/b.csv").read_text()
 
@@ -158,14 +159,21 @@ def test_orders_without_due_dates_have_no_lateness(shopbench, tmp_path):
     assert {"order completes", "a 2.5", "makespan 2.5"} <= set(lines)
 
 
+def test_with_a_start_the_orders_complete_on_the_calendar(shopbench, tmp_path):
+    (tmp_path / "a.csv").write_text("order,due,cut\nA,2026-03-03 08:00,3:30\nB,,1:00\n")
+    lines = shopbench("evaluate a.csv --sequence A,B --start", "2026-03-03 06:00")
+    assert "A Tue 2026-03-03 09:30 Tue 2026-03-03 08:00 1.5" in lines
+    assert "B Tue 2026-03-03 10:30" in lines
+
+
 @pytest.mark.parametrize("names", [["a,b", 'c"d', " e", "f g"], ["one order"], ["a,b"], ["1", "2"]])
 def test_a_printed_sequence_can_be_given_back(names):
-    assert parted(joined(names), names) == names
+    assert parse_sequence(format_sequence(names), names) == names
 
 
 @pytest.mark.parametrize("text", ["2,1", " 2 , 1 ", "2 1", "2\n1\n", "2,1,", '"2", "1"'])
 def test_a_sequence_may_be_written_loosely(text):
-    assert parted(text, ["1", "2"]) == ["2", "1"]
+    assert parse_sequence(text, ["1", "2"]) == ["2", "1"]
 
 
 def test_list_names_everything_with_its_parameters(shopbench):

@@ -125,6 +125,12 @@ def test_mixed_units_are_converted_without_loss(plan, text, unit, expected, capl
     assert "the units differ" in caplog.text
 
 
+def test_priorities_in_words_are_not_dropped_in_silence(plan, caplog):
+    instance = plan("order,due,Priority,cut\nA,1,High,2\nB,1,Low,2\n")
+    assert [order.weight for order in instance.orders] == [1, 1]
+    assert "'Priority' holds no numbers, so all orders count alike" in caplog.text
+
+
 def test_without_due_dates_the_objective_has_to_be_asked_for(plan):
     with pytest.raises(InputError, match="head it 'due', or give --objective makespan"):
         plan("order,cut,sew\nA,1,2\n")

@@ -76,6 +76,11 @@ def test_other_ways_to_say_which_operation_has_the_matrix(plan, sheets):
     assert [matrix(instance, 0), matrix(instance, 1)] == [EXPECTED, NONE]
 
 
+def test_a_matrix_without_a_unit_takes_that_of_the_work_and_says_so(plan, caplog):
+    assert matrix(plan(ORDERS.replace("1,1\n", "1:00,1:00\n"), cut=MATRIX)) == EXPECTED
+    assert "read in h, like the processing times: the matrix 'cut'" in caplog.text
+
+
 def test_a_matrix_may_have_its_own_unit(plan):
     instance = plan(ORDERS.replace("due", "due (min)"), cut="(h)" + MATRIX)
     assert matrix(instance) == [[60 * value for value in row] for row in EXPECTED]

@@ -1,17 +1,17 @@
-"""A sheet as rows of cells, and the labels that people type into them."""
+"""A sheet as rows of cells, to read or to write."""
 
 import functools
 import itertools
-import re
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
+from decimal import Decimal
 from typing import NamedTuple
 
 from ...build import MAX_ORDERS
 from ...errors import InputError, notes_about
+from ...scaling import Number
 
 #: Rows and columns of a sheet: the orders, with room for titles, notes and totals.
 MAX_LINES = MAX_ORDERS + 500
@@ -28,6 +28,9 @@ class Unusable:
 
 
 Cell = str | float | datetime | timedelta | Unusable
+#: A cell to write, and sheets of them by title.
+Value = str | Number | datetime | None
+Tables = dict[str, list[list[Value]]]
 
 
 class Row(NamedTuple):
@@ -44,8 +47,14 @@ class Row(NamedTuple):
         """The cells that are not empty."""
         return [text for cell in self.cells if (text := text_of(cell))]
 
+    def first_text(self) -> str:
+        return next(filter(None, map(text_of, self.cells)), "")
+
+    def address(self, column: int) -> str:
+        return f"{column_letters(column)}{self.number}"
+
     def place(self, column: int) -> str:
-        return f"cell {column_letters(column)}{self.number}"
+        return f"cell {self.address(column)}"
 
     def label(self, column: int) -> str:
         """The cell as a name."""
@@ -110,49 +119,12 @@ def text_of(cell: Cell) -> str:
     return "#" if isinstance(cell, Unusable) else str(cell).removesuffix(" 00:00:00")
 
 
+def written(value: Value) -> str:
+    """The value as text. A number stands in full, without an exponent."""
+    if isinstance(value, (float, Decimal)):
+        return f"{Decimal(str(value)):f}"
+    return "" if value is None else str(value)
+
+
 def column_letters(column: int) -> str:
     return (column_letters(column // 26 - 1) if column >= 26 else "") + chr(65 + column % 26)
-
-
-@functools.lru_cache(maxsize=2**14)
-def folded(text: str) -> str:
-    """The same for labels that differ only in letter case, spacing or Unicode form."""
-    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
-
-
-@functools.lru_cache(maxsize=2**14)
-def words_of(text: str) -> tuple[str, ...]:
-    """A heading's words, without case, accents or punctuation: `dueDate_2` has due, date and 2."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).replace("#", " no ")
-    parts = unicodedata.normalize("NFKD", folded(spaced).replace("đ", "d"))
-    bare = "".join(char for char in parts if not "\u0300" <= char <= "\u036f")
-    return tuple(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare)))
-
-
-def key_of(text: str) -> str:
-    return "".join(words_of(text))
-
-
-def keys(listed: str) -> frozenset[str]:
-    """The keys of a list of spellings with commas between them."""
-    return frozenset(map(key_of, listed.split(",")))
-
-
-class Labels:
-    """Finds a label as typed, or else by ever looser spellings, as long as only one fits."""
-
-    def __init__(self, labels: Iterable[str], *looser: Callable[[str], str]) -> None:
-        self.all = list(labels)
-        self._spellings: list[Callable[[str], str]] = [str, folded, *looser]
-        self._positions: list[dict[str, int | None]] = []
-        for spelling in self._spellings:
-            positions: dict[str, int | None] = {}
-            for position, key in enumerate(map(spelling, self.all)):
-                positions[key] = None if key in positions else position
-            self._positions.append(positions)
-
-    def find(self, label: str) -> int | None:
-        for spelling, positions in zip(self._spellings, self._positions, strict=True):
-            if (key := spelling(label)) and key in positions:
-                return positions[key]
-        return None

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from ...draft import OperationDraft
-from ...errors import InputError, listing, log, suggestion
-from .columns import bare_name
-from .grid import Labels, key_of, words_of
-from .headings import heading_of
-from .vocabulary import CHANGEOVER_WORDS, NO, YES
+from shopbench.instances.draft import OperationDraft
+from shopbench.instances.errors import InputError, listing, log, suggestion
+
+from ..headings import bare_name, heading_of
+from ..labels import Labels, key_of, words_of
+from ..vocabulary import CHANGEOVER_WORDS, NO, YES
 
 
 def is_named_for_changeovers(title: str) -> bool:

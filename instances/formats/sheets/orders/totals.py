@@ -3,16 +3,20 @@
 import math
 from collections.abc import Sequence
 
-from ...errors import InputError, log
-from . import vocabulary as known
+from shopbench.instances.errors import InputError, log
+
+from .. import vocabulary as known
+from ..labels import key_of, words_of
+from ..numbers import is_formula, is_nothing, is_numeric, typed
+from ..sheet import Cell, Row, text_of
 from .columns import Columns
-from .grid import Cell, Row, key_of, text_of, words_of
-from .numbers import is_formula, is_nothing, is_numeric, typed
+
+_SUMMARIES = known.TOTALS | known.STATISTICS
+_SHOWN_ROUNDED = 0.051  # a mean may be shown with one decimal
 
 
 def says_total(row: Row) -> bool:
-    first = next(filter(None, map(text_of, row.cells)), "")
-    return key_of(first) in known.TOTALS | known.STATISTICS
+    return key_of(row.first_text()) in _SUMMARIES
 
 
 def without_totals(rows: list[Row], columns: Columns) -> list[Row]:
@@ -45,7 +49,7 @@ def _without_footer(rows: list[Row], columns: Columns) -> list[Row]:
         row = rows[position]
         is_apart = row.number > rows[position - 1].number + 1
         is_wordy = len(row.texts()) <= 2 and not any(map(is_numeric, row.cells))
-        if is_apart or is_wordy or row.texts()[0].endswith(":"):
+        if is_apart or is_wordy or row.first_text().endswith(":"):
             log.warning(f"ignored, for holding no times: the rows from {row.number} on")
             return rows[:position]
     return rows
@@ -59,19 +63,19 @@ def _is_total(row: Row, above: list[Row], group_start: int, columns: Columns) ->
     """An order may be called Total, so the numbers have to agree with the label."""
     name = row.text(columns.roles["order"].index)
     labels = [name] if name else row.texts()
-    exact = any(key_of(label) in known.TOTALS | known.STATISTICS for label in labels)
-    if not above or not (exact or not name or known.TOTALS.intersection(words_of(name))):
+    is_labelled = any(key_of(label) in _SUMMARIES for label in labels)
+    if not above or not (is_labelled or not name or known.TOTALS.intersection(words_of(name))):
         return False
     if _sums(row, above, columns) or _sums(row, above[group_start:], columns):
-        return len(above) > 1 or exact
+        return len(above) > 1 or is_labelled
     due = columns.roles.get("due")
     is_undated = due is None or is_nothing(row.at(due.index)) or is_formula(row.at(due.index))
-    if exact and (not name or is_undated or _is_statistic(row, above, columns)):
+    if is_labelled and (not name or is_undated or _is_statistic(row, above, columns)):
         return True
-    if exact and len(above) > 1 and _exceeds(row, above, columns):
+    if is_labelled and len(above) > 1 and _exceeds(row, above, columns):
         log.warning(f"row {row.number} is read as totals, though the times do not add up to it")
         return True
-    if exact:
+    if is_labelled:
         log.warning(f"row {row.number} is read as an order named {name!r}, not as totals")
     return False
 
@@ -99,7 +103,9 @@ def _is_statistic(row: Row, above: Sequence[Row], columns: Columns) -> bool:
     times = [_amount(cell) for cell in column.filled(above)] or [0]
     statistics = (sum(times) / len(times), min(times), max(times))
     is_named = key_of(row.text(columns.roles["order"].index)) in known.STATISTICS
-    return is_named and any(abs(_amount(row.at(column.index)) - s) < 0.051 for s in statistics)
+    return is_named and any(
+        abs(_amount(row.at(column.index)) - s) < _SHOWN_ROUNDED for s in statistics
+    )
 
 
 def _amount(cell: Cell) -> float:

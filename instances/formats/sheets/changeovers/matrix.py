@@ -1,53 +1,40 @@
 """Read the values of a matrix of changeovers, whatever the order of its rows."""
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
 import numpy as np
 
-from ...errors import InputError, log
-from .grid import Cell, Labels, Row, Sheet, key_of, text_of, words_of
-from .headings import heading_of, unit_in_titles
-from .numbers import Notation, Series, is_nothing
-from .pairs import Grid, unpadded
-from .vocabulary import INITIAL, TOTALS, unit_named
+from shopbench.instances.errors import InputError, log
+
+from ..headings import heading_of, unit_in_titles
+from ..labels import Labels, key_of, unpadded, words_of
+from ..numbers import is_nothing
+from ..series import Notation, Series
+from ..sheet import Cell, Row, Sheet, text_of
+from ..vocabulary import INITIAL, TOTALS, unit_named
+from .grid import NO_MATRIX, Grid
 
 _CROSSED_OUT = ("x", "×", "*", "/", "\\")
 
 
-@dataclass
-class Matrix:
-    """`values` has a row for each label, then the initial changeovers."""
-
-    labels: list[str]
-    values: Series
-
-
-def read_matrix(sheet: Sheet, grid: Grid, notation: Notation) -> Matrix:
-    across, down = grid.across(), grid.down()
-    _check_distinct([(grid.header.place(column), label) for column, label in across.items()])
-    _check_distinct([(f"row {row.number}", row.text(grid.label_column)) for row in grid.rows])
-    rows_at = Labels(down, unpadded)
-    paired = {c: at for c, label in across.items() if (at := rows_at.find(label)) is not None}
-    if not paired:
-        raise InputError("expected a matrix with the same orders or families down and across")
-    initial_column = _extra({c: label for c, label in across.items() if c not in paired}, "row")
-    taken = set(paired.values())
-    spare = {k: label for k, label in enumerate(down) if k not in taken}
-    spare = {k: label for k, label in spare.items() if len(grid.rows[k].texts()) > 1}
-    initial_row = _extra(spare, "column")
-    rows = [grid.rows[position] for position in paired.values()]
-    columns = list(paired)
-    spots = _Spots(grid, rows, columns, initial_row, initial_column)
-    titles = [sheet.title, grid.corner, *(" ".join(row.texts()) for row in grid.titles)]
-    unit = heading_of(sheet.title).unit or heading_of(grid.corner).unit or unit_named(grid.corner)
+def read_matrix(sheet: Sheet, grid: Grid, notation: Notation) -> tuple[list[str], Series]:
+    """The labels, and a row of times for each of them, then the initial changeovers."""
+    spots = _spots(grid)
     what = f"the matrix {sheet.title!r}"
-    series = notation.series(what, spots.cells(), unit or unit_in_titles(titles), spots.place)
-    series.values = series.values.reshape(len(rows) + 1, len(rows))
+    series = notation.series(what, spots.cells(), _unit(sheet, grid), spots.place)
+    series.values = series.values.reshape(-1, len(spots.columns))
     _fill_gaps(series, spots)
     if words_of(grid.corner)[:1] == ("to",) and "from" in words_of(grid.corner):
         series.values[:-1] = series.values[:-1].T.copy()
         log.info(f"{grid.corner!r}: columns are read as from, rows as to")
-    return Matrix([across[column] for column in columns], series)
+    return [grid.header.text(column) for column in spots.columns], series
+
+
+def _unit(sheet: Sheet, grid: Grid) -> str | None:
+    titles = [sheet.title, grid.corner, *(" ".join(row.texts()) for row in grid.titles)]
+    unit = heading_of(sheet.title).unit or heading_of(grid.corner).unit or unit_named(grid.corner)
+    return unit or unit_in_titles(titles)
 
 
 @dataclass
@@ -63,7 +50,8 @@ class _Spots:
     def cells(self) -> list[Cell]:
         first, last = self.columns[0], self.columns[-1]
         is_block = last - first + 1 == len(self.columns)
-        zero: Cell = "0" if isinstance(self.rows[0].at(last), str) else 0.0  # like the others
+        # Cells that are all of one kind are read much faster.
+        zero: Cell = "0" if isinstance(self.rows[0].at(last), str) else 0.0
         cells: list[Cell] = []
         for position, row in enumerate(self.rows):
             whole = is_block and len(row.cells) > last
@@ -90,27 +78,52 @@ class _Spots:
         return pair if self.grid.listed else f"{row.place(column)} ({pair})"
 
 
-def _check_distinct(labels: list[tuple[str, str]]) -> None:
+def _spots(grid: Grid) -> _Spots:
+    """Pair each column with the row that has its label."""
+    across, down = grid.across(), grid.down()
+    _check_distinct(across.items(), grid.header.place)
+    _check_distinct(zip((row.number for row in grid.rows), down, strict=True), "row {}".format)
+    labels = Labels(down, unpadded)
+    paired = {c: at for c, label in across.items() if (at := labels.find(label)) is not None}
+    if not paired:
+        raise InputError(NO_MATRIX)
+    taken = set(paired.values())
+    spare_columns = {column: label for column, label in across.items() if column not in paired}
+    spare_rows = {
+        at: label
+        for at, label in enumerate(down)
+        if at not in taken and len(grid.rows[at].texts()) > 1  # a lone text is a note
+    }
+    return _Spots(
+        grid,
+        [grid.rows[at] for at in paired.values()],
+        list(paired),
+        initial_column=_initial_among(spare_columns, lacking="row"),
+        initial_row=_initial_among(spare_rows, lacking="column"),
+    )
+
+
+def _check_distinct(labels: Iterable[tuple[int, str]], place: Callable[[int], str]) -> None:
     seen = set()
-    for place, label in labels:
+    for position, label in labels:
         if label in seen:
-            raise InputError(f"{place}: duplicate label {label!r}")
+            raise InputError(f"{place(position)}: duplicate label {label!r}")
         seen.add(label)
 
 
-def _extra(unpaired: dict[int, str], missing: str) -> int | None:
+def _initial_among(unpaired: dict[int, str], lacking: str) -> int | None:
     """Of the labels that stand only across or only down, the one for initial changeovers."""
     initial = None
     for position, label in unpaired.items():
         if initial is None and (key_of(label) in INITIAL or "initial" in words_of(label)):
             initial = position
         elif key_of(label) not in TOTALS:
-            raise InputError(f"the matrix has no {missing} for {label!r}")
+            raise InputError(f"the matrix has no {lacking} for {label!r}")
     return initial
 
 
 def _fill_gaps(series: Series, spots: _Spots) -> None:
-    empty = np.isnan(series.values.astype(float, copy=False))
+    empty = series.gaps
     series.values[empty] = 0
     between = empty[:-1] & ~np.eye(len(empty) - 1, dtype=bool)
     if not between.any():

@@ -4,12 +4,16 @@ import difflib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from ...errors import InputError, log, suggestion
-from . import vocabulary as known
-from .dates import is_date
-from .grid import Cell, Labels, Row, column_letters, key_of, text_of, words_of
-from .headings import Heading
-from .numbers import is_formula, is_nothing, is_numeric
+from shopbench.instances.errors import InputError, log, suggestion
+
+from .. import vocabulary as known
+from ..dates import is_date
+from ..headings import Heading, Role, bare_name
+from ..labels import Labels, key_of, words_of
+from ..numbers import is_formula, is_nothing, is_numeric
+from ..sheet import Cell, Row, column_letters, text_of
+
+PRIORITY = Role("weight", known.PRIORITY_RANK)
 
 
 @dataclass(frozen=True)
@@ -40,13 +44,8 @@ class Columns:
     ignored: list[Column] = field(default_factory=list)
 
 
-def bare_name(text: str) -> str:
-    """The same for an operation and for a column or sheet named after it, such as `Cut time`."""
-    return "".join(word for word in words_of(text) if word not in known.FILLERS)
-
-
 def assign(columns: list[Column], rows: Sequence[Row], listed: Sequence[str] | None) -> Columns:
-    """`listed` has the names on the operations sheet, if there is one."""
+    """With operations `listed`, no other column is one."""
     found = Columns(operations=_listed_operations(columns, listed or ()))
     free = [column for column in columns if column not in found.operations]
     for role in known.ROLES:
@@ -86,18 +85,29 @@ def _listed_operations(columns: Sequence[Column], listed: Sequence[str]) -> list
 
 
 def _column_for(role: str, free: Sequence[Column], rows: Sequence[Row]) -> Column | None:
-    ranks = {c: c.heading.role[1] for c in free if c.heading.role and c.heading.role[0] == role}
-    if role == "weight":  # a priority may be `high` or `low`
-        ranks = {c: k for c, k in ranks.items() if k < 3 or any(map(is_numeric, c.cells(rows)))}
-    if role == "release":  # `Ready` may be `yes` or `no`
-        ranks = {c: k for c, k in ranks.items() if k == 0 or any(map(_is_moment, c.cells(rows)))}
+    """The one with the surest heading, among those whose cells suit the role."""
+    ranks = {
+        column: claim.rank
+        for column in free
+        if (claim := column.heading.role) and claim.name == role and _suits(claim, column, rows)
+    }
     ranks = {column: rank for column, rank in ranks.items() if column.filled(rows)} or ranks
-    best = [column for column, rank in ranks.items() if rank == min(ranks.values())]
-    if len(best) > 1 and role != "order" and best[0].filled(rows):
-        raise InputError(f"both {best[0]} and {best[1]} could give the {role}; rename one")
-    if best and role == "weight" and ranks[best[0]] == 3:
-        log.warning(f"{best[0]} is read as the weight, so a larger number is more urgent")
-    return best[0] if best else None
+    if not ranks:
+        return None
+    best, *rivals = (column for column, rank in ranks.items() if rank == min(ranks.values()))
+    if rivals and role != "order" and best.filled(rows):
+        raise InputError(f"both {best} and {rivals[0]} could give the {role}; rename one")
+    if best.heading.role == PRIORITY:
+        log.warning(f"{best} is read as the weight, so a larger number is more urgent")
+    return best
+
+
+def _suits(role: Role, column: Column, rows: Sequence[Row]) -> bool:
+    if role == PRIORITY:  # it may be `high` or `low`
+        return any(map(is_numeric, column.cells(rows)))
+    if role.name == "release" and role.rank > 0:  # `Ready` may be `yes` or `no`
+        return any(map(_is_moment, column.cells(rows)))
+    return True
 
 
 def _is_moment(cell: Cell) -> bool:
@@ -135,7 +145,9 @@ def _is_operation(column: Column, rows: Sequence[Row]) -> bool:
     numeric = {cell for cell in set(cells) if is_numeric(cell) or _hides_number(cell)}
     share = sum(cell in numeric for cell in cells) / len(cells)
     if not heading.text:
-        return _check_unheaded(column, rows, share)
+        if share >= 0.5:
+            _check_numbers_the_rows(column, rows)
+        return False
     if heading.is_rate:
         raise InputError(f"{column} is a time for each piece; give the time of the whole order")
     if any(_is_padded(text_of(cell)) for cell in numeric if isinstance(cell, str)):
@@ -163,6 +175,7 @@ def _is_padded(text: str) -> bool:
 
 
 def _is_other_measure(heading: Heading) -> bool:
+    """Whether the heading is that of a quantity, a price, a code or a result."""
     words = words_of(heading.name.partition("(")[0] if heading.remark else heading.name)
     key = "".join(words)
     if not words or heading.measures_other or key in known.RESULTS | known.TOTALS:
@@ -176,14 +189,13 @@ def _is_other_measure(heading: Heading) -> bool:
     return counts or words[-1] in known.NOT_TIMES or key in known.NOT_TIMES | known.NOT_TIMES_ALONE
 
 
-def _check_unheaded(column: Column, rows: Sequence[Row], numeric_share: float) -> bool:
-    """Numbers without a heading may number the rows. Otherwise cells have probably slipped."""
+def _check_numbers_the_rows(column: Column, rows: Sequence[Row]) -> None:
+    """Any other numbers without a heading are probably cells that have slipped."""
     texts = [text_of(cell) for cell in column.filled(rows)]
     counting = any(texts == [str(k + first) for k in range(len(texts))] for first in (0, 1))
-    if numeric_share >= 0.5 and not (counting and column.index == 0):
+    if not counting or column.index > 0:
         row = next(row for row in rows if not is_nothing(row.at(column.index)))
         raise InputError(
             f"{row.place(column.index)}: row {row.number} has a number in a column without a "
             "heading; add one, or look for a stray separator such as a decimal comma"
         )
-    return False

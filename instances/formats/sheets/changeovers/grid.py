@@ -4,21 +4,16 @@ import itertools
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from ...errors import InputError
-from .grid import (
-    TOP,
-    Cell,
-    Row,
-    Sheet,
-    check_width,
-    folded,
-    key_of,
-    text_of,
-    within_limit,
-    words_of,
-)
-from .headings import heading_of
-from .vocabulary import INITIAL
+from shopbench.instances.errors import InputError
+
+from ..headings import heading_of
+from ..labels import folded, key_of, unpadded, words_of
+from ..sheet import TOP, Cell, Row, Sheet, check_width, text_of, within_limit
+from ..vocabulary import INITIAL
+
+NO_MATRIX = "expected a matrix with the same orders or families down and across"
+
+_MARGIN = 6  # the labels are among this many columns, and a list's header among as many rows
 
 
 @dataclass
@@ -45,30 +40,25 @@ class Grid:
         return [row.label(self.label_column) for row in self.rows]
 
 
-def unpadded(label: str) -> str:
-    """A spreadsheet turns 007 into 7 unless the cell is marked as text."""
-    text = folded(label)
-    return (text.lstrip("0") or "0") if text.isdecimal() else text
-
-
 def grid_of(sheet: Sheet) -> Grid | None:
-    """The header is the row whose labels come again down a column."""
     stream = sheet.stream()
-    top = list(itertools.islice(stream, 5))
+    top = list(itertools.islice(stream, _MARGIN))
     for count, row in enumerate(top, 1):
         if columns := _list_columns(row):
             return _pivoted(top[:count], itertools.chain(top[count:], stream), *columns)
-    rows = within_limit(itertools.chain(top, stream))
+    return _matrix_among(within_limit(itertools.chain(top, stream)))
+
+
+def _matrix_among(rows: list[Row]) -> Grid | None:
+    """The header is the row with the most labels that come again down a column."""
     best, most = None, 0
-    for position, column in itertools.product(range(min(len(rows), TOP)), range(6)):
+    for position, column in itertools.product(range(min(len(rows), TOP)), range(_MARGIN)):
         below = [row for row in rows[position + 1 :] if row.text(column)]
-        across = {
-            unpadded(text) for c in rows[position].cells[column + 1 :] if (text := text_of(c))
-        }
-        shared = len(across & {unpadded(row.text(column)) for row in below})
+        across = filter(None, map(text_of, rows[position].cells[column + 1 :]))
+        shared = len(set(map(unpadded, across)) & {unpadded(row.text(column)) for row in below})
         if shared > most:
             best, most = Grid(rows[:position], rows[position], column, below), shared
-        if most >= len(rows) - position - 2 and most:  # no later row can do better
+        if best and most >= len(rows) - position - 2:  # no later row can do better
             break
     return best
 

@@ -1,33 +1,37 @@
 """The sheet of operations: what each comes after, its machine and its changeover table."""
 
 import re
+from collections.abc import Sequence
 
 from ...build import check_size
 from ...draft import OperationDraft
 from ...errors import InputError, listing, log, suggestion
-from .grid import Labels, Row, Sheet, folded, key_of, text_of
 from .headings import heading_of
+from .labels import Labels, folded, key_of
 from .numbers import is_nothing
+from .sheet import TOP, Row, Sheet, text_of
 from .vocabulary import OPERATION_COLUMNS, OPERATION_SHEETS
 
 SEPARATORS = (",", ";", "|", "+", "\n", "&", "/", " ")
 
 
-def lists_operations(sheet: Sheet) -> bool:
-    if key_of(sheet.title) in OPERATION_SHEETS:
-        return True
+def operations_sheet(sheets: Sequence[Sheet]) -> Sheet | None:
+    """The sheet named for the operations, or else one that lists them. Visible ones come first."""
+    found = [sheet for sheet in sheets if key_of(sheet.title) in OPERATION_SHEETS]
+    found = found or [sheet for sheet in sheets if not sheet.hidden and _lists_operations(sheet)]
+    found = [sheet for sheet in found if not sheet.hidden] or found
+    if len(found) > 1:
+        raise InputError(f"both {found[0].title!r} and {found[1].title!r} list operations")
+    return found[0] if found and found[0].top else None
+
+
+def _lists_operations(sheet: Sheet) -> bool:
     return any({"operation", "after"} <= _columns(row).keys() for row in sheet.top)
 
 
 def read_operations(sheet: Sheet) -> list[OperationDraft]:
     """Without a column `after`, the operations form a line from top to bottom."""
-    rows = sheet.rows()
-    header = max(rows[:40], key=lambda row: len(_columns(row)), default=Row(1, []))
-    columns = _columns(header)
-    if "operation" not in columns:
-        raise InputError("expected the headings 'operation', 'after', 'machine' and 'changeover'")
-    _check_other_headings(header, columns)
-    rows = [row for row in rows if row.number > header.number and row.text(columns["operation"])]
+    columns, rows = _columns_and_rows(sheet)
     check_size(1, len(rows))
     names = Labels((row.label(columns["operation"]) for row in rows), key_of)
     operations = [OperationDraft(name) for name in names.all]
@@ -45,6 +49,17 @@ def read_operations(sheet: Sheet) -> list[OperationDraft]:
     if len(operations) > 1 and not any(operation.after for operation in operations):
         log.warning("'after' is empty throughout, so the operations run side by side")
     return operations
+
+
+def _columns_and_rows(sheet: Sheet) -> tuple[dict[str, int], list[Row]]:
+    rows = sheet.rows()
+    header = max(rows[:TOP], key=lambda row: len(_columns(row)), default=Row(1, []))
+    columns = _columns(header)
+    if "operation" not in columns:
+        raise InputError("expected the headings 'operation', 'after', 'machine' and 'changeover'")
+    _check_other_headings(header, columns)
+    below = (row for row in rows if row.number > header.number)
+    return columns, [row for row in below if row.text(columns["operation"])]
 
 
 def _columns(row: Row) -> dict[str, int]:

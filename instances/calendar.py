@@ -1,0 +1,38 @@
+"""A schedule's times as moments on the calendar."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from typing import Self
+
+from .errors import log
+from .model import Instance
+from .scaling import Number
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Time runs round the clock from `start`."""
+
+    start: datetime
+    seconds_per_unit: int
+
+    @classmethod
+    def of(cls, instance: Instance, start: str | date) -> Self:
+        # Imported here, as most commands have no --start and need not wait for the sheets' words.
+        from .formats.sheets.dates import start_of
+        from .formats.sheets.vocabulary import SECONDS, unit_named
+
+        unit = unit_named(instance.time_unit or "")
+        if not unit:
+            log.warning("the instance has no known time unit, so the schedule's dates take hours")
+        return cls(start_of(start), SECONDS[unit or "h"])
+
+    def moment(self, time: Number) -> datetime | None:
+        """None past the year 9999."""
+        # 0:20 is kept as 0.3333 h, and three of those must not end at 0:59:59.
+        step = 60 if self.seconds_per_unit > 60 else 1
+        seconds = step * round(float(time) * self.seconds_per_unit / step)
+        try:
+            return self.start + timedelta(seconds=seconds)
+        except OverflowError:
+            return None

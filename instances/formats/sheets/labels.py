@@ -1,0 +1,56 @@
+"""Compare the labels that people type, forgiving case, accents, spacing and punctuation."""
+
+import functools
+import re
+import unicodedata
+from collections.abc import Callable, Iterable
+
+
+@functools.lru_cache(maxsize=2**14)
+def folded(text: str) -> str:
+    """The same for labels that differ only in letter case, spacing or Unicode form."""
+    return " ".join(unicodedata.normalize("NFKC", text).casefold().split())
+
+
+@functools.lru_cache(maxsize=2**14)
+def words_of(text: str) -> tuple[str, ...]:
+    """A heading's words, without case, accents or punctuation: `dueDate_2` has due, date and 2."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", text[:200]).replace("#", " no ")
+    parts = unicodedata.normalize("NFKD", folded(spaced).replace("đ", "d"))
+    bare = "".join(char for char in parts if not "\u0300" <= char <= "\u036f")
+    return tuple(re.findall(r"[^\W_]+", unicodedata.normalize("NFC", bare)))
+
+
+def key_of(text: str) -> str:
+    return "".join(words_of(text))
+
+
+def keys(listed: str) -> frozenset[str]:
+    """The keys of a list of spellings with commas between them."""
+    return frozenset(map(key_of, listed.split(",")))
+
+
+def unpadded(label: str) -> str:
+    """A spreadsheet turns 007 into 7 unless the cell is marked as text."""
+    text = folded(label)
+    return (text.lstrip("0") or "0") if text.isdecimal() else text
+
+
+class Labels:
+    """Finds a label as typed, or else by ever looser spellings, as long as only one fits."""
+
+    def __init__(self, labels: Iterable[str], *looser: Callable[[str], str]) -> None:
+        self.all = list(labels)
+        self._spellings: list[Callable[[str], str]] = [str, folded, *looser]
+        self._positions: list[dict[str, int | None]] = []
+        for spelling in self._spellings:
+            positions: dict[str, int | None] = {}
+            for position, key in enumerate(map(spelling, self.all)):
+                positions[key] = None if key in positions else position
+            self._positions.append(positions)
+
+    def find(self, label: str) -> int | None:
+        for spelling, positions in zip(self._spellings, self._positions, strict=True):
+            if (key := spelling(label)) and key in positions:
+                return positions[key]
+        return None

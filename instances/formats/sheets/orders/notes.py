@@ -1,0 +1,81 @@
+"""Tell the user how a table of orders was understood."""
+
+import itertools
+import re
+
+import numpy as np
+
+from shopbench.instances.errors import listing, log
+
+from ..dates import is_date
+from ..labels import words_of
+from ..numbers import is_numeric
+from ..series import Series
+from ..sheet import Cell, Sheet, text_of
+from ..vocabulary import CHANGEOVER_WORDS
+from .columns import PRIORITY, Column
+from .table import Table
+
+_ROUGH = re.compile(r"(?i)(?:~|ca\.?|about|approx\.?)? ?\d[-–\d., ]*\??")  # as in `ca. 2` or `1-2`
+
+
+def describe_columns(table: Table, unit: str | None, is_line: bool) -> None:
+    columns = table.columns
+    roles = ", ".join(f"{role} = {column}" for role, column in columns.roles.items())
+    operations = (" -> " if is_line else ", ").join(map(str, columns.operations))
+    log.info(f"{len(table.rows):,} orders{f', times in {unit}' if unit else ''}; {roles}")
+    log.info(f"operations: {operations}; ignored columns: {listing(columns.ignored, 30) or 'none'}")
+
+
+def warn_of_gaps(table: Table, times: list[Series], by_role: dict[str, Series]) -> None:
+    def gaps(column: Column, series: Series) -> list[str]:
+        return [row.address(column.index) for row in itertools.compress(table.rows, series.gaps)]
+
+    columns = table.columns
+    pairs = zip(columns.operations, times, strict=True)
+    if skips := [cell for column, series in pairs for cell in gaps(column, series)]:
+        log.warning(
+            "an empty cell or a dash is a skip: the order does not visit that machine "
+            f"({listing(skips, 5)}); 0 would be a visit"
+        )
+    for role, meaning in (("due", "no due date, so never late"), ("weight", "no weight, so 1")):
+        empty = gaps(columns.roles[role], by_role[role]) if role in by_role else []
+        if 0 < len(empty) < len(table.rows):
+            log.warning(f"{meaning}: {listing(empty, 5)}")
+
+
+def warn_of_hidden(sheet: Sheet, table: Table) -> None:
+    used = (*table.columns.roles.values(), *table.columns.operations)
+    hidden = [str(column) for column in used if column.index in sheet.layout.hidden_columns]
+    hidden += [f"row {row.number}" for row in table.rows if row.number in sheet.layout.hidden_rows]
+    if hidden:
+        log.warning(f"hidden, but read like the rest: {listing(hidden)}")
+
+
+def warn_of_ignored(table: Table) -> None:
+    """Columns that the planner may expect to count."""
+    headed = [column for column in table.columns.ignored if column.heading.text]
+    if numeric := [c for c in headed if any(map(_is_like_a_time, c.cells(table.rows)))]:
+        log.warning(
+            f"numbers, but not read as an operation: {listing(numeric, 8)}; "
+            "to make it one, add a unit such as (h) to its heading, or list it as an operation"
+        )
+    priorities = [c for c in headed if c.heading.role == PRIORITY and c.filled(table.rows)]
+    if priorities and "weight" not in table.columns.roles:
+        log.warning(
+            f"{priorities[0]} holds no numbers, so all orders count alike; "
+            "to weigh them, give larger numbers to the more urgent"
+        )
+
+
+def _is_like_a_time(cell: Cell) -> bool:
+    return is_numeric(cell) or (bool(_ROUGH.fullmatch(text_of(cell))) and not is_date(cell))
+
+
+def warn_of_doubtful_operations(table: Table, times: list[Series]) -> None:
+    work = np.array([series.floats for series in times])
+    for column, own in zip(table.columns.operations, work, strict=True):
+        if min(work.shape) > 2 and own.any() and np.allclose(2 * own, work.sum(axis=0)):
+            log.warning(f"{column} is read as an operation, but it equals the others' sum")
+        elif CHANGEOVER_WORDS.intersection(words_of(column.heading.name)):
+            log.warning(f"{column} is read as an operation; changeovers need a matrix")
