@@ -8,8 +8,6 @@ import atexit
 import os
 import pickle
 import queue
-import subprocess
-import sys
 import tempfile
 import threading
 from contextlib import suppress
@@ -20,6 +18,7 @@ from shopbench.instances import Schedule
 from shopbench.instances.errors import log
 
 from .. import clock
+from ..processes import MEGABYTE, ending, resident_bytes, start_python, tail
 from ..run import Run
 from ..solving import SolverError
 from .messages import Bound, Done, Failed, Found, Job, Message
@@ -34,14 +33,8 @@ _idle: list["Engine"] = []
 class Engine:
     def __init__(self) -> None:
         self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed when the process ends)
-        self.process = subprocess.Popen(
-            [sys.executable, "-P", "-m", f"{__package__}.server"],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=self._errors,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
-            start_new_session=True,  # out of the reach of Ctrl-C
-        )
+        self.process = start_python(f"{__package__}.server", stderr=self._errors)
+        self._watched = psutil.Process(self.process.pid)
         self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
         _alive.add(self)
         threading.Thread(target=self._listen, daemon=True).start()
@@ -59,10 +52,7 @@ class Engine:
             return None
 
     def megabytes(self) -> float:
-        try:
-            return psutil.Process(self.process.pid).memory_info().rss / 2**20
-        except psutil.Error:
-            return 0.0
+        return resident_bytes([self._watched]) / MEGABYTE
 
     def _listen(self) -> None:
         assert self.process.stdout
@@ -73,10 +63,7 @@ class Engine:
             self.process.kill()
             status = self.process.wait()
             _alive.discard(self)
-            self._errors.seek(0)
-            lines = self._errors.read(2000).decode(errors="replace").strip().splitlines()
-            said = "".join(f": {line}" for line in lines[-1:])
-            self._messages.put(Failed(f"its process died with status {status}{said}"))
+            self._messages.put(Failed(f"its process {ending(status, tail(self._errors))}"))
 
 
 def delegate(run: Run, module: str, hint: Schedule | None, memory_mb: int) -> None:
@@ -105,13 +92,10 @@ def _warm_engine() -> Engine:
 
 def _import(engine: Engine, module: str) -> None:
     """Imports are not charged to a run, here as elsewhere."""
-    clock.pause()
-    try:
+    with clock.paused():
         engine.send(module)
         if isinstance(reply := engine.receive(), Failed):
             raise SolverError(f"CP-SAT cannot be started: {reply.cause}")
-    finally:
-        clock.resume()
 
 
 def _relay(engine: Engine, run: Run, memory_mb: int) -> bool:

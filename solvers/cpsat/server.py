@@ -11,7 +11,7 @@ from typing import Any
 from .messages import Done, Failed, Message
 
 
-def serve() -> None:
+def main() -> None:
     replies, lock = os.fdopen(os.dup(1), "wb"), threading.Lock()
     os.dup2(2, 1)  # whatever a library prints must not mix with the replies
 
@@ -38,7 +38,3 @@ def _listen(requests: "queue.SimpleQueue[Any]") -> None:
             requests.put(pickle.load(sys.stdin.buffer))
     finally:
         os._exit(0)
-
-
-if __name__ == "__main__":
-    serve()

@@ -5,18 +5,18 @@ import os
 import re
 import shlex
 import shutil
-import signal
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import IO, ClassVar
+from typing import ClassVar
 
 from shopbench.instances.errors import InputError, log, suggestion
 from shopbench.instances.formats import native
 
 from .. import clock
 from ..base import Solver
+from ..processes import ending, tail
 from ..run import Run
 from ..solving import SolverError
 from .answer import AnswerError, accept, time_limit
@@ -27,7 +27,6 @@ GRACE_SECONDS, _GRACE_SHARE = 4.5, 0.2
 _PLACEHOLDERS = ("instance", "time_limit", "seed", "iterations", "threads")
 _PLACEHOLDER = re.compile(r"\{([a-z_-]+)\}")
 _USUAL_ARGUMENTS = ("{instance}", "{time_limit}", "{seed}")
-_OUTPUT_READ = 2**22  # bytes, from the end
 
 
 class CommandSolver(Solver, frozen=True):
@@ -53,10 +52,10 @@ class CommandSolver(Solver, frozen=True):
             deadline = seconds and seconds * (1 + _GRACE_SHARE) + GRACE_SECONDS
             try:
                 status = run_program(words, output, errors, deadline)
-                self._conclude(run, status, _tail(output), _tail(errors))
+                self._conclude(run, status, tail(output), tail(errors))
             except KeyboardInterrupt:
                 with suppress(AnswerError):
-                    accept(run, _last_answer(_tail(output)))
+                    accept(run, _last_answer(tail(output)))
                 raise
             except OSError as error:
                 raise SolverError(f"{self._label} failed: {error.strerror}") from None
@@ -75,8 +74,7 @@ class CommandSolver(Solver, frozen=True):
 
     def _conclude(self, run: Run, status: int | None, output: str, errors: str) -> None:
         if status:
-            last_words = "".join(f": {line:.200}" for line in errors.strip().splitlines()[-1:])
-            raise AnswerError(f"it {_ending(status)}{last_words}")
+            raise AnswerError(f"it {ending(status, errors)}")
         answer = _last_answer(output)
         if status is None:
             killed = f"overran its time limit and was killed after {run.elapsed:.1f} s"
@@ -84,7 +82,9 @@ class CommandSolver(Solver, frozen=True):
                 raise AnswerError(f"it {killed}, without an answer")
             log.warning(f"{self._label} {killed}; its last answer stands")
         if answer is None:
-            raise AnswerError(f"it printed no JSON object with a 'sequence': {output[-80:]!r}")
+            raise AnswerError(
+                f'it printed no JSON object {{"sequence": [...]}}, but {output[-80:]!r}'
+            )
         accept(run, answer)
 
 
@@ -101,7 +101,7 @@ def words_of(command: str) -> list[str]:
         if not Path(words[0]).is_file():
             raise InputError(f"no program {words[0]!r}")
         if not os.access(words[0], os.X_OK):
-            raise InputError(f"{words[0]} is not executable")
+            raise InputError("it is not executable; use chmod +x, or name its interpreter")
         words[0] = str(Path(words[0]).absolute())
     return words
 
@@ -122,17 +122,9 @@ def _placeholders(words: Sequence[str]) -> set[str]:
 def _written(run: Run, folder: Path) -> Path:
     """Write the instance off the clock, since no other solver pays for its input either."""
     file = folder / "instance.json"
-    clock.pause()
-    try:
+    with clock.paused():
         file.write_text(native.dumps(run.instance), encoding="utf-8")
-    finally:
-        clock.resume()
     return file
-
-
-def _tail(file: IO[bytes]) -> str:
-    file.seek(max(0, file.seek(0, os.SEEK_END) - _OUTPUT_READ))
-    return file.read().decode("utf-8-sig", errors="replace")
 
 
 def _last_answer(output: str) -> object:
@@ -144,9 +136,3 @@ def _last_answer(output: str) -> object:
             if "sequence" in answer:
                 return answer
     return None
-
-
-def _ending(status: int) -> str:
-    if status > 0:
-        return f"ended with exit status {status}"
-    return f"was ended by a signal ({signal.strsignal(-status)})"

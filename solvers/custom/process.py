@@ -9,6 +9,8 @@ from typing import IO
 
 import psutil
 
+from ..processes import descendants
+
 # Its input closes when we close it or when we die, be it by SIGKILL.
 _KEEPER = "import os; os.read(0, 1); os.killpg(0, 9)"
 
@@ -44,11 +46,9 @@ def _kill_with_descendants(program: "subprocess.Popen[bytes]") -> None:
     """This reaches the children that have left the group."""
     if program.poll() is not None:
         return
-    descendants = []
-    with suppress(psutil.Error):
-        descendants = psutil.Process(program.pid).children(recursive=True)
+    family = descendants(program.pid)
     program.kill()
-    for process in descendants:
+    for process in family:
         with suppress(psutil.Error):
             process.kill()
     program.wait()

@@ -25,7 +25,9 @@ class PyJobShop(Solver, frozen=True):
 
     def __post_init__(self) -> None:
         if importlib.util.find_spec("pyjobshop") is None:
-            raise InputError("it is not installed; run: pip install 'shopbench[pyjobshop]'")
+            raise InputError(
+                "it is not installed; in shopbench's checkout, run: pip install '.[pyjobshop]'"
+            )
 
     @property
     def randomised(self) -> bool:

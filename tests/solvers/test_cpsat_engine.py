@@ -46,7 +46,7 @@ def test_an_engine_that_overruns_is_killed_and_the_hint_stands(on_job):
 
 def test_an_abort_is_an_error_and_the_next_run_is_unharmed(on_job, monkeypatch):
     on_job(lambda doomed: doomed.process.send_signal(signal.SIGSEGV))
-    with pytest.raises(SolverError, match="its process died"):
+    with pytest.raises(SolverError, match="its process was ended by SIGSEGV"):
         solve(HARD, "cpsat")
     monkeypatch.undo()
     assert solve("case10", "cpsat").status == "optimal"

@@ -69,7 +69,7 @@ def test_its_claims_are_verified_or_ignored(program):
         (answer(sequence=["1"]), "leaves out"),
         ("echo nonsense", "printed no JSON object"),
         ("echo first >&2; echo 'bad licence' >&2; exit 3", "exit status 3: bad licence"),
-        (f"{answer()}; kill -9 $$", "ended by a signal"),
+        (f"{answer()}; kill -9 $$", "was ended by SIGKILL"),
     ],
 )
 def test_a_failing_program_is_reported_with_its_cause(program, line, message):

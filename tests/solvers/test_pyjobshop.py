@@ -41,5 +41,5 @@ def test_no_solution_in_time_is_a_timeout():
 
 def test_it_says_how_to_install_it(monkeypatch):
     monkeypatch.setitem(sys.modules, "pyjobshop", None)
-    with pytest.raises(InputError, match=r"not installed; run: pip install 'shopbench\[pyjob"):
+    with pytest.raises(InputError, match=r"not installed; .* pip install '\.\[pyjobshop\]'"):
         solve("case10", "pyjobshop")
