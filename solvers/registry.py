@@ -118,6 +118,8 @@ def _origin(spec: str) -> tuple[Origin, str]:
 
     if found := origin_of(spec.strip()):
         return found
+    if "," in name:
+        raise InputError(f"unknown solver {name!r}; a spec is one solver, as in tabu:tenure=7")
     raise InputError(f"unknown solver {name!r}{suggestion(name, [*SOLVERS, *entry_points()])}")
 
 

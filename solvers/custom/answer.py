@@ -9,6 +9,7 @@ from typing import Any
 from shopbench.instances import InputError, Instance, check, earliest_schedule
 from shopbench.instances.model import Order
 
+from ..result import Result
 from ..run import Budget, Run
 
 _DEFAULT_SECONDS = 1.0
@@ -27,7 +28,9 @@ def time_limit(budget: Budget, counts_iterations: bool) -> float | None:
 
 
 def accept(run: Run, answer: object) -> None:
-    """Offer a sequence, or a mapping with `sequence` and perhaps `objective` and counts of work."""
+    """Offer a sequence, a Result, or a mapping with `sequence` and perhaps claims to verify."""
+    if isinstance(answer, Result):
+        answer = answer.sequence
     fields = answer if isinstance(answer, Mapping) else {"sequence": answer}
     if "sequence" not in fields:
         raise AnswerError("its answer has no 'sequence'")
@@ -56,7 +59,10 @@ def _name(instance: Instance, order: object) -> str:
     if isinstance(order, Order):
         return order.name
     if isinstance(order, bool) or not isinstance(order, numbers.Integral):
-        raise AnswerError(f"its sequence holds {order!r:.60}, which is not an order")
+        hint = (
+            "; to say more, give a mapping with 'sequence'" if isinstance(order, Iterable) else ""
+        )
+        raise AnswerError(f"its sequence holds {order!r:.60}, which is not an order{hint}")
     if not 0 <= int(order) < len(instance.orders):
         raise AnswerError(
             f"its sequence holds {order}, but numbers are positions from 0 to "
@@ -74,7 +80,8 @@ def _verify(instance: Instance, claimed: object, cost: int) -> None:
     else:
         agrees = _close(float(claimed), actual)
     if not agrees:
-        raise AnswerError(f"it claims {claimed}, but its sequence gives {actual}")
+        hint = "; instance.to_objective converts a cost" if claimed == cost else ""
+        raise AnswerError(f"it claims {claimed}, but its sequence gives {actual}{hint}")
 
 
 def _close(claimed: float, actual: float | Decimal) -> bool:

@@ -3,10 +3,8 @@
 import inspect
 import itertools
 import math
-import traceback
+import numbers
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
-from pathlib import Path
 from typing import Any, ClassVar
 
 import msgspec
@@ -16,9 +14,8 @@ from shopbench.instances.model import Order
 
 from ..base import Solver
 from ..run import Run
-from ..solving import SolverError
-from .answer import AnswerError, accept, time_limit
-from .printing import printing_to_stderr
+from .answer import accept, time_limit
+from .guarding import searching
 
 #: A function is given those of these that it names. Its other arguments are its parameters.
 _PROVIDED = ("time_limit", "seed", "iterations", "threads")
@@ -43,7 +40,7 @@ class FunctionSolver(Solver, frozen=True):
             "threads": run.threads,
         }
         arguments = msgspec.structs.asdict(self) | {key: provided[key] for key in self._wanted}
-        with _users_code(self._label):
+        with searching(self._label):
             answer = type(self)._function(run.instance, **arguments)
             if inspect.isgenerator(answer):
                 _follow(run, answer)
@@ -73,16 +70,6 @@ def solver_class_of(target: object, label: str) -> type[Solver]:
     )  # type: ignore[return-value]
 
 
-def describe(error: BaseException) -> str:
-    """An exception from a user's code in one line, with the last place in that code."""
-    frames = traceback.extract_tb(error.__traceback__)
-    ours = (str(Path(__file__).parent), "<frozen", str(Path(inspect.__file__).parent / "importlib"))
-    theirs = [frame for frame in frames if not frame.filename.startswith(ours)]
-    own = [frame for frame in theirs if frame.filename == theirs[0].filename]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
-    return " ".join(f"{type(error).__name__}: {error}".split()).removesuffix(":") + place
-
-
 def _arguments(function: Callable[..., object]) -> list[inspect.Parameter]:
     try:
         arguments = list(inspect.signature(function).parameters.values())
@@ -94,23 +81,29 @@ def _arguments(function: Callable[..., object]) -> list[inspect.Parameter]:
 
 
 def _parameter(argument: inspect.Parameter) -> tuple[Any, ...] | None:
-    """The field for an argument that a spec can set: one with a plain default, or with none."""
-    if argument.name in _PROVIDED or argument.kind in (
-        argument.VAR_KEYWORD,
-        argument.VAR_POSITIONAL,
-    ):
+    """The field for an argument that a spec can set: one with a plain type or default."""
+    variadic = argument.kind in (argument.VAR_KEYWORD, argument.VAR_POSITIONAL)
+    if variadic or argument.name in _PROVIDED:
         return None
-    declared = [kind for kind in _PARAMETER_TYPES if argument.annotation in (kind, kind.__name__)]
-    if argument.default is argument.empty:
-        if not declared:
+    name, default, declared = argument.name, argument.default, _declared_type(argument.annotation)
+    if default is argument.empty:
+        if declared is None:
             raise InputError(
-                f"its argument {argument.name!r} needs a default or a type, "
+                f"its argument {name!r} needs a default or a type, "
                 f"unless it is one of {', '.join(_PROVIDED)}"
             )
-        return argument.name, declared[0]
-    if type(argument.default) not in _PARAMETER_TYPES:
-        return None
-    return argument.name, (declared or [type(argument.default)])[0], argument.default
+        return name, declared
+    if type(default) in _PARAMETER_TYPES:
+        return name, declared or type(default), default
+    return (name, declared | None, None) if declared and default is None else None
+
+
+def _declared_type(annotation: object) -> type | None:
+    """An annotation may be text, as with `from __future__ import annotations`."""
+    for kind in _PARAMETER_TYPES:
+        if annotation in (kind, kind | None, kind.__name__, f"{kind.__name__} | None"):
+            return kind
+    return None
 
 
 def _follow(run: Run, answers: Iterator[object]) -> None:
@@ -118,7 +111,9 @@ def _follow(run: Run, answers: Iterator[object]) -> None:
     seconds = time_limit(run.budget, counts_iterations=True) or math.inf
     iterations = math.inf if run.budget.iterations is None else run.budget.iterations
     for count, answer in enumerate(answers, 1):
-        if isinstance(answer, str | int | Order):  # it yields the orders of one sequence
+        if isinstance(
+            answer, str | numbers.Integral | Order
+        ):  # it yields the orders of one sequence
             accept(run, list(itertools.chain([answer], answers)))
             return
         accept(run, answer)
@@ -131,23 +126,9 @@ def _without_proofs(kind: type[Solver], label: str) -> type[Solver]:
 
     def search(self: Solver, run: Run) -> None:
         try:
-            with _users_code(label):
+            with searching(label):
                 kind.search(self, run)
         finally:
             run.bound = None
 
     return type(kind.__name__, (kind,), {"search": search, "__doc__": kind.__doc__})
-
-
-@contextmanager
-def _users_code(label: str) -> Iterator[None]:
-    """Keep its printing out of our results, and make its failure a solver's failure."""
-    try:
-        with printing_to_stderr():
-            yield
-    except AnswerError as error:
-        raise SolverError(f"{label} failed the check: {error}") from None
-    except MemoryError:
-        raise
-    except (Exception, SystemExit) as error:
-        raise SolverError(f"{label} failed: {describe(error)}") from error

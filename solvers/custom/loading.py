@@ -3,16 +3,13 @@
 import functools
 import importlib
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
 
 from shopbench.instances.errors import InputError, suggestion
 
 from ..sources import digest, local_files
-from .function import describe
-from .printing import printing_to_stderr
+from .guarding import importing
 
 #: Each file's module, with the digest of the code that it was last run from.
 _modules: dict[Path, tuple[str, ModuleType]] = {}
@@ -39,7 +36,7 @@ def from_file(file: Path, attribute: str) -> object:
 
 
 def from_module(name: str, attribute: str) -> object:
-    with _importing():
+    with importing():
         module = importlib.import_module(name)
     return _attribute(module, attribute)
 
@@ -50,7 +47,7 @@ def _run(file: Path, name: str) -> ModuleType:
     # As for a script, its folder comes first, and stays for the imports inside its functions.
     sys.path[:] = [str(file.parent), *(entry for entry in sys.path if entry != str(file.parent))]
     importlib.invalidate_caches()
-    with _importing():  # from the source: cached bytecode misses an edit within the same second
+    with importing():  # from the source: cached bytecode misses an edit within the same second
         exec(compile(file.read_bytes(), file, "exec", dont_inherit=True), vars(module))
     return module
 
@@ -73,12 +70,3 @@ def _attribute(module: ModuleType, path: str) -> object:
             if getattr(value, "__module__", None) == module.__name__
         ]
         raise InputError(f"it defines no {path!r}{suggestion(path, defined)}") from None
-
-
-@contextmanager
-def _importing() -> Iterator[None]:
-    try:
-        with printing_to_stderr():
-            yield
-    except (Exception, SystemExit) as error:
-        raise InputError(f"cannot be imported: {describe(error)}") from error

@@ -18,7 +18,7 @@ from .loading import files_of, from_file, from_module
 
 ENTRY_POINTS = "shopbench.solvers"
 _COMMAND = "command:"
-_PYTHON = re.compile(r"(?P<place>.+\.py|[\w.]+):(?P<name>[\w.]+)(?:[:,](?P<parameters>.*))?", re.S)
+_PYTHON = re.compile(r"(.+\.py|[\w.]+)::?([\w.]+)(?:[:,](.*))?", re.S)  # place, name, parameters
 
 
 @dataclass(frozen=True)
@@ -87,9 +87,14 @@ def origin_of(spec: str) -> tuple[Origin, str] | None:
         if _is_installed(place.partition(".")[0]):
             return PythonModule(f"{place}:{attribute}", place, attribute), parameters
     if _is_bare_python_file(spec):
-        raise InputError(f"solver {spec}: name its function, as in {spec}:solve")
+        raise InputError(
+            f"solver {spec}: name its function, as in {spec}:solve, "
+            f"or run it as a program with 'python3 {spec}'"
+        )
     if re.search(r"[/\\]|\S\s+\S", name) or os.path.isfile(spec):  # noqa: PTH113
         return Program(spec), ""
+    if os.path.isfile(f"{name}.py"):  # noqa: PTH113
+        raise InputError(f"solver {spec}: name the file and its function, as in {name}.py:solve")
     return None
 
 

@@ -45,10 +45,12 @@ def returning(expression):
         "range(10)",
         "numpy.arange(10)",
         "(order.name for order in instance.orders)",
+        "(position for position in numpy.arange(10))",
+        f"__import__('shopbench.solvers').solvers.evaluate(instance, {NAMES})",
         f"dict(sequence={NAMES}, objective=216.1905 + 1e-13)",
     ],
 )
-def test_a_sequence_may_be_names_orders_or_positions(own, answer):
+def test_a_sequence_may_be_names_orders_positions_or_a_result(own, answer):
     assert solve("case10", own(returning(answer))).objective == AS_LISTED
 
 
@@ -61,6 +63,8 @@ def test_a_sequence_may_be_names_orders_or_positions(own, answer):
         ("['1']", "leaves out order '2'"),
         ("range(1, 11)", "positions from 0 to 9; give names as strings"),
         ("[0.5]", "not an order"),
+        ("range(10), 216.1905", "give a mapping with 'sequence'"),
+        ("dict(sequence=range(10), objective=2161905)", "to_objective converts a cost"),
         ("{}", "no 'sequence'"),
         (f"dict(sequence={NAMES}, objective=216.1904)", "claims 216.1904, but .* gives 216.1905"),
         (f"dict(sequence={NAMES}, objective=float('nan'))", "claims nan"),
@@ -114,6 +118,12 @@ def test_a_function_gets_what_it_names_and_its_printing_stays_off_the_results(ow
         solver_from(f"{spec}:rat=1")
 
 
+@pytest.mark.parametrize("kind", ["float", "float | None", "'float | None'"])
+def test_a_typed_argument_may_default_to_none(own, kind):
+    spec = own(f"def solve(instance, rate: {kind} = None): ...")
+    assert (canonical(spec), solver_from(f"{spec}:rate=0.5").rate) == (spec, 0.5)
+
+
 def test_a_generator_is_stopped_by_the_budget_and_its_best_answer_stands(own):
     spec = own("""
         def solve(instance):
@@ -149,6 +159,15 @@ def test_a_missing_file_or_function_name_is_bad_input(own):
         solver_from("nowhere/own.py:solve")
     with pytest.raises(InputError, match="name its function"):
         solver_from(own("").removesuffix(":solve"))
+
+
+def test_a_spec_in_the_style_of_other_tools_is_understood_or_corrected(own, tmp_path, monkeypatch):
+    own(returning(NAMES))
+    monkeypatch.chdir(tmp_path / "my solvers")
+    for spec in ("own", "own:solve"):
+        with pytest.raises(InputError, match=r"as in own\.py:solve"):
+            solver_from(spec)
+    assert canonical("own.py::solve") == "own.py:solve"
 
 
 def test_an_edit_to_the_file_or_its_neighbour_takes_effect_at_once(own):

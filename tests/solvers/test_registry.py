@@ -29,6 +29,7 @@ def test_parameters_are_set_over_those_given():
     [
         ("tabo", "unknown solver 'tabo'; did you mean 'tabu'"),
         ("tabo:aspiration", "did you mean 'tabu'"),
+        ("edd,tabu", "a spec is one solver"),
         ("", "unknown solver ''"),
         ("tabu:tenur=3", "solver tabu: unknown parameter 'tenur'; did you mean 'tenure'"),
         ("tabu:tenure", "name=value"),
