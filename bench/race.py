@@ -10,16 +10,25 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from shopbench.instances import InputError
-from shopbench.solvers import Budget
-from shopbench.solvers.registry import solver_from
 
-from .runner.api import run
-from .runner.targets import Target
+from .runner.experiment import Venue, conduct, plan
+from .runner.frame import frame_of
+from .runner.group import Effort, Group, Settings, Solvers
+from .tables import render
+
+_FORMATS = {"objective": ".2f", "rival objective": ".2f", "ratio": ".4f", "geometric mean": ".4f"}
 
 
 class Side(NamedTuple):
     spec: str
     time_limit: float
+
+    def __str__(self) -> str:
+        return f"{self.spec} in {self.time_limit:g} s"
+
+    def entered_in(self, groups: Sequence[Group]) -> list[Group]:
+        settings = Settings(Solvers((self.spec,)), effort=Effort(self.time_limit))
+        return [Group(group.cases, settings.over(group.settings)) for group in groups]
 
 
 @dataclass(frozen=True)
@@ -41,19 +50,32 @@ class Race:
         return pd.DataFrame([_tally(str(family), heats) for family, heats in families])
 
     def errors(self) -> pd.DataFrame:
-        sides = (runs[runs["status"] == "error"] for runs in (self.own, self.rival))
+        sides = (runs[runs["error"].notna()] for runs in (self.own, self.rival))
         return pd.concat(runs[["solver", "instance", "seed", "error"]] for runs in sides)
 
+    def __str__(self) -> str:
+        families = self.by_family()
+        parts = [_text(self.by_instance()), _text(families)]
+        if families["not_in_mean"].any():
+            parts.append(
+                "Not in the mean: instances where a run failed, or only one side reached 0."
+            )
+        return "\n\n".join(parts)
 
-def race(targets: Sequence[Target], own: Side, rival: Side, **options: Any) -> Race:
-    """Run both sides on the same instances, seeds and threads. `options` go to `bench.run`."""
-    for side in own, rival:  # before the other side has used its time
-        Budget(side.time_limit)
-    if solver_from(own.spec).free_order != solver_from(rival.spec).free_order:
-        raise InputError("free order is another problem: race it against free order only")
-    return Race(
-        *(run(targets, side.spec, time_limit=side.time_limit, **options) for side in (own, rival))
-    )
+
+def race(groups: Sequence[Group], own: Side, rival: Side, venue: Venue) -> Race:
+    """Run both sides on the groups' instances, seeds and threads, once both are known to load."""
+    with venue.pool() as pool:
+        sides = [plan(side.entered_in(groups), pool) for side in (own, rival)]
+        if len({jobs[0].solver.free_order for jobs in sides}) > 1:
+            raise InputError("free order is another problem: race it against free order only")
+        return Race(*(frame_of(conduct(jobs, pool, venue)) for jobs in sides))
+
+
+def _text(table: pd.DataFrame) -> str:
+    rare = table.filter(["failed_runs", "rival_failed_runs", "not_in_mean"])
+    shown = table.drop(columns=rare.columns[~rare.any()])
+    return render(shown.rename(columns=lambda key: key.replace("_", " ")), "text", _FORMATS)
 
 
 def _heat(own: pd.DataFrame, rival: pd.DataFrame) -> dict[str, Any]:

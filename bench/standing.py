@@ -8,8 +8,7 @@ from shopbench.instances.loading import references_beside
 from shopbench.instances.references import Reference, reference_of
 from shopbench.solvers import Result, solve
 
-from .runner.outcome import outcome_of
-from .runner.standard import Standard
+from .standard import Standard
 
 _COMMON_SECONDS = 1.0  # on top of a free-order run
 
@@ -27,7 +26,8 @@ class Standing:
     @property
     def contradiction(self) -> str | None:
         """Why the result and the reference cannot both be right."""
-        return self._standard.objection(self.result.instance, outcome_of(self.result))
+        result = self.result
+        return self._standard.objection(result.instance, result.cost, result.cost_bound)
 
     @property
     def _standard(self) -> Standard:

@@ -1,5 +1,6 @@
 """How long the first things that a user tries take. Run it on a quiet machine."""
 
+import os
 import statistics
 import subprocess
 import sys
@@ -34,6 +35,7 @@ def report(label: str, measure: Callable[[], float]) -> None:
 
 
 if __name__ == "__main__":
+    os.environ.pop("PYTHONDONTWRITEBYTECODE", None)  # an installed package has its bytecode
     for line in ("--help", "solve case10 --solver tabu"):
         report(f"shopbench {line}", partial(command_seconds, line))
     for spec in ("cpsat", "cpsat:order=free"):

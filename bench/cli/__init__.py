@@ -21,7 +21,8 @@ from .terminal import messages_on_stderr, prepare_streams, say
 _ORDER = ("solve", "evaluate", "run", "race", "report", "tune", "check", "generate", "convert")
 
 
-def make_app() -> typer.Typer:
+def _app(arguments: Sequence[str]) -> typer.Typer:
+    """With only the command that the arguments name, if any, since each takes time to set up."""
     app = typer.Typer(
         add_completion=False,
         pretty_exceptions_enable=False,
@@ -30,7 +31,8 @@ def make_app() -> typer.Typer:
     )
     app.callback()(_shopbench)
     found = [module.name for module in pkgutil.iter_modules(commands.__path__)]
-    for name in sorted(found, key=[*_ORDER, *found].index):
+    named = [name for name in arguments[:1] if name in found]
+    for name in named or sorted(found, key=[*_ORDER, *found].index):
         module = importlib.import_module(f".{name}", commands.__name__)
         if hasattr(module, "app"):
             app.add_typer(module.app, name=name)
@@ -43,7 +45,7 @@ def invoke(arguments: Sequence[str]) -> int:
     """Run a command line and return its exit status. Any failure is one line on standard error."""
     try:
         with messages_on_stderr():
-            shell = typer.main.get_command(make_app())
+            shell = typer.main.get_command(_app(arguments))
             status = shell.main(list(arguments) or ["--help"], "shopbench", standalone_mode=False)
             sys.stdout.flush()
     except KeyboardInterrupt:

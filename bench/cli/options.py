@@ -25,7 +25,7 @@ InstanceName = Annotated[
 ]
 Targets = Annotated[
     list[str],
-    typer.Argument(metavar="TARGET...", help="Instances, folders, bundled suites or suite files."),
+    typer.Argument(metavar="TARGET", help="Instances, folders, bundled suites or suite files."),
 ]
 
 Format = Annotated[

@@ -2,54 +2,25 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from pathlib import Path
 
-import pandas as pd
-
 from shopbench.instances import InputError
-from shopbench.instances.output import printable
 
 from ..runner.cases import Reading
-from ..runner.estimate import budgets_of
 from ..runner.experiment import Venue, conduct, plan
 from ..runner.group import Group, Settings
 from ..runner.job import Job
 from ..runner.rows import Row
 from ..runner.suite import read_suite
-from ..tables import render
+from ..wording import counted
 from .baseline import Mark, read_baseline, refuse_other_file, write_baseline
-from .verdict import Verdict, mismatches, verdicts
+from .ruling import Ruling
+from .verdict import mismatches, verdicts
 
 BUNDLED_SUITE = Path(__file__).parent / "data" / "gate.toml"
 DEFAULT_TOLERANCE = 0.01
-
-
-@dataclass(frozen=True)
-class Ruling:
-    findings: list[str]  # each names a solver and an instance; the gate passes without any
-    solvers: list[Verdict]
-    conclusion: str
-
-    def __str__(self) -> str:
-        lines = [
-            (one.solver, one.runs, one.gap_before, one.gap_now, self._word(one))
-            for one in self.solvers
-        ]
-        frame = pd.DataFrame(lines, columns=["solver", "runs", "baseline gap", "gap now", ""])
-        table = render(frame, formats=dict.fromkeys(frame.columns[2:4], ".2%"))
-        findings = "\n".join(f"FAIL {printable(finding)}" for finding in self.findings)
-        return "\n\n".join(
-            filter(None, [table if lines else "", findings, printable(self.conclusion)])
-        )
-
-    def _word(self, verdict: Verdict) -> str:
-        if any(finding.startswith(f"{verdict.solver} on ") for finding in self.findings):
-            return "fails"
-        if verdict.gap_now == verdict.gap_before:
-            return "same"
-        return "better" if verdict.gap_now < verdict.gap_before else "within tolerance"
 
 
 @dataclass(frozen=True)
@@ -66,9 +37,8 @@ class Gate:
 
     def check(self, tolerance: float | None = None) -> Ruling:
         suite = read_suite(self.suite, Reading())
-        tolerance = next(
-            t for t in (tolerance, suite.tolerance, DEFAULT_TOLERANCE) if t is not None
-        )
+        if tolerance is None:
+            tolerance = DEFAULT_TOLERANCE if suite.tolerance is None else suite.tolerance
         if not 0 <= tolerance < math.inf:
             raise InputError(f"the tolerance must be a share such as 0.01, not {tolerance}")
         baseline = read_baseline(self.baseline)
@@ -83,7 +53,9 @@ class Gate:
         ]
         rule = f"the tolerance for a randomised solver's mean gap is {tolerance:.2%}"
         outcome = "fails" if findings else "passes"
-        return Ruling(findings, solvers, f"The gate {outcome} on {len(runs)} runs; {rule}.")
+        return Ruling(
+            findings, solvers, f"The gate {outcome} on {counted(len(runs), 'run')}; {rule}."
+        )
 
     def update(self) -> Ruling:
         """Write the baseline, unless a run fails or contradicts a reference."""
@@ -92,16 +64,16 @@ class Gate:
         if findings := list(_failures(runs)):
             return Ruling(findings, [], "The baseline stays as it was.")
         write_baseline(self.baseline, [mark for mark, _ in runs])
-        return Ruling([], [], f"Wrote {len(runs)} runs to {self.baseline}.")
+        return Ruling([], [], f"Wrote {counted(len(runs), 'run')} to {self.baseline}.")
 
     def _run(self, groups: Sequence[Group]) -> list[tuple[Mark, Row]]:
-        # One thread unless the suite says otherwise: with more, CP-SAT is not repeatable.
-        alone = [replace(g, settings=g.settings.over(Settings(threads=1))) for g in groups]
         if not all(group.settings.solvers for group in groups):
             raise InputError(f"{self.suite}: a gate must name its solvers")
+        alone = Settings(threads=1)  # unless the suite says otherwise: more are not repeatable
+        groups = [Group(group.cases, group.settings.over(alone)) for group in groups]
         with self.venue.pool() as pool:
-            jobs = plan(alone, pool)
-            for job, budget in zip(jobs, budgets_of(jobs, pool), strict=True):
+            jobs = plan(groups, pool)
+            for job, budget in zip(jobs, pool.budgets(jobs), strict=True):
                 if budget.time_limit is not None:
                     raise InputError(
                         f"{self.suite}: {job.solver.spec} would run on time, and a gate must be "

@@ -7,9 +7,9 @@ from decimal import Decimal
 from statistics import mean
 from typing import NamedTuple
 
-from .baseline import Mark
+from shopbench.instances.errors import listing
 
-_MOST_NAMED = 3  # instances in one finding
+from .baseline import Mark
 
 
 class Pair(NamedTuple):
@@ -23,6 +23,9 @@ class Pair(NamedTuple):
     def gap(self, objective: Decimal) -> Decimal:
         """At a reference of zero the baseline gives the scale, and failing that a miss is 100%."""
         return (objective - self.reference) / (self.reference or self.before or self.now or 1)
+
+    def __str__(self) -> str:
+        return f"{self.instance} ({self.gap(self.before):.2%} to {self.gap(self.now):.2%})"
 
     @property
     def rise(self) -> Decimal:
@@ -63,7 +66,8 @@ def mismatches(baseline: Sequence[Mark], marks: Sequence[Mark]) -> Iterator[str]
             if mark.key not in known:
                 unmatched[mark.solver].append(mark.instance)
         for solver, names in unmatched.items():
-            yield f"{solver} on {_some(names)}: {fault}; if that is meant, use --update"
+            instances = listing(dict.fromkeys(names))
+            yield f"{solver} on {instances}: {fault}; if that is meant, use --update"
 
 
 def _verdict(
@@ -78,9 +82,8 @@ def _verdict(
     findings = [fault for old, new in runs if new.seed is None and (fault := _loss(old, new))]
     if runs[0][1].seed is not None and now - before > Decimal(str(tolerance)):
         worst = sorted((pair for pair in pairs if pair.rise > 0), key=lambda pair: -pair.rise)
-        places = [f"{p.instance} ({p.gap(p.before):.2%} to {p.gap(p.now):.2%})" for p in worst]
         findings.append(
-            f"{solver} on {_some(places)}: its mean gap rose from {before:.2%} to {now:.2%}, "
+            f"{solver} on {listing(worst)}: its mean gap rose from {before:.2%} to {now:.2%}, "
             f"past the tolerance of {tolerance:.2%}"
         )
     return Verdict(solver, len(runs), float(before), float(now), findings)
@@ -108,9 +111,3 @@ def _loss(old: Mark, new: Mark) -> str | None:
     if old.proven and not new.proven:
         return f"{where}: it no longer proves {old.objective:f} optimal within its budget"
     return None
-
-
-def _some(names: Iterable[str]) -> str:
-    distinct = list(dict.fromkeys(names))
-    more = len(distinct) - _MOST_NAMED
-    return ", ".join(distinct[:_MOST_NAMED]) + (f" and {more} more" if more > 0 else "")

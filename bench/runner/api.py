@@ -12,7 +12,7 @@ from .cases import Reading
 from .experiment import Venue, conduct, plan, seldom_collecting
 from .frame import frame_of
 from .group import Effort, Settings
-from .messages import Limits
+from .isolation.limits import Limits
 from .targets import Target, groups_of
 
 
@@ -40,7 +40,7 @@ def run(
 
     A target may also be an Instance, and `seeds` a list. A run that fails is a row with an `error`.
     """
-    specs = (solvers,) if isinstance(solvers, str) else tuple(solvers or ())
+    specs = (solvers,) if isinstance(solvers, str) or callable(solvers) else tuple(solvers or ())
     if not all(isinstance(spec, str) for spec in specs):
         raise TypeError('solvers run in other processes, so name them: "tabu", "mine.py:solve"')
     effort = Effort(time_limit, iterations, ms_per_operation)

@@ -8,6 +8,7 @@ from pathlib import Path
 from shopbench.instances import InputError, Instance, library, load_all
 from shopbench.instances.loading import bundled_names, references_beside
 from shopbench.instances.reading import Reader
+from shopbench.solvers.registry import SOLVERS
 
 from .job import Case, family_of
 
@@ -52,6 +53,8 @@ def _sources(target: str, folder: Path | None) -> list[str]:
         return [target]
     path = target if folder is None else _joined(folder, target)
     is_there = any(map(os.path.exists, (path, path.rpartition("#")[0])))
+    if target in SOLVERS and not is_there:
+        raise InputError(f"{target} is a solver, not an instance; give each its own --solver")
     if is_there or not any(sign in target for sign in "*?["):
         return [path]
     names = glob.glob(os.path.expanduser(target), root_dir=folder, recursive=True)  # noqa: PTH111, PTH207

@@ -11,12 +11,13 @@ from typing import Any
 
 from shopbench.instances.errors import InputError, log
 
+from .isolation.limits import Limits
+from .isolation.messages import Note
+from .isolation.remote import Task, run_task
 from .job import Case, Job
 from .machine import this_machine
-from .messages import Limits, Note
 from .outcome import Outcome
 from .pool import Done
-from .remote import Task, run_task
 
 _CONNECT_SECONDS = 10
 _LOST = "lost the scheduler; with --out, the same command resumes"
@@ -60,7 +61,9 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError("--scheduler needs Dask: pip install 'shopbench[dask]'") from None
+        raise InputError(
+            "--scheduler needs Dask; in shopbench's checkout, run: pip install '.[dask]'"
+        ) from None
     try:
         return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:

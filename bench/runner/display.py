@@ -53,16 +53,15 @@ def _line(row: Row, places: int) -> Row:
     def padded(value: Number | None) -> str | None:
         return None if value is None else f"{Decimal(str(value)):.{places}f}"
 
-    proof = {"optimal": "proven", "best-known": "best-known", None: None}[row["reference_status"]]
+    proof = "proven" if row["reference_status"] == "optimal" else row["reference_status"]
+    missed_zero = row["gap"] is None and row["excess"]
     return {
         "instance": row["instance"],
         "solver": row["solver"],
         "budget": _budget(row),
         "seed": row["seed"],
         "objective": padded(row["objective"]),
-        "gap": f"+{row['excess']}"
-        if row["gap"] is None and row["excess"]
-        else gap_text(row["gap"]),
+        "gap": f"+{row['excess']}" if missed_zero else gap_text(row["gap"]),
         "status": row["status"],
         "seconds": row["runtime"],
         "reference": padded(row["reference"]),

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from shopbench.solvers import Budget
-
+from ..wording import amount
 from .database import FILE_NAME
-from .deadline import deadline_for
 from .experiment import Venue, missing_from
 from .job import Job
 from .pool import Pool
@@ -41,10 +39,10 @@ def estimate(jobs: Sequence[Job], pool: Pool, venue: Venue) -> Estimate:
         with Store(venue.out) as store:
             stored = store.finished(jobs)
     missing = missing_from(jobs, stored)
-    budgets = budgets_of(missing, pool)
+    budgets = pool.budgets(missing)
     limits = [budget.time_limit for budget in budgets if budget.time_limit]
     deadlines = [
-        venue.limits.deadline or deadline_for(job.case.instance, budget)
+        venue.limits.seconds_for(job.case.instance, budget)
         for job, budget in zip(missing, budgets, strict=True)
     ]
     return Estimate(
@@ -56,13 +54,6 @@ def estimate(jobs: Sequence[Job], pool: Pool, venue: Venue) -> Estimate:
     )
 
 
-def budgets_of(jobs: Sequence[Job], pool: Pool) -> list[Budget]:
-    """Each job's, which is its solver's default where the user gives none."""
-    alike = {(job.case, job.solver.key, job.budget): job for job in jobs}
-    budgets = {kind: pool.budget(job) for kind, job in alike.items()}
-    return [budgets[job.case, job.solver.key, job.budget] for job in jobs]
-
-
 def _longest(seconds: Sequence[float], workers: int) -> float:
     """Two bounds: no worker is idle until the last run starts (Graham), and runs go in waves."""
     most = max(seconds, default=0.0)
@@ -71,11 +62,7 @@ def _longest(seconds: Sequence[float], workers: int) -> float:
 
 
 def _duration(seconds: float) -> str:
-    text = f"{seconds:,.2f}".rstrip("0").rstrip(".") + " s"
-    if seconds < 120:
-        return text
-    return (
-        f"{text} ({seconds / 60:.1f} min)"
-        if seconds < 7200
-        else f"{text} ({seconds / 3600:,.1f} h)"
-    )
+    text = f"{amount(round(seconds, 2))} s"
+    if seconds >= 7200:
+        return f"{text} ({seconds / 3600:,.1f} h)"
+    return f"{text} ({seconds / 60:.1f} min)" if seconds >= 120 else text

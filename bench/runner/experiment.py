@@ -9,11 +9,12 @@ from pathlib import Path
 
 from shopbench.instances.errors import log
 
-from .group import Group, jobs_of
+from .group import Group
+from .isolation.limits import Limits
 from .job import Job
 from .machine import cores
-from .messages import Limits
 from .outcome import Outcome, checked
+from .planning import jobs_of
 from .pool import Done, Pool
 from .progress import progress_bar
 from .rows import Row, rows_of

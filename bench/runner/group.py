@@ -1,20 +1,17 @@
-"""Instances that share their solvers, seeds and budget, and the jobs that this makes."""
+"""Instances that share their solvers, seeds and budget."""
 
 import math
 import operator
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 from shopbench.instances import InputError, Instance
-from shopbench.instances.errors import located
 from shopbench.solvers import Budget
 
-from .job import Case, Entrant, Job
+from .job import Case
 
 _MOST_SEEDS = 10**6
-_CPSAT_PROVES_UP_TO = 10  # orders, in about a second
-_DEFAULT_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -99,46 +96,3 @@ def _seeds(seeds: int | Iterable[int] | None) -> tuple[int, ...] | None:
     if not chosen or not all(0 <= seed < 2**63 for seed in chosen):
         raise InputError("seeds must be one or more numbers from 0 to 2^63 - 1")
     return chosen
-
-
-def jobs_of(groups: Sequence[Group], describe: Callable[[str, str], Entrant]) -> list[Job]:
-    """Instance by instance. A run that is asked for twice under the same names is made once."""
-    unset = [case for group in groups if not group.settings.solvers for case in group.cases]
-    jobs: dict[tuple[str, str, str], Job] = {}
-    for group in groups:
-        for job in _jobs(group, _entrants(group.settings, unset, describe)):
-            jobs.setdefault((job.key, job.case.instance.name, job.solver.spec), job)
-    return list(jobs.values())
-
-
-def _entrants(
-    settings: Settings, unset: Sequence[Case], describe: Callable[[str, str], Entrant]
-) -> list[tuple[Entrant, Effort]]:
-    effort, solvers, here = settings.effort or Effort(), settings.solvers, str(Path.cwd())
-    if solvers is None:
-        return [(describe(spec, here), effort or own) for spec, own in _defaults(unset).items()]
-    if solvers.suite is None:
-        return [(describe(spec, here), effort) for spec in solvers.specs]
-    with located(solvers.suite):
-        folder = str(solvers.suite.absolute().parent)
-        return [(describe(spec, folder), effort) for spec in solvers.specs]
-
-
-def _defaults(cases: Sequence[Case]) -> dict[str, Effort]:
-    """Two rules, the paper's search and one strong solver: the same four for all instances.
-
-    `auto` has a budget of its own. The others would go on for long on a large instance.
-    """
-    capped = Effort(_DEFAULT_SECONDS)
-    small = all(len(case.instance.orders) <= _CPSAT_PROVES_UP_TO for case in cases)
-    strong = {"cpsat": capped} if small else {"auto": Effort()}
-    return {"edd": Effort(), "atcs": capped, "tabu": capped} | strong
-
-
-def _jobs(group: Group, entrants: Sequence[tuple[Entrant, Effort]]) -> Iterator[Job]:
-    settings = group.settings
-    for case in group.cases:
-        for solver, effort in entrants:
-            budget = effort.budget(case.instance)
-            for seed in settings.seeds if solver.randomised and settings.seeds else (1,):
-                yield Job(case, solver, seed, budget, settings.threads or solver.default_threads)

@@ -2,7 +2,7 @@
 
 import hashlib
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from shopbench.instances import Instance
@@ -49,20 +49,20 @@ class Entrant:
         return f"{self.code} {self.canonical}"
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False, slots=True)  # frozen, it would take twice as long to make
 class Job:
     case: Case
     solver: Entrant
     seed: int
     budget: Budget
     threads: int
+    #: A hash of all that decides the outcome. Stores depend on its recipe.
+    key: str = field(init=False)
 
-    @cached_property
-    def key(self) -> str:
-        """A hash of all that decides the outcome. Stores depend on this recipe."""
+    def __post_init__(self) -> None:
         seconds = self.budget.time_limit and float(self.budget.time_limit)
         effort = seconds, self.budget.iterations, self.threads
-        return _hash(self.case.key, self.solver.key, self.seed, *effort)
+        self.key = _hash(self.case.key, self.solver.key, self.seed, *effort)
 
 
 def family_of(instance: Instance) -> str:

@@ -1,18 +1,18 @@
 """Worker processes on this machine."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from multiprocessing.connection import wait
 from typing import Self
 
 from shopbench.instances.errors import InputError, log
 from shopbench.solvers import Budget
 
-from . import messages
+from .isolation import messages
+from .isolation.limits import Limits
+from .isolation.worker import POLL_SECONDS, Worker
 from .job import Entrant, Job
 from .machine import Machine, this_machine
-from .memory import default_limit
 from .outcome import Outcome
-from .worker import POLL_SECONDS, Worker
 
 #: A job, its outcome as yet unchecked, and where it ran.
 Done = tuple[Job, Outcome, Machine]
@@ -21,7 +21,7 @@ Done = tuple[Job, Outcome, Machine]
 class Pool:
     """Workers start when they are first needed, and end with the `with` block."""
 
-    def __init__(self, size: int, limits: messages.Limits) -> None:
+    def __init__(self, size: int, limits: Limits) -> None:
         if size < 1:
             raise InputError(f"jobs must be at least 1, not {size}")
         self._size = size
@@ -46,13 +46,11 @@ class Pool:
             raise _refusal(spec, answer)
         return answer.solver
 
-    def budget(self, job: Job) -> Budget:
-        if job.budget != Budget():
-            return job.budget
-        answer = self._idle_worker().ask(messages.AskBudget(job))
-        if not isinstance(answer, messages.DefaultBudget):
-            raise _refusal(job.solver.spec, answer)
-        return answer.budget
+    def budgets(self, jobs: Sequence[Job]) -> list[Budget]:
+        """Each job's, which is its solver's default where the user gives none."""
+        alike = {(job.case, job.solver.key, job.budget): job for job in jobs}
+        budgets = {kind: self._budget(job) for kind, job in alike.items()}
+        return [budgets[job.case, job.solver.key, job.budget] for job in jobs]
 
     def run(self, jobs: Iterable[Job]) -> Iterator[Done]:
         """Each job as it ends. Workers have their next jobs before the caller sees it."""
@@ -74,19 +72,26 @@ class Pool:
             self._said.add(note.text)
             log.log(note.level, note.text)
 
+    def _budget(self, job: Job) -> Budget:
+        if job.budget != Budget():
+            return job.budget
+        answer = self._idle_worker().ask(messages.AskBudget(job))
+        if not isinstance(answer, messages.DefaultBudget):
+            raise _refusal(job.solver.spec, answer)
+        return answer.budget
+
     def _hand_out(self, waiting: Iterator[Job]) -> None:
         while len(self._busy) < self._size and (job := next(waiting, None)):
             worker = self._idle_worker()
             self._busy[worker] = job
-            worker.send(messages.Solve(job, self._limits.deadline))
+            worker.send(messages.Solve(job, self._limits))
 
     def _idle_worker(self) -> Worker:
         for worker in [w for w in self._workers if w not in self._busy and not w.alive]:
             worker.close()
             self._workers.remove(worker)
         if len(self._workers) == len(self._busy):
-            memory = self._limits.memory or default_limit(self._size)
-            self._workers.append(Worker(memory, self.say))
+            self._workers.append(Worker(self._limits.megabytes_for(self._size), self.say))
         return next(worker for worker in self._workers if worker not in self._busy)
 
 

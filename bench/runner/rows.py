@@ -1,29 +1,37 @@
 """A row for each run, in the user's units and beside its reference."""
 
+import functools
 from collections import defaultdict
-from collections.abc import Container, Iterable, Sequence
-from typing import Any
+from collections.abc import Callable, Container, Iterable, Sequence
+from typing import Any, NamedTuple
 
-from shopbench.instances import Instance
+from shopbench.instances.references import reference_of
 from shopbench.instances.scaling import Number
 
+from ..standard import Claim, Standard
 from .job import Case, Job
 from .outcome import Outcome
-from .standard import Standard, problem_of, standard_of
 
 #: The object that `--json` prints for a run.
 Row = dict[str, Any]
+
+
+class _Problem(NamedTuple):
+    """What the runs that share a reference have in common."""
+
+    standard: Standard
+    to_objective: Callable[[int], Number]
 
 
 def rows_of(runs: Sequence[tuple[Job, Outcome]], cached: Container[str]) -> list[Row]:
     """`cached` holds the keys of the runs that came from a store."""
     by_problem = defaultdict(list)
     for run in runs:
-        by_problem[problem_of(run[0])].append(run)
-    standards = {problem: standard_of(own) for problem, own in by_problem.items()}
+        by_problem[_problem_key(run[0])].append(run)
+    problems = {key: _problem_of(own) for key, own in by_problem.items()}
     names = distinct_names(job.case for job, _ in runs)
     return [
-        _row(names[job.case], job, outcome, standards[problem_of(job)], job.key in cached)
+        _row(names[job.case], job, outcome, problems[_problem_key(job)], job.key in cached)
         for job, outcome in runs
     ]
 
@@ -40,16 +48,45 @@ def distinct_names(cases: Iterable[Case]) -> dict[Case, str]:
     return names
 
 
-def _row(name: str, job: Job, outcome: Outcome, standard: Standard, cached: bool) -> Row:
-    instance = job.case.instance
-    if objection := standard.objection(instance, outcome):
+def _problem_key(job: Job) -> tuple[str, bool]:
+    """Runs share a reference if they agree in this. Free order is another problem."""
+    return job.case.instance.fingerprint, job.solver.free_order
+
+
+def _problem_of(runs: Sequence[tuple[Job, Outcome]]) -> _Problem:
+    """Its reference is a stored optimum, else the best of the stored solutions and these runs."""
+    cases = list(dict.fromkeys(job.case for job, _ in runs))
+    instance, free_order = cases[0].instance, runs[0][0].solver.free_order
+    beside = [] if free_order else [case.reference for case in cases]
+    references = filter(None, [reference_of(instance, free_order), *beside])
+    finders = {outcome.cost: job.solver.spec for job, outcome in reversed(runs)}
+    found = [Claim(cost, spec) for cost, spec in finders.items() if cost is not None]
+    bounds = {outcome.bound for _, outcome in runs}
+    standard = Standard.stored(instance, references).with_runs(found, bounds)
+    return _Problem(standard, functools.cache(instance.to_objective))
+
+
+def _row(name: str, job: Job, outcome: Outcome, problem: _Problem, cached: bool) -> Row:
+    instance, (standard, shown) = job.case.instance, problem
+    if objection := standard.objection(instance, outcome.cost, outcome.bound):
         outcome = outcome.failed(objection)
+    cost, best = outcome.cost, standard.best
     return {
         "instance": name,
         "solver": job.solver.spec,
         "seed": job.seed,
-        **_found(instance, outcome),
-        **_compared(instance, outcome.cost, standard),
+        "status": outcome.status,
+        "objective": None if cost is None else shown(cost),
+        "bound": None if outcome.bound is None else shown(outcome.bound),
+        "sequence": None if outcome.sequence is None else instance.names_of(outcome.sequence),
+        "runtime": outcome.runtime,
+        "time_to_best": outcome.history[-1][0] if outcome.history else None,
+        "iterations": outcome.iterations,
+        "evaluations": outcome.evaluations,
+        "reference": best and shown(best.cost),
+        "reference_status": best and ("optimal" if standard.proven else "best-known"),
+        "gap": standard.gap(cost),
+        "excess": None if cost is None or best is None else shown(cost - best.cost),
         "cached": cached,
         "error": outcome.error,
         "time_limit": job.budget.time_limit,
@@ -61,35 +98,5 @@ def _row(name: str, job: Job, outcome: Outcome, standard: Standard, cached: bool
         "operations": len(instance.operations),
         "fingerprint": instance.fingerprint,
         "peak_memory": outcome.peak_memory,
-        "history": [[seconds, instance.to_objective(cost)] for seconds, cost in outcome.history],
+        "history": [[seconds, shown(value)] for seconds, value in outcome.history],
     }
-
-
-def _found(instance: Instance, outcome: Outcome) -> Row:
-    return {
-        "status": outcome.status,
-        "objective": _shown(instance, outcome.cost),
-        "bound": _shown(instance, outcome.bound),
-        "sequence": None if outcome.sequence is None else instance.names_of(outcome.sequence),
-        "runtime": outcome.runtime,
-        "time_to_best": outcome.history[-1][0] if outcome.history else None,
-        "iterations": outcome.iterations,
-        "evaluations": outcome.evaluations,
-    }
-
-
-def _compared(instance: Instance, cost: int | None, standard: Standard) -> Row:
-    if standard.best is None:
-        return dict.fromkeys(("reference", "reference_status", "gap", "excess"))
-    reference = standard.best.cost
-    excess = None if cost is None else cost - reference
-    return {
-        "reference": instance.to_objective(reference),
-        "reference_status": "optimal" if standard.proven else "best-known",
-        "gap": standard.gap(cost),
-        "excess": _shown(instance, excess),
-    }
-
-
-def _shown(instance: Instance, cost: int | None) -> Number | None:
-    return None if cost is None else instance.to_objective(cost)

@@ -62,6 +62,18 @@ def test_a_rival_that_fails_loses_and_sets_the_exit_status(capsys):
     assert "exit status 1" in output.err
 
 
+def test_a_rival_that_dies_on_import_does_not_take_the_race_along(tmp_path, capsys):
+    (tmp_path / "fatal.py").write_text("import os\nos._exit(7)\n")
+    assert invoke(["race", "case10", "--rival", f"{tmp_path}/fatal.py:solve"]) == 2
+    assert "exit status 7" in capsys.readouterr().err
+
+
+def test_a_run_that_was_killed_at_its_deadline_is_among_the_errors():
+    own = runs(a=[1]).assign(solver="s", seed=1, status="feasible", error=None)
+    rival = own.assign(objective=None, status="timeout", error="killed")
+    assert Race(own, rival).errors()["error"].tolist() == ["killed"]
+
+
 @pytest.mark.parametrize("rival", ["tabo", "cpsat:order=free", "edd --rival-time-limit 0"])
 def test_a_bad_rival_is_refused_before_any_run(rival, tmp_path):
     arguments = f"race case10 --solver edd --rival {rival} --out".split()

@@ -10,7 +10,7 @@ from ..failures import FAILED
 from ..terminal import say
 
 Suite = Annotated[
-    Path | None, typer.Argument(metavar="[SUITE]", help="A suite file; by default the bundled one.")
+    Path | None, typer.Argument(metavar="SUITE", help="A suite file; by default the bundled one.")
 ]
 Baseline = Annotated[
     Path | None, typer.Option(metavar="FILE", help="By default NAME.baseline.json for NAME.toml.")
@@ -39,7 +39,7 @@ def command(
     """
     from ...gate.checking import Gate
     from ...runner.experiment import Venue
-    from ...runner.messages import Limits
+    from ...runner.isolation.limits import Limits
 
     gate = Gate.of(suite, baseline, Venue(jobs, limits=Limits(deadline)))
     ruling = gate.update() if update else gate.check(tolerance)

@@ -34,7 +34,7 @@ def verify(
 def update(
     store: Annotated[Path, typer.Argument(metavar="DIR", help="A folder from `run --out`.")],
 ) -> None:
-    """Take a stored run's better sequences and bounds into the bundled references."""
+    """Take a store's better results as the bundled references."""
     from shopbench.instances.output import printable
 
     from ... import library

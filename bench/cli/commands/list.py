@@ -8,7 +8,7 @@ from .. import options
 
 Topic = Annotated[
     str | None,
-    typer.Argument(metavar="[TOPIC]", help="solvers, instances, suites or families; else all."),
+    typer.Argument(metavar="TOPIC", help="solvers, instances, suites or families; else all."),
 ]
 
 

@@ -1,13 +1,16 @@
 """`shopbench run`."""
 
 from enum import StrEnum
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from .. import options
 from ..failures import FAILED
 from ..terminal import say
+
+if TYPE_CHECKING:
+    from ...runner.rows import Row
 
 
 class Style(StrEnum):
@@ -58,29 +61,32 @@ def command(
     from ...runner.estimate import estimate
     from ...runner.experiment import Venue, conduct, plan, seldom_collecting
     from ...runner.group import Effort, Settings
-    from ...runner.messages import Limits
+    from ...runner.isolation.limits import Limits
     from ...runner.targets import groups_of
 
     effort = Effort(time_limit, iterations, ms_per_operation)
     settings = Settings.given(solvers, seeds, effort, threads)
     venue = Venue(jobs, out, scheduler, Limits(deadline, memory_limit))
-    with seldom_collecting(), venue.pool() as pool:
-        planned = plan(groups_of(targets, settings, Reading(format, objective, start)), pool)
-        if dry_run:
-            expected = estimate(planned, pool, venue)
-            print(to_json(expected) if as_json else expected)
-            return
-        rows = conduct(planned, pool, venue)
-    if as_json:
-        print(to_json(rows), flush=True)
-    else:
-        from ...runner import display
-
-        with seldom_collecting():
-            print(display.table(rows, table), flush=True)
+    with seldom_collecting():
+        with venue.pool() as pool:
+            if not (as_json or dry_run):  # pandas loads while the first worker starts
+                from ...runner.display import table as tabulated
+            planned = plan(groups_of(targets, settings, Reading(format, objective, start)), pool)
+            if dry_run:
+                expected = estimate(planned, pool, venue)
+                print(to_json(expected) if as_json else expected)
+                return
+            rows = conduct(planned, pool, venue)
+        print(to_json(rows) if as_json else tabulated(rows, table), flush=True)
     if "case10" in targets:
         say(f"case10 is {options.CASE_NOTE}")
+    _conclude(rows)
+
+
+def _conclude(rows: "list[Row]") -> None:
+    if reused := sum(row["cached"] for row in rows):
+        say(f"{reused:,} of {len(rows):,} runs came from the store")
     if failed := [row for row in rows if row["error"]]:
         first = "{solver} on {instance}: {error}".format_map(failed[0])
-        say(f"error: {len(failed)} of {len(rows)} runs failed, first {first}")
+        say(f"error: {len(failed):,} of {len(rows):,} runs failed, first {first}")
         raise typer.Exit(FAILED)

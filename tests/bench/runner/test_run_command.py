@@ -35,7 +35,9 @@ def test_small_shows_how_far_the_papers_search_is_from_the_optimum(run, tmp_path
     assert len(first) == len({row["instance"] for row in first}) >= 24
     assert {(row["reference_status"], row["cached"]) for row in first} == {("optimal", False)}
     gaps = [row["objective"] / row["reference"] - 1 for row in first if row["reference"]]
-    summary = run(*arguments)[1].split("\n\n")[1].splitlines()[-1].split()
+    _, text, said = run(*arguments)
+    assert f"{len(first)} of {len(first)} runs came from the store" in said
+    summary = text.split("\n\n")[1].splitlines()[-1].split()
     assert summary[4] == f"{sum(gaps) / len(gaps):.2%}" != "0.00%"
 
 
@@ -61,6 +63,7 @@ def test_a_dry_run_counts_and_runs_nothing(run, tmp_path):
     ("arguments", "message"),
     [
         (["case10", "--solver", "taboo"], "unknown solver 'taboo'; did you mean 'tabu'?"),
+        (["case10", "--solver", "edd", "tabu"], "give each its own --solver"),
         (["case10", "--jobs", "0"], "jobs must be at least 1"),
         (["case10", "--seeds", "0"], "the number of seeds"),
         (["case10", "--time-limit", "0"], "the time limit must be a positive number"),

@@ -3,8 +3,9 @@
 import pytest
 
 from shopbench.bench.runner.cases import Reading
-from shopbench.bench.runner.group import Effort, Settings, jobs_of
+from shopbench.bench.runner.group import Effort, Settings
 from shopbench.bench.runner.job import Entrant
+from shopbench.bench.runner.planning import jobs_of
 from shopbench.bench.runner.targets import groups_of
 from shopbench.instances import InputError, generate, save
 from shopbench.solvers import Budget

@@ -60,9 +60,8 @@ def chatters(instance):
 
 
 def compiles_at_length(instance, seconds=1.0):
-    clock.pause()
-    time.sleep(seconds)
-    clock.resume()
+    with clock.paused():
+        time.sleep(seconds)
     return _names(instance)
 
 

@@ -3,31 +3,15 @@
 Requests are pickled. Replies are plain typed data, so that no solver can reach the runner.
 """
 
-import math
 from dataclasses import dataclass
 
 import msgspec
 
-from shopbench.instances import InputError
 from shopbench.solvers import Budget
 
-from .job import Entrant, Job
-from .outcome import Outcome
-
-MEGABYTE = 2**20
-
-
-@dataclass(frozen=True)
-class Limits:
-    """When a run is killed: seconds on its clock, and megabytes. None asks for the default."""
-
-    deadline: float | None = None
-    memory: float | None = None
-
-    def __post_init__(self) -> None:
-        for name, value in ("deadline", self.deadline), ("memory limit", self.memory):
-            if value is not None and not 0 < value < math.inf:
-                raise InputError(f"the {name} must be a positive number, not {value:g}")
+from ..job import Entrant, Job
+from ..outcome import Outcome
+from .limits import Limits
 
 
 @dataclass(frozen=True)
@@ -44,7 +28,7 @@ class AskBudget:
 @dataclass(frozen=True)
 class Solve:
     job: Job
-    deadline: float | None
+    limits: Limits
 
 
 class Described(msgspec.Struct, tag=True):

@@ -7,11 +7,11 @@ from pathlib import Path
 
 from shopbench.solvers import Budget
 
-from .job import Case, Entrant, Job
-from .machine import Machine, this_machine
-from .memory import default_limit
-from .messages import Finished, Limits, Note, Solve
-from .outcome import Outcome
+from ..job import Case, Entrant, Job
+from ..machine import Machine, this_machine
+from ..outcome import Outcome
+from .limits import Limits
+from .messages import Finished, Note, Solve
 from .worker import POLL_SECONDS, Worker
 
 _LINGER_SECONDS = 1.5  # nobody says when a command is over, so an idle worker ends by itself
@@ -60,10 +60,10 @@ _idle: dict[_Berth, threading.Timer] = {}
 def run_task(case: Case, task: Task) -> tuple[Outcome, Machine, list[Note]]:
     from distributed import Reschedule, get_worker
 
-    memory_limit = task.limits.memory or default_limit(get_worker().state.nthreads)
+    memory_limit = task.limits.megabytes_for(get_worker().state.nthreads)
     berth = _take(task.command) or _Berth(task.command, memory_limit)
     job = Job(case, berth.local(task.solver), task.seed, task.budget, task.threads)
-    berth.worker.send(Solve(job, task.limits.deadline))
+    berth.worker.send(Solve(job, task.limits))
     while not isinstance(answer := berth.worker.poll(POLL_SECONDS), Finished):
         if _is_unwanted():
             berth.close()

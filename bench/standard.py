@@ -1,14 +1,11 @@
 """The reference that an instance's runs are measured against, and the runs that contradict it."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 from shopbench.instances import Instance
-from shopbench.instances.references import Reference, reference_of
-
-from .job import Job
-from .outcome import Outcome
+from shopbench.instances.references import Reference
 
 
 class Claim(NamedTuple):
@@ -35,15 +32,11 @@ class Standard:
                 bounds.append(Claim(instance.to_cost(bound), reference.source))
         return cls._best_of(solutions, max(bounds, default=Claim(0, "")))
 
-    def with_runs(self, runs: Sequence[tuple[Job, Outcome]]) -> "Standard":
+    def with_runs(self, found: Iterable[Claim], bounds: Iterable[int | None]) -> "Standard":
         """A run below the stored bound is wrong, so it sets no reference."""
         solutions = [self.best] if self.best else []
-        solutions += [
-            Claim(outcome.cost, job.solver.spec)
-            for job, outcome in runs
-            if outcome.cost is not None and outcome.cost >= self.stored_bound.cost
-        ]
-        return self._best_of(solutions, self.stored_bound, {outcome.bound for _, outcome in runs})
+        solutions += [claim for claim in found if claim.cost >= self.stored_bound.cost]
+        return self._best_of(solutions, self.stored_bound, bounds)
 
     @classmethod
     def _best_of(
@@ -58,32 +51,18 @@ class Standard:
             return None
         return (cost - self.best.cost) / (self.best.cost or 1)
 
-    def objection(self, instance: Instance, outcome: Outcome) -> str | None:
-        """Why a checked outcome cannot stand beside what is known. One of the two is wrong."""
+    def objection(self, instance: Instance, cost: int | None, bound: int | None) -> str | None:
+        """Why a checked result cannot stand beside what is known. One of the two is wrong."""
         shown, best, floor = instance.to_objective, self.best, self.stored_bound
-        if outcome.cost is not None and outcome.cost < floor.cost:
+        if cost is not None and cost < floor.cost:
             kind = "optimum" if best and best.cost == floor.cost else "bound"
             return (
-                f"its objective {shown(outcome.cost)} beats "
+                f"its objective {shown(cost)} beats "
                 f"the proven {kind} {shown(floor.cost)} ({floor.source})"
             )
-        if outcome.bound is not None and best and outcome.bound > best.cost:
+        if bound is not None and best and bound > best.cost:
             return (
-                f"its bound {shown(outcome.bound)} is above "
+                f"its bound {shown(bound)} is above "
                 f"the known solution {shown(best.cost)} ({best.source})"
             )
         return None
-
-
-def problem_of(job: Job) -> tuple[str, bool]:
-    """Runs share a reference if they agree in this. Free order is another problem."""
-    return job.case.instance.fingerprint, job.solver.free_order
-
-
-def standard_of(runs: Sequence[tuple[Job, Outcome]]) -> Standard:
-    """A stored optimum; else the best of the stored solutions and these runs of one problem."""
-    first, *others = {job.case: job for job, _ in runs}.values()
-    instance, free_order = first.case.instance, first.solver.free_order
-    beside = [] if free_order else [job.case.reference for job in (first, *others)]
-    references = filter(None, [reference_of(instance, free_order), *beside])
-    return Standard.stored(instance, references).with_runs(runs)

@@ -2,6 +2,7 @@
 
 A solver stuck in compiled code cannot notice that the runner has gone, so this process watches
 for it. Its standard input closes when the runner lets go or dies, be it by SIGKILL.
+It imports nothing of shopbench, since NumPy would start threads before it forks.
 """
 
 import ctypes

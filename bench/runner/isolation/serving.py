@@ -3,13 +3,10 @@
 import logging
 import os
 import re
-import resource
-import sys
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from multiprocessing.connection import Connection
-from pathlib import Path
 
 import msgspec
 
@@ -17,10 +14,10 @@ from shopbench.instances.errors import InputError, log
 from shopbench.solvers import Budget, Solver, SolverError, clock, registry, solve
 from shopbench.solvers.custom.parcel import pack
 
-from . import messages
-from .deadline import deadline_for
-from .job import Entrant, Job
-from .outcome import Outcome, outcome_of
+from ..job import Entrant, Job
+from ..outcome import Outcome, outcome_of
+from . import memory, messages
+from .limits import Limits
 
 
 def serve(channel: int) -> None:
@@ -55,7 +52,7 @@ class _Server(logging.Handler):
                 return messages.Described(self._describe(request.spec, request.folder))
             if isinstance(request, messages.AskBudget):
                 return messages.DefaultBudget(self._budget(request.job))
-            return messages.Finished(self._solve(request.job, request.deadline))
+            return messages.Finished(self._solve(request.job, request.limits))
         except BaseException as error:  # a solver may raise anything, SystemExit too
             return messages.Finished(Outcome(error=_cause(error)))
 
@@ -70,7 +67,7 @@ class _Server(logging.Handler):
             solver.randomised,
             solver.default_threads,
             folder,
-            None if registry.split(spec)[0] in registry.SOLVERS else pack(spec),
+            pack(spec),
         )
         self._solvers[entrant.key, folder] = solver
         return entrant
@@ -90,12 +87,12 @@ class _Server(logging.Handler):
             return job.budget
         return self._solver(job.solver).default_budget(job.case.instance)
 
-    def _solve(self, job: Job, deadline: float | None) -> Outcome:
+    def _solve(self, job: Job, limits: Limits) -> Outcome:
         solver, budget = self._solver(job.solver), self._budget(job)
-        _reset_peak_memory()
+        memory.reset_own_peak()
         started = clock.now()
         try:
-            with self._counting_down(deadline or deadline_for(job.case.instance, budget)):
+            with self._counting_down(limits.seconds_for(job.case.instance, budget)):
                 result = solve(
                     job.case.instance,
                     solver,
@@ -107,7 +104,7 @@ class _Server(logging.Handler):
             outcome = outcome_of(result)
         except BaseException as error:
             outcome = Outcome(runtime=clock.now() - started, error=_cause(error))
-        return msgspec.structs.replace(outcome, peak_memory=_peak_memory())
+        return msgspec.structs.replace(outcome, peak_memory=memory.own_peak())
 
     @contextmanager
     def _counting_down(self, deadline: float) -> Iterator[None]:
@@ -137,17 +134,3 @@ def _cause(error: BaseException) -> str:
 
 def _encodable(text: str) -> str:
     return text.encode(errors="backslashreplace").decode()
-
-
-def _reset_peak_memory() -> None:
-    """Only Linux can. Elsewhere the peak is that of the worker's life so far."""
-    with suppress(OSError):
-        Path("/proc/self/clear_refs").write_bytes(b"5")
-
-
-def _peak_memory() -> int:
-    with suppress(OSError):
-        if found := re.search(rb"VmHWM:\s*(\d+)", Path("/proc/self/status").read_bytes()):
-            return int(found[1]) * 1024
-    unit = 1 if sys.platform == "darwin" else 1024
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * unit

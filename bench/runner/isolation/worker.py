@@ -1,29 +1,22 @@
 """The runner's handle on one warm worker process, which it kills when a run goes too far."""
 
-import json
-import signal
 import subprocess
-import sys
 import time
 from collections.abc import Callable
 from contextlib import suppress
 from multiprocessing import Pipe
-from pathlib import Path
 
 import msgspec
 
-from .deadline import SETUP_SECONDS
+from shopbench.solvers.processes import MEGABYTE, ending, start_python
+
+from ..outcome import Outcome
+from .limits import SETUP_SECONDS
 from .memory import Gauge
-from .messages import MEGABYTE, Answer, Countdown, Finished, Note, Reply, Request
-from .outcome import Outcome
+from .messages import Answer, Countdown, Finished, Note, Reply, Request
 
 POLL_SECONDS = 0.05
 
-# Not multiprocessing, which would run the user's script again, or fork a process with threads.
-_START = (
-    "import json, sys; sys.path[:] = json.loads(sys.argv[1]); "
-    f"from {__package__}.guardian import main; main(int(sys.argv[2]))"
-)
 _DECODER: msgspec.msgpack.Decoder[Reply] = msgspec.msgpack.Decoder(Reply)
 _SETTING_UP = Countdown(0.0, SETUP_SECONDS, stopped=True)
 
@@ -33,15 +26,9 @@ class Worker:
 
     def __init__(self, memory_limit: float, on_note: Callable[[Note], None]) -> None:
         self.connection, far_end = Pipe()
-        paths = json.dumps(_import_paths())
         with far_end:
-            self._guardian = subprocess.Popen(
-                [sys.executable, "-P", "-c", _START, paths, str(far_end.fileno())],
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                pass_fds=[far_end.fileno()],
-                start_new_session=True,  # Ctrl-C is for the runner alone
-            )
+            channel = far_end.fileno()
+            self._guardian = start_python(f"{__package__}.guardian", channel, pass_fds=[channel])
         self._released = False
         self._on_note = on_note
         self._limit = memory_limit * MEGABYTE
@@ -113,7 +100,8 @@ class Worker:
         if countdown.stopped and now - self._heard > SETUP_SECONDS:
             return self._give_up(f"killed after {SETUP_SECONDS:g} s of loading or compiling")
         if self._elapsed() > countdown.deadline:
-            return self._give_up(f"killed at the hard deadline of {countdown.deadline:.4g} s", True)
+            cause = f"killed at the hard deadline of {countdown.deadline:.4g} s"
+            return self._give_up(cause, overdue=True)
         if now - self._measured >= POLL_SECONDS:
             self._measured, self._peak = now, max(self._peak, self._gauge.read())
         return self._over_the_limit() if self._peak > self._limit else None
@@ -144,14 +132,6 @@ class Worker:
     def _cause_of_death(self) -> str:
         with suppress(subprocess.TimeoutExpired, ValueError):
             self._guardian.wait(5)
-            code = int(self._guardian.stdout.read() if self._guardian.stdout else "")
-            if code >= 0:
-                return f"its process ended with exit status {code}"
-            hint = ", perhaps for want of memory" if code == -signal.SIGKILL else ""
-            return f"its process was ended by {signal.Signals(-code).name}{hint}"
+            status = int(self._guardian.stdout.read() if self._guardian.stdout else "")
+            return f"its process {ending(status)}"
         return "its process was lost"
-
-
-def _import_paths() -> list[str]:
-    """Absolute, since a worker changes folder. Editable installs add entries that are no paths."""
-    return [str(path.absolute() if path.exists() else path) for path in map(Path, sys.path)]
