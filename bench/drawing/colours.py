@@ -1,6 +1,7 @@
 """Colours for readers with any colour vision, after Okabe and Ito's and Paul Tol's palettes."""
 
 from collections.abc import Iterable
+from functools import cache
 from typing import NamedTuple
 
 from matplotlib.colors import to_hex, to_rgb
@@ -53,15 +54,18 @@ def order_colours(turns: list[int]) -> dict[int, str]:
     """
     if len(turns) <= len(_ORDERS):
         return {order: _ORDERS[order] for order in turns}
-    colours = {}
-    for turn, order in enumerate(turns):
-        lap, place = divmod(turn, len(_ORDERS))
-        tint = lap * 0.618 % 1 * 0.45  # the golden ratio spreads any number of laps evenly
-        red, green, blue = (part + (1 - part) * tint for part in to_rgb(_ORDERS[place]))
-        colours[order] = to_hex((red, green, blue))
-    return colours
+    return {order: _colour_of_turn(turn) for turn, order in enumerate(turns)}
 
 
+@cache
+def _colour_of_turn(turn: int) -> str:
+    lap, place = divmod(turn, len(_ORDERS))
+    tint = lap * 0.618 % 1 * 0.45  # the golden ratio spreads any number of laps evenly
+    red, green, blue = (part + (1 - part) * tint for part in to_rgb(_ORDERS[place]))
+    return to_hex((red, green, blue))
+
+
+@cache
 def ink_on(colour: str) -> str:
     """Dark or white, whichever reads better on `colour`."""
     red, green, blue = to_rgb(colour)

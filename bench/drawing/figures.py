@@ -34,6 +34,8 @@ _STYLE: dict[str, Any] = {
     "axes.titlesize": SIZE + 1,
     "axes.titlelocation": "left",
     "axes.formatter.useoffset": False,
+    "figure.constrained_layout.h_pad": 0.1,
+    "figure.constrained_layout.w_pad": 0.12,
     "figure.labelsize": SIZE,
     "grid.color": RULE,
     "grid.linewidth": 0.6,
@@ -67,11 +69,10 @@ def save_figure(figure: Figure, path: str | Path) -> None:
 @styled()
 def svg_of(figure: Figure) -> str:
     """The `<svg>` element, which serves as a file and inside a page."""
-    text = io.StringIO()
-    figure.savefig(
-        text, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type"))
-    )
-    return text.getvalue()[text.getvalue().index("<svg") :]
+    file, no_metadata = io.StringIO(), dict.fromkeys(("Creator", "Date", "Format", "Type"))
+    figure.savefig(file, format="svg", metadata=no_metadata)
+    text = file.getvalue()
+    return text[text.index("<svg") :]
 
 
 @styled()

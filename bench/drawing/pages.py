@@ -23,8 +23,8 @@ def _harmless(value: object) -> object:
 
 
 def _breakable(text: str) -> Markup:
-    """A long spec breaks best after its commas and its colon."""
-    return Markup("<wbr>").join(re.split("(?<=[,:])", printable(text)))
+    """A long spec breaks best after its commas and its colon, but a number must stay whole."""
+    return Markup("<wbr>").join(re.split(r"(?<=[,:])(?=[^\s\d])", printable(text)))
 
 
 @cache

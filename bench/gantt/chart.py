@@ -1,12 +1,14 @@
 """What a Gantt chart shows, whichever way it is drawn. Times are the instance's integers."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 from shopbench.instances import Instance, Schedule, check
 from shopbench.instances.model import Order
-from shopbench.instances.schedule import Task, completions, tasks
+from shopbench.instances.schedule import Task, tasks
 
 from ..drawing.colours import order_colours
+from ..drawing.lettering import tags_of
 from ..wording import amount, counted
 
 
@@ -15,6 +17,7 @@ class Passage:
     """One order's way through the shop."""
 
     order: Order
+    tag: str  # for a bar that has no room for the name
     colour: str
     start: int
     completion: int
@@ -31,7 +34,7 @@ class Chart:
     passages: dict[int, Passage]  # by the order's position, in the order of work
     caption: str
 
-    @property
+    @cached_property
     def span(self) -> tuple[float, float]:
         """The times to show. A long wait at the start or a far due date must not squeeze them."""
         passages = self.passages.values()
@@ -44,24 +47,43 @@ class Chart:
         return start - length * 0.005, start + length * 1.015
 
     @property
-    def has_due_dates(self) -> bool:
-        return any(order.due is not None for order in self.instance.orders)
+    def time_label(self) -> str:
+        return f"Time ({self.instance.time_unit})" if self.instance.time_unit else "Time"
+
+    @property
+    def signs(self) -> list[str]:
+        """Those that occur, for the key."""
+        passages = self.passages.values()
+        occurs = {
+            "changeover": any(task.changeover for task in self.tasks),
+            "visit of no length": any(task.start == task.end for task in self.tasks),
+            "due date": any(passage.order.due is not None for passage in passages),
+            "past the due date": any(passage.tardiness for passage in passages),
+        }
+        return [sign for sign in occurs if occurs[sign]]
 
 
 def chart_of(instance: Instance, schedule: Schedule) -> Chart:
     cost = check(instance, schedule)
-    done = completions(instance, schedule)
-    turns = list(schedule.sequence or sorted(range(len(done)), key=done.__getitem__))
-    colours = order_colours(turns)
-    passages = {}
-    for order in turns:
-        starts = [start for start in schedule.starts[order] if start is not None]
-        first = min(starts, default=done[order])
-        passages[order] = Passage(instance.orders[order], colours[order], first, done[order])
+    orders = instance.orders
+    stays = list(map(_stay, orders, schedule.starts))
+    turns = list(schedule.sequence or sorted(range(len(orders)), key=lambda k: stays[k][1]))
+    tags, colours = tags_of([order.name for order in orders]), order_colours(turns)
+    passages = {k: Passage(orders[k], tags[k], colours[k], *stays[k]) for k in turns}
     caption = _caption(instance, cost, list(passages.values()))
     if schedule.sequence is None:
         caption += " · each machine has its own order of work"
     return Chart(instance, tasks(instance, schedule), passages, caption)
+
+
+def _stay(order: Order, starts: tuple[int | None, ...]) -> tuple[int, int]:
+    """When the order starts and completes. One that skips everything does both at its release."""
+    visits = [
+        (start, start + time)
+        for start, time in zip(starts, order.times, strict=True)
+        if start is not None and time is not None
+    ] or [(order.release, order.release)]
+    return min(start for start, _ in visits), max(end for _, end in visits)
 
 
 def _caption(instance: Instance, cost: int, passages: list[Passage]) -> str:

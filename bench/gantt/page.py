@@ -31,6 +31,7 @@ def chart_data(chart: Chart) -> dict[str, Any]:
     orders = [
         {
             "name": printable(passage.order.name),
+            "tag": printable(passage.tag),
             "colour": passage.colour,
             "ink": ink_on(passage.colour),
             "start": passage.start,
@@ -44,6 +45,8 @@ def chart_data(chart: Chart) -> dict[str, Any]:
         "caption": printable(chart.caption),
         "scale": instance.time_scale,
         "unit": printable(instance.time_unit or ""),
+        "timeLabel": printable(chart.time_label),
+        "signs": chart.signs,
         "span": chart.span,
         "machines": list(map(printable, instance.machines)),
         "operations": [printable(operation.name) for operation in instance.operations],

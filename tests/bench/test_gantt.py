@@ -58,6 +58,22 @@ def test_the_bars_are_the_schedule():
     assert figure.texts[1].get_text() == "Weighted tardiness 2 · 1 of 3 orders late · ends at 9"
 
 
+def test_the_key_holds_only_what_occurs():
+    plain = build(Draft("plain", [OperationDraft("M")], [OrderDraft("A", [1], 5)], {}))
+    [key] = gantt_figure(*as_listed(plain)).axes[0].get_legend().get_texts()
+    assert key.get_text() == "due date"
+
+
+def test_a_narrow_bar_keeps_its_colour_and_what_tells_its_name_apart():
+    orders = [OrderDraft(f"SO-2026-{k}", [time]) for k, time in ((41, 970), (42, 29), (43, 1))]
+    [machines, _] = gantt_figure(
+        *as_listed(build(Draft("x", [OperationDraft("M")], orders, {})))
+    ).axes
+    assert [text.get_text() for text in machines.texts[1:]] == ["SO-2026-41", "42"]
+    [work] = machines.findobj(lambda artist: artist.get_gid() == "work")
+    assert list(work.get_linewidth()) == [0.5, 0.5, 0]
+
+
 def test_a_free_order_schedule_keeps_its_own_times():
     visits = (((0, 0), (1, 0), (2, 0)), ((1, 1), (0, 1)))
     figure = gantt_figure(small(), Schedule(None, ((0, 8), (3, 7), (9, None)), visits))
@@ -101,6 +117,8 @@ def test_the_page_of_200_orders_finds_zooms_hovers_and_sorts(tmp_path):
     instance, schedule = as_listed(renamed(generate("line", orders=200, machines=4)))
     save_gantt(instance, schedule, tmp_path / "plan.html")
     with opened(tmp_path / "plan.html") as page:
+        assert page.get_by_text("changeover").is_visible()
+        assert page.get_by_text("visit of no length").is_hidden()
         whole = page.evaluate("gantt.length")
         page.get_by_text("Zoom in").click()
         assert page.evaluate("gantt.length") == pytest.approx(whole / 2)

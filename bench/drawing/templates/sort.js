@@ -6,7 +6,7 @@ function sortBy(heading) {
   const collator = new Intl.Collator(undefined, { numeric: true });
   const keyed = [...body.rows].map((row) => {
     const text = row.cells[heading.cellIndex].textContent;
-    return { row, key: isText ? text : parseFloat(text.replace(/[,<]/g, "")) };
+    return { row, key: isText ? text : parseFloat(text.replace(/[,<>]/g, "")) };
   });
   keyed.sort((a, b) =>
     isText ? sign * collator.compare(a.key, b.key) : isNaN(a.key) - isNaN(b.key) || sign * (a.key - b.key) || 0);

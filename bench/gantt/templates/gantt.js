@@ -6,6 +6,7 @@ class Gantt {
     this.canvas = root.querySelector("canvas");
     this.tip = root.querySelector(".gantt-tip");
     this.search = root.querySelector("input");
+    this.keys = root.querySelectorAll("[data-sign]");
     for (const button of root.querySelectorAll("[data-zoom]")) {
       button.onclick = () => this.zoom(Number(button.dataset.zoom));
     }
@@ -21,6 +22,7 @@ class Gantt {
 
   show(chart) {
     this.chart = chart;
+    for (const key of this.keys) key.hidden = !chart.signs.includes(key.dataset.sign);
     this.search.value = "";
     this.found = [];
     this.look(...chart.span);

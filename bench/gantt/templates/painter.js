@@ -1,5 +1,6 @@
 const INK = "#1c2530", MUTED = "#5b6675", RULE = "#dde2e8", BAND = "#f4f6f8", LATE = "#b3261e";
-const MACHINE_ROW = 30, ORDER_ROW = 19, ORDERS_HEIGHT = 380, HEAD = 26, GAP = 30;
+const MACHINE_ROW = 30, ORDER_ROW = 19, ORDERS_HEIGHT = 610, HEAD = 26, GAP = 30;
+const NARROWEST_ABRIDGED = 60; // less of a name says nothing
 
 // Paints one view of a chart on a canvas, which stays quick with thousands of bars.
 class Painter {
@@ -15,8 +16,8 @@ class Painter {
     this.pen.scale(devicePixelRatio, devicePixelRatio);
     this.pen.font = `12px ${getComputedStyle(canvas).fontFamily}`;
     this.pen.textBaseline = "middle";
-    const names = ["Machines", ...chart.machines, ...chart.orders.map((order) => order.name)];
-    this.left = 12 + Math.min(this.widest(names), this.width / 5);
+    const names = [chart.timeLabel, "Orders", ...chart.machines, ...chart.orders.map((order) => order.name)];
+    this.left = 20 + Math.min(this.widest(names), this.width / 5);
     this.right = this.width - 14 - this.widest(["Late by", ...chart.orders.map((o) => this.delay(o))]);
   }
 
@@ -49,8 +50,10 @@ class Painter {
       const time = (first + k) * step;
       this.pen.fillStyle = RULE;
       this.pen.fillRect(Math.round(this.xOf(time)), HEAD, 1, this.height - HEAD);
-      this.text(this.amount(time), this.xOf(time), HEAD - 12, "center", MUTED);
+      const label = this.amount(time), half = this.widest([label]) / 2, x = this.xOf(time);
+      if (x - half > this.left - 12 && x + half < this.width) this.text(label, x, HEAD - 12, "center", MUTED);
     }
+    this.text(this.chart.timeLabel, this.left - 18, HEAD - 12, "right", MUTED, this.left - 19);
     this.text("Orders", this.left - 8, this.ordersTop - 10, "right", MUTED);
   }
 
@@ -62,15 +65,18 @@ class Painter {
     this.bar(start - changeover, start, y, 14, hatch);
     this.pen.fillStyle = order.colour;
     this.pen.fillRect(x, y - 10.5, width > 4 ? width - 1 : width, 21);
-    if (duration === 0 && start <= this.view[1]) this.marker(x, y - 11, [[-4, -3], [4, -3], [0, 5]], order.colour);
+    if (duration === 0 && start <= this.view[1]) this.marker(x, y - 11, [[-4, -3], [4, -3], [0, 5]], order.colour, INK);
     if (order.due !== null && end > order.due) this.bar(Math.max(start, order.due), end, y + 12.5, 3, LATE);
-    if (width > 46 || (width > 8 && width > this.widest([order.name]) + 4)) {
-      this.text(order.name, x + width / 2, y + 0.5, "center", order.ink, width - 4);
-    }
+    if (width > 8) this.label(order, x + width / 2, y + 0.5, width - 4);
     this.pen.globalAlpha = 1;
     const slack = width < 3 ? 2 : 0;
     const box = [this.xOf(start - changeover) - slack, x + width + slack, y - 15, y + 15];
     this.targets.push({ box, order, task: { row, operation, changeover, start, end } });
+  }
+
+  label({ name, tag, ink }, x, y, room) {
+    const text = [name, tag].find((one) => this.widest([one]) <= room) ?? (room > NARROWEST_ABRIDGED && tag);
+    if (text) this.text(text, x, y, "center", ink, room);
   }
 
   // Only the orders in view get a row, so zooming in makes room for their names.
@@ -80,13 +86,13 @@ class Painter {
     const pitch = Math.min(ORDER_ROW, this.ordersHeight / shown.length), named = pitch >= 12;
     if (named && shown.some((o) => this.delay(o))) this.text("Late by", this.right + 10, this.ordersTop - 10, "left", MUTED);
     shown.forEach((order, row) => {
-      const y = this.ordersTop + (row + 0.5) * pitch, size = Math.max(2, pitch * 0.28);
+      const y = this.ordersTop + (row + 0.5) * pitch, size = Math.max(2.5, pitch * 0.3);
       this.pen.globalAlpha = this.isFaded(order) ? 0.3 : 1;
       this.bar(order.start, order.end, y, Math.max(1, pitch * 0.68), order.colour);
-      if (this.delay(order)) this.bar(order.due, order.end, y, Math.max(0.5, pitch * 0.2), LATE);
+      if (this.delay(order)) this.bar(order.due, order.end, y, Math.max(1, pitch * 0.2), LATE);
       if (order.due !== null) {
         const corners = [[0, -size], [order.due < from ? 0 : size, 0], [0, size], [order.due > to ? 0 : -size, 0]];
-        this.marker(this.xOf(order.due), y, corners, INK);
+        this.marker(this.xOf(order.due), y, corners, INK, "#fff");
       }
       if (named) this.text(order.name, this.left - 8, y, "right", INK, this.left - 10);
       if (named) this.text(this.delay(order), this.right + 10, y, "left", LATE);
@@ -100,13 +106,13 @@ class Painter {
     this.pen.fillRect(this.xOf(start), y - height / 2, this.xOf(end) - this.xOf(start), height);
   }
 
-  marker(x, y, corners, fill) {
+  marker(x, y, corners, fillStyle, strokeStyle) {
     this.pen.beginPath();
     for (const [dx, dy] of corners) this.pen.lineTo(x + dx, y + dy);
     this.pen.closePath();
-    Object.assign(this.pen, { fillStyle: fill, strokeStyle: INK, lineWidth: 0.5 });
-    this.pen.fill();
+    Object.assign(this.pen, { fillStyle, strokeStyle, lineWidth: 1.2 });
     this.pen.stroke();
+    this.pen.fill();
   }
 
   text(text, x, y, textAlign, fillStyle, room = Infinity) {
