@@ -1,4 +1,6 @@
-"""Numbers as they are written for people, in terminals, figures and pages."""
+"""Numbers and lists as they are written for people, in terminals, figures and pages."""
+
+from collections.abc import Iterable
 
 from shopbench.instances.scaling import Number
 
@@ -12,8 +14,17 @@ def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
+def listed(names: Iterable[str]) -> str:
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def record(wins: int, ties: int, losses: int) -> str:
+    return f"{wins}–{ties}–{losses}"
+
+
 def percent(share: float) -> str:
     """A share that is not zero never looks it."""
     if 0 < abs(share) < 5e-5:
         return "<0.01%" if share > 0 else ">-0.01%"
-    return f"{share:.2%}"
+    return f"{share:,.2%}"

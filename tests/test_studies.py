@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+from made_up import runs_of
 
-from shopbench import bench
 from shopbench.instances import generate, save
 from support import checked_cost, random_instance
 
@@ -89,9 +89,8 @@ def test_a_run_without_a_bound_has_its_whole_gap_open():
 
 
 def test_a_duel_is_told_from_the_side_of_the_first_solver():
-    instances = [generate("line", orders=12, seed=seed) for seed in range(8)]
-    runs = bench.run(instances, ["lpt", "tabu"], progress=False)
-    ahead, behind = tuning.duel(runs, "tabu", "lpt"), tuning.duel(runs, "lpt", "tabu")
+    runs = runs_of({"lpt": [20] * 8, "tabu": [10] * 8})
+    ahead, behind = tuning.duel_row(runs, "tabu", "lpt"), tuning.duel_row(runs, "lpt", "tabu")
     assert (ahead["Outcome"], ahead["Wins–ties–losses"]) == ("better", "8–0–0")
     assert (behind["Outcome"], behind["Wins–ties–losses"]) == ("worse", "0–0–8")
-    assert ahead["Lead"] == -behind["Lead"] > 0
+    assert ahead["Lead"] == -behind["Lead"] == 0.5

@@ -5,9 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from ..runner.display import gap_text
 from ..statistics import pairwise, per_instance, scored, summary
-from ..wording import amount
+from ..wording import amount, percent, record
 from .table import Table
 
 _FORMATS = {
@@ -45,22 +44,22 @@ _LONGEST_CAUSE = 300
 
 def ranking(runs: pd.DataFrame) -> Table:
     """The solvers, best first."""
-    measures = "mean_rank at_optimum mean_gap mean_interval mean_excess rdi record failed"
-    return _of_summary(summary(runs), ["solver", *measures.split()])
+    gaps = "mean_gap mean_interval median_gap mean_excess"
+    return _of_summary(summary(runs), f"solver mean_rank at_optimum {gaps} rdi record failed")
 
 
 def measures(runs: pd.DataFrame) -> Table:
     """What the ranking leaves out."""
     counts = "instances runs zero_reference_runs at_reference proven"
     rest = "median_gap median_interval time_to_best primal_integral"
-    return _of_summary(summary(runs), ["solver", *counts.split(), *rest.split()])
+    return _of_summary(summary(runs), f"solver {counts} {rest}")
 
 
 def breakdown(runs: pd.DataFrame, by: str) -> Table:
     """The solvers within each value of `by`: "orders" or "family"."""
     quality = "instances at_optimum mean_gap mean_interval median_gap mean_excess rdi"
     rest = "time_to_best primal_integral record failed"
-    return _of_summary(summary(runs, by), [by, "solver", *quality.split(), *rest.split()])
+    return _of_summary(summary(runs, by), f"{by} solver {quality} {rest}")
 
 
 def pairs(runs: pd.DataFrame) -> Table:
@@ -108,7 +107,8 @@ def failures(runs: pd.DataFrame) -> Table:
     return Table(frame, _FORMATS, ("Solver", "Instance", "Status", "Cause"), exact)
 
 
-def _of_summary(rows: pd.DataFrame, columns: list[str]) -> Table:
+def _of_summary(rows: pd.DataFrame, columns: str) -> Table:
+    """These columns, but for those that would say nothing."""
     texts = {
         "mean_interval": _intervals(rows["mean_gap_low"], rows["mean_gap_high"]),
         "median_interval": _intervals(rows["median_gap_low"], rows["median_gap_high"]),
@@ -117,9 +117,11 @@ def _of_summary(rows: pd.DataFrame, columns: list[str]) -> Table:
             map(_optimal, rows["at_optimum"], rows["known_optima"], rows["instances"])
         ),
     }
-    frame = pd.DataFrame(dict(rows) | texts)[columns].dropna(axis=1, how="all")
-    if "zero_reference_runs" in frame and not frame["zero_reference_runs"].any():
-        frame = frame.drop(columns="zero_reference_runs")
+    frame = pd.DataFrame(dict(rows) | texts)[columns.split()].dropna(axis=1, how="all")
+    if not rows["zero_reference_runs"].any():
+        frame = frame.drop(columns="zero_reference_runs", errors="ignore")
+    if rows["solver"].nunique() == 1:
+        frame = frame.drop(columns=["mean_rank", "record"], errors="ignore")
     return Table(frame.rename(columns=_HEADINGS), _FORMATS, ("Solver", "Family"), rows)
 
 
@@ -135,7 +137,7 @@ def _intervals(lows: Iterable[float], highs: Iterable[float]) -> list[str | None
 
 
 def _records(rows: pd.DataFrame) -> list[str]:
-    return [f"{w}–{t}–{lost}" for w, t, lost in rows[["wins", "ties", "losses"]].to_numpy()]
+    return [record(*counts) for counts in rows[["wins", "ties", "losses"]].to_numpy()]
 
 
 def _instance_means(runs: pd.DataFrame) -> pd.DataFrame:
@@ -155,5 +157,5 @@ def _outcome(gap: float, excess: Any, failed: int) -> str:
     elif pd.isna(gap):
         text = f"+{amount(round(excess, 4))}"
     else:
-        text = str(gap_text(gap))
+        text = percent(gap)
     return f"{text} ({failed} failed)" if failed else text

@@ -11,6 +11,7 @@ from shopbench.instances.output import atomic_write
 from ..drawing.figures import svg_of
 from ..drawing.pages import render
 from ..runner.archive import load_archive
+from ..runner.experiment import seldom_collecting
 from ..statistics import friedman
 from ..statistics.comparison import LEVEL
 from ..tuning import load_tuning
@@ -21,6 +22,7 @@ from .table import STYLES, Table
 _MOST_CELLS_TO_EMBED = 20_000  # three more copies of a larger table would swell the page
 
 
+@seldom_collecting()
 def write_report(
     store: str | Path, out: str | Path | None = None, *, tables: str | Path | None = None
 ) -> Path:

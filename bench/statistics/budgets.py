@@ -2,6 +2,8 @@
 
 import pandas as pd
 
+from ..wording import counted
+
 _BUDGET = ["time_limit", "iteration_limit", "threads"]
 
 
@@ -21,7 +23,7 @@ def _described(runs: pd.DataFrame) -> list[str]:
     parts = [
         _time_limits(runs),
         ["" if pd.isna(limit) else f"{int(limit)} iterations" for limit in runs["iteration_limit"]],
-        ["" if pd.isna(n) else f"{int(n)} thread{'s' * int(n > 1)}" for n in runs["threads"]],
+        ["" if pd.isna(n) else counted(int(n), "thread") for n in runs["threads"]],
     ]
     varying = [part for part in parts if len(set(part)) > 1]
     return [", ".join(filter(None, budget)) or "default" for budget in zip(*varying, strict=True)]

@@ -13,7 +13,6 @@ LEVEL = 0.05
 #: With fewer differences, no two-sided signed-rank test reaches LEVEL: 2 / 2^5 is above it.
 FEWEST_INSTANCES = 6
 _MOST_EXACT = 50
-_PAIR_COLUMNS = ["solver", "rival", "instances", "wins", "ties", "losses", "lead", "statistic", "p"]
 
 
 class Friedman(NamedTuple):
@@ -21,6 +20,36 @@ class Friedman(NamedTuple):
     p: float
     solvers: int
     instances: int
+
+
+class Duel(NamedTuple):
+    """Wilcoxon's signed-rank test on the instances that both solvers ran, as `solver` sees it.
+
+    An instance counts with the difference of the two objectives over the larger one, which has no
+    unit and is defined at zero.
+    """
+
+    solver: str
+    rival: str
+    instances: int
+    wins: int
+    ties: int
+    losses: int
+    lead: float  # the mean difference, negative where the rival is ahead
+    statistic: float
+    p: float
+    ahead: bool  # the signed ranks do not favour the rival
+
+    def reversed(self) -> "Duel":
+        sides = self._replace(solver=self.rival, rival=self.solver, ahead=not self.ahead)
+        return sides._replace(wins=self.losses, losses=self.wins, lead=-self.lead)
+
+
+class _Standing(NamedTuple):
+    """A solver's means by instance, with NaN where it did not run."""
+
+    above_best: NDArray[np.float64]
+    charged: NDArray[np.float64]
 
 
 def friedman(runs: pd.DataFrame) -> Friedman | None:
@@ -38,28 +67,21 @@ def friedman(runs: pd.DataFrame) -> Friedman | None:
 
 
 def pairwise(runs: pd.DataFrame) -> pd.DataFrame:
-    """Wilcoxon's signed-rank test for each pair of solvers, on the instances that both ran.
+    """The `Duel` of each pair of solvers, told from the side that is ahead.
 
-    An instance counts with the difference of the two objectives over the larger one, which has no
-    unit and is defined at zero. `solver` is the one that the signed ranks favour, `lead` is its
-    mean difference, and `p_holm` is corrected for the number of pairs.
+    `p_holm` is corrected for the number of pairs.
     """
     from statsmodels.stats.multitest import multipletests
 
-    cells = per_instance(runs)
-    solvers = list(cells["solver"].unique())
-    above, charged = (
-        cells.pivot(index="problem", columns="solver", values=measure)[solvers].to_numpy().T
-        for measure in ("above_best", "charged")
-    )
-    rows = []
-    for one, other in combinations(range(len(solvers)), 2):
-        larger = np.maximum(charged[one], charged[other])
-        leads = (above[other] - above[one]) / np.where(larger == 0, 1, larger)
-        if (shared := leads[~np.isnan(leads)]).size:
-            rows.append(_duel(solvers[one], solvers[other], shared))
-    pairs = pd.DataFrame(rows, columns=_PAIR_COLUMNS)
+    standings = _standings(runs)
+    duels = (_duel(standings, *pair) for pair in combinations(standings, 2))
+    rows = [one if one.ahead else one.reversed() for one in duels if one.instances]
+    pairs = pd.DataFrame(rows, columns=list(Duel._fields)).drop(columns="ahead")
     return pairs.assign(p_holm=multipletests(pairs["p"], method="holm")[1] if rows else np.nan)
+
+
+def duel(runs: pd.DataFrame, solver: str, rival: str) -> Duel:
+    return _duel(_standings(runs), solver, rival)
 
 
 def signed_ranks(differences: NDArray[np.float64]) -> tuple[float, float, float]:
@@ -84,9 +106,23 @@ def _exact_p(ranks: NDArray[np.float64], smaller_sum: float) -> float:
     return min(1.0, 2 * float(chances[: round(2 * smaller_sum) + 1].sum()))
 
 
-def _duel(solver: str, rival: str, leads: NDArray[np.float64]) -> tuple[object, ...]:
+def _standings(runs: pd.DataFrame) -> dict[str, _Standing]:
+    cells = per_instance(runs)
+    above, charged = (
+        cells.pivot(index="problem", columns="solver", values=name) for name in _Standing._fields
+    )
+    return {
+        solver: _Standing(above[solver].to_numpy(), charged[solver].to_numpy())
+        for solver in cells["solver"].unique()
+    }
+
+
+def _duel(standings: dict[str, _Standing], solver: str, rival: str) -> Duel:
+    own, other = standings[solver], standings[rival]
+    larger = np.maximum(own.charged, other.charged)
+    leads = (other.above_best - own.above_best) / np.where(larger == 0, 1, larger)
+    leads = leads[~np.isnan(leads)]
     ahead, behind, p = signed_ranks(leads)
-    if ahead < behind:
-        solver, rival, leads = rival, solver, -leads
-    record = (int((leads > 0).sum()), int((leads == 0).sum()), int((leads < 0).sum()))
-    return solver, rival, len(leads), *record, leads.mean(), min(ahead, behind), p
+    wins, ties, losses = (int((np.sign(leads) == sign).sum()) for sign in (1, 0, -1))
+    lead, statistic = float(leads.sum()) / max(1, len(leads)), min(ahead, behind)
+    return Duel(solver, rival, len(leads), wins, ties, losses, lead, statistic, p, ahead >= behind)

@@ -16,8 +16,8 @@ from ..runner.frame import frame_of
 from ..runner.group import Effort, Group, Settings, Solvers
 from ..runner.pool import Pool
 from ..runner.targets import Target, groups_of
-from ..statistics import factorial, pairwise, per_instance
-from ..statistics.comparison import LEVEL
+from ..statistics import factorial, per_instance
+from ..statistics.comparison import LEVEL, duel
 from ..wording import counted
 from .design import Factors, factors_for, settings_of
 from .holdout import instance_of, separated
@@ -112,7 +112,7 @@ def _experiment(
         trials = bench.run([baseline], held)
     else:
         trials = bench.run([recommended, baseline], held)
-        confirmation = _confirmation(trials, recommended)
+        confirmation = _confirmation(trials, recommended, baseline)
     return Tuning(
         version=1,
         baseline=baseline,
@@ -136,18 +136,16 @@ def _deviations(runs: pd.DataFrame, specs: list[str]) -> list[list[float]]:
     return [list(map(float, row)) for row in table.to_numpy()]
 
 
-def _confirmation(trials: pd.DataFrame, recommended: str) -> Confirmation:
-    duel = pairwise(trials).iloc[0]
-    ahead = duel["solver"] == recommended
-    wins, losses = (duel["wins"], duel["losses"]) if ahead else (duel["losses"], duel["wins"])
+def _confirmation(trials: pd.DataFrame, recommended: str, baseline: str) -> Confirmation:
+    test = duel(trials, recommended, baseline)
     return Confirmation(
         instances=list(trials.drop_duplicates("fingerprint")["instance"]),
-        wins=int(wins),
-        ties=int(duel["ties"]),
-        losses=int(losses),
-        lead=float(duel["lead"] if ahead else -duel["lead"]),
-        p=float(duel["p"]),
-        confirmed=bool(ahead and duel["p"] < LEVEL),
+        wins=test.wins,
+        ties=test.ties,
+        losses=test.losses,
+        lead=test.lead,
+        p=test.p,
+        confirmed=test.ahead and test.p < LEVEL,
     )
 
 

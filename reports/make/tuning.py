@@ -1,11 +1,14 @@
 """Study 3: the designed experiment on tabu search, and what the genetic hybrid adds."""
 
 import pandas as pd
+from msgspec.structs import asdict
 
 from shopbench.bench.report import figures, tuning_tables
-from shopbench.bench.statistics import factorial, pairwise
-from shopbench.bench.statistics.comparison import LEVEL
+from shopbench.bench.statistics import factorial
+from shopbench.bench.statistics.comparison import LEVEL, duel
 from shopbench.bench.tuning import Tuning, load_tuning
+from shopbench.bench.wording import record
+from shopbench.solvers.registry import solver_from
 
 from .page import LOOKS, Facts, Page, extent, table
 from .parts import DESIGN
@@ -26,9 +29,9 @@ _DUELS = (
 
 def facts(page: Page) -> Facts:
     tuning, runs = load_tuning(page.laboratory.tuning_folder), page.runs("heuristics")
-    record = page.laboratory.record(DESIGN)
+    design = page.laboratory.record(DESIGN)
     return {
-        "design": _design(page, tuning, record.time_limit) if tuning and record else None,
+        "design": _design(page, tuning, design.time_limit) if tuning and design else None,
         "hybrid": None if runs is None else _hybrid(page, runs),
     }
 
@@ -41,6 +44,8 @@ def _design(page: Page, tuning: Tuning, seconds: float | None) -> Facts:
         "seconds": f"{seconds:g}",
         "level": LEVEL,
         "factors": terms.sort_values("share", ascending=False).to_dict("records"),
+        "overruled": _overruled(responses),
+        "shipped": asdict(solver_from(tuning.recommended)) == asdict(solver_from("tabu-tuned")),
         "effects": tuning_tables.main_effects(responses).render(),
         "anova": tuning_tables.anova(responses).render(),
         "settings": tuning_tables.settings(responses, _BEST_SETTINGS).render(),
@@ -49,10 +54,18 @@ def _design(page: Page, tuning: Tuning, seconds: float | None) -> Facts:
     }
 
 
+def _overruled(responses: pd.DataFrame) -> list[str]:
+    """The factors whose best level on average is not the one in the best setting."""
+    best = factorial.settings(responses).iloc[0]
+    levels = factorial.main_effects(responses).sort_values("mean").drop_duplicates("factor")
+    pairs = zip(levels["factor"], levels["level"], strict=True)
+    return [factor for factor, level in pairs if best[factor] != level]
+
+
 def _hybrid(page: Page, runs: pd.DataFrame) -> Facts:
     entered = runs["solver"].isin({solver for pair in _DUELS for solver in pair})
     runs = runs[entered & (runs["orders"] <= _MOST_ORDERS)]
-    duels = {pair: duel(runs, *pair) for pair in _DUELS if set(pair) <= set(runs["solver"])}
+    duels = {pair: duel_row(runs, *pair) for pair in _DUELS if set(pair) <= set(runs["solver"])}
     return extent(runs) | {
         "duels": duels,
         "duel_table": table(duels.values(), {"Lead": "z.2%", "p": ".2g"}),
@@ -61,28 +74,18 @@ def _hybrid(page: Page, runs: pd.DataFrame) -> Facts:
     }
 
 
-def duel(runs: pd.DataFrame, solver: str, rival: str) -> Facts:
+def duel_row(runs: pd.DataFrame, solver: str, rival: str) -> Facts:
     both = runs[runs["solver"].isin([solver, rival])]
-    test = _test(both, solver)
-    leads = [_test(own, solver)["lead"] for _, own in both.groupby("orders")]
-    better = "better" if test["solver"] == solver else "worse"
+    test = duel(both, solver, rival)
+    sizes = (own for _, own in both.groupby("orders") if own["solver"].nunique() == 2)
+    leads = [duel(own, solver, rival).lead for own in sizes]
+    better = "better" if test.ahead else "worse"
     return {
         "Solver": solver,
         "Against": rival,
-        "Wins–ties–losses": f"{test['wins']}–{test['ties']}–{test['losses']}",
-        "Lead": test["lead"],
+        "Wins–ties–losses": record(test.wins, test.ties, test.losses),
+        "Lead": test.lead,
         "Sizes with a lead": f"{sum(lead > 0 for lead in leads)} of {len(leads)}",
-        "p": test["p"],
-        "Outcome": better if test["p"] < LEVEL else "not significantly different",
+        "p": test.p,
+        "Outcome": better if test.p < LEVEL else "not significantly different",
     }
-
-
-def _test(both: pd.DataFrame, solver: str) -> Facts:
-    """The pair's test, with the record and the lead as `solver` sees them."""
-    tests = pairwise(both)
-    if tests.empty:  # a store that is still being filled
-        return {"solver": solver, "wins": 0, "ties": 0, "losses": 0, "lead": 0.0, "p": 1.0}
-    test = {str(key): value for key, value in tests.iloc[0].items()}
-    if test["solver"] == solver:
-        return test
-    return test | {"wins": test["losses"], "losses": test["wins"], "lead": -test["lead"]}

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shopbench.bench.wording import percent
+from shopbench.bench.wording import listed, percent
 
 
 @pytest.mark.parametrize(
@@ -11,3 +11,11 @@ from shopbench.bench.wording import percent
 )
 def test_a_share_that_is_not_zero_never_looks_it(share, text):
     assert percent(share) == text
+
+
+def test_a_large_share_is_grouped():
+    assert percent(16.636) == "1,663.60%"
+
+
+def test_a_list_ends_in_and():
+    assert [listed("abc"[:count]) for count in (1, 2, 3)] == ["a", "a and b", "a, b and c"]

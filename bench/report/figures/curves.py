@@ -30,7 +30,8 @@ def performance_profile(runs: pd.DataFrame, looks: Looks | None = None) -> Figur
     runs = scored(runs)
     shares = curves.performance_profile(runs)
     widest = shares.index[-1]
-    shares.loc[max(widest**1.05, 1.001)] = shares.iloc[-1]  # room to see the last step
+    edge = max(widest**1.05, 1.001) if widest > 1 else 2  # room to see the last step
+    shares.loc[edge] = shares.iloc[-1]
     figure, axes = _steps(shares, looks_in(runs, looks), by_ratio=widest > 4)
     _scale_shares(axes, "Instances within the factor")
     axes.set_xlabel("Objective as a factor of the best solver's")

@@ -1,4 +1,4 @@
-"""How far solvers end from the references. A reference of zero gets a panel of excesses."""
+"""How far solvers end from the references. Excesses over a reference of zero get a panel apart."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ...drawing.colours import INK, Look
+from ...drawing.colours import BAND, INK, Look
 from ...drawing.figures import styled
 from ...statistics import per_instance
 from .parts import (
@@ -45,6 +45,8 @@ def gap_distribution(runs: pd.DataFrame, looks: Looks | None = None) -> Figure:
         scale_from_zero(axes.xaxis, panel.cells["value"], panel.relative, 8 // len(panels))
         axes.set_xlabel(panel.label)
         axes.spines["left"].set_visible(False)
+        for row in range(0, len(names), 2):
+            axes.axhspan(row - 0.5, row + 0.5, color=BAND, linewidth=0, zorder=0)
         axes.tick_params(axis="y", length=0, labelcolor=INK)
     grid[0].set_yticks(range(len(names)), names)
     grid[0].set_ylim(len(names) - 0.5, -0.5)
@@ -72,11 +74,11 @@ def gap_by_size(runs: pd.DataFrame, looks: Looks | None = None) -> Figure:
 def _panels(cells: pd.DataFrame) -> list[_Panel]:
     gaps = cells.assign(value=cells["charged_gap"])[cells["target"] > 0]
     excesses = cells.assign(value=cells["charged_excess"])[cells["target"] == 0]
-    panels = [
-        _Panel(gaps, "Gap to the reference", relative=True),
-        _Panel(excesses, "Excess over a reference of zero", relative=False),
-    ]
-    return [panel for panel in panels if len(panel.cells)] or panels[:1]
+    relative = _Panel(gaps, "Gap to the reference", relative=True)
+    absolute = _Panel(excesses, "Excess over a reference of zero", relative=False)
+    if gaps.empty and len(excesses):
+        return [absolute]
+    return [relative, absolute] if excesses["value"].any() else [relative]
 
 
 def _draw_spread(axes: Axes, cells: pd.DataFrame, row: int, look: Look) -> None:
@@ -84,7 +86,7 @@ def _draw_spread(axes: Axes, cells: pd.DataFrame, row: int, look: Look) -> None:
         return
     low, median, high = cells["value"].quantile([0.25, 0.5, 0.75])
     axes.barh(row, high - low, 0.62, low, color=look.colour, alpha=0.22, linewidth=0)
-    axes.plot([median, median], [row - 0.31, row + 0.31], color=INK, linewidth=1.2)
+    axes.plot([median, median], [row - 0.31, row + 0.31], color=INK, linewidth=1.2, zorder=3)
     size = float(np.interp(len(cells), [10, 60], [5.5, 3]))
     for failed, part in cells.groupby(cells["failed"] > 0)["value"]:
         # Evenly spaced in rank, so that a thinned cloud keeps its shape and both of its ends.
@@ -92,15 +94,7 @@ def _draw_spread(axes: Axes, cells: pd.DataFrame, row: int, look: Look) -> None:
         jitter = ((np.arange(len(picks)) * 0.618 + 0.5) % 1 - 0.5) * 0.5
         marker, edge = ("x", 1.0) if failed else ("o", 0.0)
         values = np.sort(part)[picks]
-        axes.plot(
-            values,
-            row + jitter,
-            marker,
-            color=look.colour,
-            ms=size,
-            mew=edge,
-            alpha=0.75,
-        )
+        axes.plot(values, row + jitter, marker, color=look.colour, ms=size, mew=edge, alpha=0.75)
 
 
 def _scale_sizes(axes: Axes, sizes: list[int]) -> None:

@@ -9,20 +9,21 @@ import pandas as pd
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import FixedLocator, FuncFormatter, MaxNLocator, NullLocator
+from matplotlib.ticker import FixedLocator, MaxNLocator, NullLocator
 
 from ...drawing.colours import Look, looks_of
 from ...drawing.lettering import labels_of
 
 Looks = Mapping[str, Look]
 
-WIDTH = 740
+WIDTH = 750
+_MARGINS = 10
 _NAME_WIDTH, _NAME_LINES, _LINE = 190, 3, 11.5
 _MOST_DECADES = 5
 
 
 def blank(height: float) -> Figure:
-    return Figure(figsize=(WIDTH / 72, height / 72), layout="constrained")
+    return Figure(figsize=(WIDTH / 72, (height + _MARGINS) / 72), layout="constrained")
 
 
 def looks_in(runs: pd.DataFrame, looks: Looks | None) -> dict[str, Look]:
@@ -62,12 +63,9 @@ def plain(value: float) -> str:
     return f"{value:,g}".replace("-", "−")
 
 
-def percent(value: float) -> str:
-    return f"{plain(100 * value)}%"
-
-
 def scale_from_zero(axis: Axis, values: Any, percentages: bool, ticks: int = 6) -> None:
     """Show zero and all values: evenly, or by decades where a few would dwarf the rest."""
+    name = "x" if axis is axis.axes.xaxis else "y"
     known = np.asarray(values, float)
     known = known[np.isfinite(known)]
     low, high = known.min(initial=0), known.max(initial=0)
@@ -75,7 +73,7 @@ def scale_from_zero(axis: Axis, values: Any, percentages: bool, ticks: int = 6) 
     if sizes.size and sizes.max() > 30 * (small := np.quantile(sizes, 0.2)):
         top = math.ceil(math.log10(sizes.max()))
         bottom = max(math.floor(math.log10(small)), top - min(_MOST_DECADES, ticks - 1))
-        getattr(axis.axes, f"set_{_name(axis)}scale")("symlog", linthresh=10.0**bottom)
+        getattr(axis.axes, f"set_{name}scale")("symlog", linthresh=10.0**bottom)
         decades = 10.0 ** np.arange(bottom, top + 1)
         axis.set_major_locator(FixedLocator([*-decades[1::2], 0, *decades]))
         limits = (min(1.4 * low, -0.15 * 10.0**bottom), max(1.4 * high, 10.0**bottom))
@@ -83,11 +81,9 @@ def scale_from_zero(axis: Axis, values: Any, percentages: bool, ticks: int = 6) 
         axis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10]))
         span = high - low or (0.01 if percentages else 1)
         limits = (low - 0.03 * span, low + 1.05 * span)
-    axis.axes.set(**{f"{_name(axis)}lim": limits})
+    axis.axes.set(**{f"{name}lim": limits})
     axis.set_minor_locator(NullLocator())
-    axis.set_major_formatter(FuncFormatter(lambda v, _: percent(v) if percentages else plain(v)))
+    axis.set_major_formatter(
+        lambda value, _: f"{plain(100 * value)}%" if percentages else plain(value)
+    )
     axis.grid(True)
-
-
-def _name(axis: Axis) -> str:
-    return "x" if axis is axis.axes.xaxis else "y"

@@ -1,5 +1,7 @@
 """Every pair of solvers at a glance."""
 
+from typing import NamedTuple
+
 import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -10,10 +12,19 @@ from ...drawing.figures import styled
 from ...drawing.lettering import width_of
 from ...statistics import pairwise, scored
 from ...statistics.comparison import LEVEL
+from ...wording import record
 from .parts import WIDTH, Looks, blank, looks_in, names_of, row_height
 
 _SIZE = 8.5
 _BETTER, _WORSE = "#2166ac", "#f8cfae"  # dark against light, which needs no colour vision
+_BESIDE_NAMES = 55  # points, for the margins and the solvers' numbers
+
+
+class _Cell(NamedTuple):
+    row: int
+    column: int
+    text: str
+    colour: str
 
 
 @styled()
@@ -26,23 +37,18 @@ def significance(
     """
     runs = scored(runs)
     place = {solver: number for number, solver in enumerate(looks_in(runs, looks))}
-    names = [f"{name}  ({number})" for number, name in enumerate(names_of(place), 1)]
-    room = WIDTH - 30 - max(width_of(line) for name in names for line in name.split("\n"))
+    cells = _cells(pairwise(runs) if pairs is None else pairs, place)
+    names = names_of(place)
+    widest = max(width_of(line) for name in names for line in name.split("\n"))
+    room = WIDTH - _BESIDE_NAMES - widest
     columns = max(len(names), int(room // 110))  # a few solvers do not fill the width
-    pairs = pairwise(runs) if pairs is None else pairs
-    records = [p for p in pairs.to_dict("records") if p["solver"] in place and p["rival"] in place]
-    texts = [f"{pair['wins']}–{pair['ties']}–{pair['losses']}" for pair in records]
-    stacked = any(width_of(text, _SIZE) > room / columns - 4 for text in texts)
-    figure = blank(60 + max(row_height(names), 38 * stacked) * len(names))
+    cell_width = room / columns - 4
+    stacked = any(width_of(cell.text, _SIZE) > cell_width for cell in cells)
+    figure = blank(62 + max(row_height(names), 38 * stacked) * len(names))
     axes = figure.subplots()
-    between = "\n" if stacked else "–"
-    for pair, text in zip(records, texts, strict=True):
-        row, column = place[pair["solver"]], place[pair["rival"]]
-        ahead, behind = (_BETTER, _WORSE) if pair["p_holm"] < LEVEL else (BAND, BAND)
-        _cell(axes, row, column, between.join(text.split("–")), ahead)
-        _cell(axes, column, row, between.join(reversed(text.split("–"))), behind)
-    axes.set_yticks(range(len(names)), names)
-    axes.set_xticks(range(len(names)), [f"({number + 1})" for number in place.values()])
+    for cell in cells:
+        _draw_cell(axes, cell._replace(text=cell.text.replace("–", "\n")) if stacked else cell)
+    _name_solvers(axes, names, by_number=widest > cell_width)
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(len(names) - 0.5, -0.5))
     axes.tick_params(length=0, labelcolor=INK, labeltop=True, labelbottom=False)
     axes.spines[:].set_visible(False)
@@ -52,7 +58,27 @@ def significance(
     return figure
 
 
-def _cell(axes: Axes, row: int, column: int, text: str, colour: str) -> None:
+def _cells(pairs: pd.DataFrame, place: dict[str, int]) -> list[_Cell]:
+    cells = []
+    for pair in pairs.to_dict("records"):
+        if pair["solver"] in place and pair["rival"] in place:
+            one, other = place[pair["solver"]], place[pair["rival"]]
+            wins, ties, losses = pair["wins"], pair["ties"], pair["losses"]
+            ahead, behind = (_BETTER, _WORSE) if pair["p_holm"] < LEVEL else (BAND, BAND)
+            cells.append(_Cell(one, other, record(wins, ties, losses), ahead))
+            cells.append(_Cell(other, one, record(losses, ties, wins), behind))
+    return cells
+
+
+def _name_solvers(axes: Axes, names: list[str], by_number: bool) -> None:
+    numbers = [f"({number})" for number in range(1, len(names) + 1)]
+    numbered = list(map(" ".join, zip(names, numbers, strict=True)))
+    axes.set_yticks(range(len(names)), numbered if by_number else names)
+    axes.set_xticks(range(len(names)), numbers if by_number else names)
+
+
+def _draw_cell(axes: Axes, cell: _Cell) -> None:
+    row, column, text, colour = cell
     corner = (column - 0.5, row - 0.5)
     axes.add_artist(Rectangle(corner, 1, 1, facecolor=colour, edgecolor="white", in_layout=False))
     look = {"ha": "center", "va": "center", "size": _SIZE, "color": ink_on(colour)}

@@ -4,7 +4,8 @@ import itertools
 
 import numpy as np
 import pytest
-from looking import AWKWARD, label_faults, runs_of
+from looking import AWKWARD, label_faults
+from made_up import runs_of
 from matplotlib.figure import Figure
 
 from shopbench.bench.drawing.figures import svg_of
@@ -54,6 +55,21 @@ def test_the_effects_plots_have_room_for_long_levels():
     responses = responses_of(factors, np.random.default_rng(1).random((3, 56)).tolist())
     assert label_faults(figures.main_effects(responses)) == []
     assert label_faults(figures.interactions(responses)) == []
+
+
+def test_zero_references_get_a_panel_only_where_one_is_missed():
+    for excess, panels in ((0, 1), (3, 2)):
+        assert len(figures.gap_by_size(runs_of({"a": [excess, 9]}, [0, 5])).axes) == panels
+
+
+def test_short_names_head_the_columns_of_the_tests():
+    for name, headings in (("b", ["a", "b"]), ("b" * 30, ["(1)", "(2)"])):
+        [axes] = figures.significance(runs_of({"a": [1, 1], name: [2, 1]})).axes
+        assert [label.get_text() for label in axes.get_xticklabels()] == headings
+        assert [(*text.get_position(), text.get_text()) for text in axes.texts] == [
+            (1, 0, "1–1–0"),
+            (0, 1, "0–1–1"),
+        ]
 
 
 def test_faulty_labels_are_noticed():

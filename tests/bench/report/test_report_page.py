@@ -4,7 +4,8 @@ import csv
 from dataclasses import replace
 
 import pytest
-from looking import AWKWARD, column, opened, runs_of
+from looking import AWKWARD, column, opened
+from made_up import runs_of
 
 from shopbench import bench
 from shopbench.bench.cli import invoke
@@ -101,6 +102,11 @@ def test_free_order_gets_a_ranking_of_its_own(store):
     assert list(made["instances"].frame["Instance"]) == ["i0", "i0 (free order)"]
 
 
+def test_a_lone_solver_has_no_rank_or_record():
+    columns = set(tables.ranking(runs_of({"a": [9, 8]})).frame)
+    assert "Mean gap" in columns and not columns & {"Mean rank", "Wins–ties–losses"}
+
+
 def test_an_instance_shows_a_gap_an_excess_or_a_failure():
     runs = runs_of(
         {"a": [[110, None], 2.5, None, 10**6 + 1], "b": [100, 0, 4, []]}, [100, 0, 4, 10**6]
@@ -125,6 +131,7 @@ def test_an_instance_shows_a_gap_an_excess_or_a_failure():
         ),
         ({"a": [10, 11], "b": [11, 10]}, "The 2 solvers rank level on 2 instances."),
         ({"a": [10, 12]}, "On 2 instances, a has a mean gap of 10.00%."),
+        ({"a": [10, 10.0001]}, "a has a mean gap of <0.01%."),
         ({"a": [10, None]}, "a fails in 1 of 2 runs."),
         ({"a": [None], "b": [None]}, "No run found a solution."),
     ],

@@ -6,13 +6,13 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from looking import runs_of
+from made_up import runs_of
 from pytest import approx
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import AnovaRM, anova_lm
 
 from shopbench.bench.statistics import factorial, friedman, pairwise
-from shopbench.bench.statistics.comparison import signed_ranks
+from shopbench.bench.statistics.comparison import duel, signed_ranks
 from shopbench.bench.statistics.factorial import BLOCK, RESIDUAL, RESPONSE
 
 
@@ -50,6 +50,13 @@ def test_wilcoxon_and_holm_by_hand():
     assert list(pairs.loc["best", "far"][["p", "lead"]]) == [2 / 256, 0.5]
     # Holm: 3 · 2/256, then 2 · 2/256 and 1 · 4/256, both raised to the first.
     assert list(pairs["p_holm"]) == approx([6 / 256] * 3)
+
+
+def test_a_duel_is_told_from_the_side_of_its_first_solver():
+    runs = runs_of({"a": [20, 5, 8, 1], "b": [10, 5, 4, []]})
+    behind = duel(runs, "a", "b")
+    assert behind == ("a", "b", 3, 0, 1, 2, approx(-1 / 3), 0, 0.5, False)
+    assert behind.reversed() == duel(runs, "b", "a")
 
 
 def test_seeds_are_not_evidence():

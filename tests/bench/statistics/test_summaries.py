@@ -6,7 +6,7 @@ from decimal import Decimal
 import numpy as np
 import pandas as pd
 import pytest
-from looking import runs_of
+from made_up import runs_of
 from pytest import approx
 from scipy import stats
 
