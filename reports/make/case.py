@@ -91,13 +91,13 @@ def _ranks(survey: Survey) -> str:
             "Sequence": " ".join(census.places[key].sequence),
             "Objective": census.places[key].objective,
             "Rank": census.places[key].rank,
-            "Sequences at that rank": census.places[key].equals,
-            "Share that is better": (census.places[key].rank - 1) / census.sequences,
+            "Tied": census.places[key].equals,
+            "Better": (census.places[key].rank - 1) / census.sequences,
         }
         for name, census in survey.censuses.items()
         for key, title in _NAMES.items()
     )
-    return table(rows, {"Rank": ",", "Sequences at that rank": ",", "Share that is better": ".4%"})
+    return table(rows, {"Rank": ",", "Tied": ",", "Better": ".4%"})
 
 
 def _starts(runs: pd.DataFrame) -> str:
@@ -134,9 +134,11 @@ def _rank_figure(census: Census) -> Figure:
         height = {"optimum": 52, "paper": 22, "edd": 42}[key]  # so that neighbours keep apart
         line = {"arrowstyle": "-", "color": MUTED, "linewidth": 0.6, "relpos": (0, 0)}
         point = place.rank, place.objective
-        axes.annotate(label, point, (0, height), textcoords="offset points", arrowprops=line)
+        text = axes.annotate(label, point, (0, height), textcoords="offset points", arrowprops=line)
+        text.set_bbox({"color": "white", "pad": 1})
     axes.set(xscale="log", xlabel="Rank among all sequences", ylabel="Weighted tardiness")
     axes.set_ylim(bottom=0)
     axes.xaxis.set_major_formatter(lambda value, _: plain(value))
+    axes.yaxis.set_major_formatter(lambda value, _: plain(value))
     axes.grid(True)
     return figure

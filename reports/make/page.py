@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 from shopbench.bench.report.figures import looks_of, save_figure
 from shopbench.bench.runner.machine import Machine
 from shopbench.bench.tables import render
-from shopbench.bench.wording import counted
+from shopbench.bench.wording import counted, listed
 from shopbench.instances.output import atomic_write
 
 from .laboratory import Laboratory
@@ -35,7 +35,7 @@ _TEMPLATES = jinja2.Environment(
     lstrip_blocks=True,
     keep_trailing_newline=True,
 )
-_TEMPLATES.filters |= {"as": format, "counted": counted}
+_TEMPLATES.filters |= {"as": format, "counted": counted, "listed": listed, "code": "`{}`".format}
 
 
 @dataclass(frozen=True)

@@ -64,9 +64,7 @@ def facts(page: Page) -> Facts:
         "score_table": table(scores, _FORMATS),
         "shape_table": table(shapes, _FORMATS),
         "left_out": [benchmark.title for benchmark in _BENCHMARKS if benchmark not in sets],
-        "cicirello": _cicirello(page, runs)
-        if (runs := page.runs("cicirello")) is not None
-        else None,
+        "cicirello": _cicirello(page),
     }
 
 
@@ -116,7 +114,9 @@ def _shapes(benchmark: Benchmark, runs: pd.DataFrame) -> list[Facts]:
     ]
 
 
-def _cicirello(page: Page, runs: pd.DataFrame) -> Facts:
+def _cicirello(page: Page) -> Facts | None:
+    if (runs := page.runs("cicirello")) is None:
+        return None
     best = runs.sort_values("objective").drop_duplicates("fingerprint")
     return {
         "solved": best["objective"].le(best["listed"]).sum(),

@@ -6,10 +6,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from shopbench.bench.drawing.colours import INK, MUTED, Look
+from shopbench.bench.drawing.colours import INK, Look
 from shopbench.bench.drawing.figures import styled
 from shopbench.bench.race import Race
 from shopbench.bench.report.figures.parts import line_style, with_legend
+from shopbench.bench.wording import record
 
 from .page import Facts, Page, extent, table, verdict
 
@@ -42,7 +43,7 @@ def _against_rival(page: Page, races: dict[str, Race]) -> Facts:
             "Rival's time": seconds,
             "Family": family["family"],
             "Geometric mean of the ratio": family["geometric_mean"],
-            "Wins–ties–losses": f"{family['wins']}–{family['ties']}–{family['losses']}",
+            "Wins–ties–losses": record(family["wins"], family["ties"], family["losses"]),
             "Not in the mean": family["not_in_mean"],
             "At most 1": verdict(family["geometric_mean"] <= 1),
         }
@@ -50,20 +51,24 @@ def _against_rival(page: Page, races: dict[str, Race]) -> Facts:
         for family in race.by_family().to_dict("records")
     ]
     heats = {seconds: race.by_instance().set_index("instance") for seconds, race in races.items()}
-    first = next(iter(races))
-    columns = {"auto": heats[first]["objective"]}
+    ratios = pd.DataFrame({f"rival at {time}": heat["ratio"] for time, heat in heats.items()})
+    return extent(next(iter(races.values())).own) | {
+        "families": families,
+        "losses": {seconds: heat["outcome"].eq("loss").sum() for seconds, heat in heats.items()},
+        "family_table": table(families, _FORMATS),
+        "instance_table": _instance_table(heats),
+        "figure": page.figure("race", _figure(ratios)),
+    }
+
+
+def _instance_table(heats: dict[str, pd.DataFrame]) -> str:
+    columns = {"auto": next(iter(heats.values()))["objective"]}
     for seconds, heat in heats.items():
         columns[f"Rival, {seconds}"] = heat["rival_objective"]
         columns[f"Ratio, {seconds}"] = heat["ratio"]
     formats = {name: ".4f" if name.startswith("Ratio") else ",.1f" for name in columns}
     rows = ({"Instance": name} | dict(row) for name, row in pd.DataFrame(columns).iterrows())
-    ratios = pd.DataFrame({f"rival at {time}": heat["ratio"] for time, heat in heats.items()})
-    return extent(races[first].own) | {
-        "families": families,
-        "family_table": table(families, _FORMATS),
-        "instance_table": table(rows, formats),
-        "figure": page.figure("race", _figure(ratios)),
-    }
+    return table(rows, formats)
 
 
 def _against_peer(seconds: str, race: Race) -> Facts:
@@ -95,7 +100,7 @@ def _note(empty: bool, failed: bool) -> str:
 
 @styled()
 def _figure(ratios: pd.DataFrame) -> Figure:
-    marks = cycle([Look(INK, "o", ""), Look(MUTED, "D", "")])  # colours would stand for solvers
+    marks = cycle([Look(INK, "o", ""), Look("#9aa4b1", "D", "")])  # colours would stand for solvers
     looks = dict(zip(ratios.columns, marks, strict=False))
     figure = with_legend(looks, 60 + 21 * len(ratios))
     axes = figure.subplots()

@@ -4,7 +4,7 @@ from itertools import accumulate, pairwise
 
 from matplotlib.figure import Figure
 
-from shopbench.bench.drawing.colours import INK, MUTED
+from shopbench.bench.drawing.colours import MUTED
 from shopbench.bench.drawing.figures import styled
 from shopbench.bench.report.figures.parts import blank
 from shopbench.instances import Instance
@@ -20,7 +20,7 @@ _SPELT_OUT = 3  # the iterations for which the paper lists every neighbour
 _FORMATS = {"The paper": ".2f", "case10": ".4f", "Best so far": ".4f"}
 
 
-class Path:
+class SearchPath:
     def __init__(self, instance: Instance, sequences: list[Names]) -> None:
         self._instance, self.sequences = instance, sequences
         self._published = {tuple(entry.sequence): entry.objective for entry in published()}
@@ -67,7 +67,7 @@ class Path:
 
 
 def facts(page: Page, case: Instance, paths: dict[str, list[Names]]) -> Facts:
-    path, aspiring = (Path(case, paths[spec]) for spec in ("tabu", "tabu:aspiration=true"))
+    path, aspiring = (SearchPath(case, paths[spec]) for spec in ("tabu", "tabu:aspiration=true"))
     best, last = (entry for entry in published() if entry.source.startswith("Table 11"))
     met = path.sequences.index(best.sequence) if best.sequence in path.sequences else None
     return {
@@ -84,7 +84,7 @@ def facts(page: Page, case: Instance, paths: dict[str, list[Names]]) -> Facts:
     }
 
 
-def _milestones(path: Path) -> Facts:
+def _milestones(path: SearchPath) -> Facts:
     least = path.bests[-1]
     return {"objective": least, "best": path.bests.index(least), "stop": len(path.moves)}
 
@@ -95,11 +95,12 @@ def _swapped(before: Names, after: Names) -> str:
 
 
 @styled()
-def _figure(path: Path, paper: float) -> Figure:
+def _figure(path: SearchPath, paper: float) -> Figure:
     figure = blank(250)
     axes = figure.subplots()
-    axes.plot(path.objectives, "o-", color=LOOKS["tabu"].colour, lw=1, ms=4, label="Current")
-    axes.plot(path.bests, drawstyle="steps-post", color=INK, label="Best so far")
+    colour = LOOKS["tabu"].colour
+    axes.plot(path.objectives, "o-", color=colour, lw=1, ms=4, label="Current")
+    axes.plot(path.bests, ds="steps-post", color=colour, lw=5, alpha=0.25, label="Best so far")
     axes.axhline(paper, color=MUTED, linestyle="--", linewidth=1, label="The paper's result")
     axes.set(xlabel="Iteration", ylabel="Weighted tardiness")
     axes.grid(axis="y")

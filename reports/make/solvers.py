@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from shopbench.bench.drawing.colours import Look
 from shopbench.bench.report import figures, tables
 from shopbench.bench.statistics import friedman, summary
 
@@ -52,17 +53,23 @@ def _optima(page: Page, runs: pd.DataFrame) -> Facts:
         "largest": sizes.iloc[-1],
         "by_size": table(rows, shares),
         "ranking": tables.ranking(proven).render(),
-        "figure": page.figure("optima", figures.gap_distribution(proven, LOOKS)),
+        "figure": page.figure("optima", figures.gap_distribution(proven, _ranked_looks(proven))),
     }
 
 
 def _heuristics(page: Page, runs: pd.DataFrame) -> Facts:
+    looks = _ranked_looks(runs)
     return extent(runs) | {
         "ranked": summary(runs).to_dict("records"),
         "friedman": friedman(runs),
         "ranking": tables.ranking(runs).render(),
         "by_size": gaps_by_size(runs),
-        "sizes": page.figure("sizes", figures.gap_by_size(runs, LOOKS)),
-        "convergence": page.figure("convergence", figures.convergence(runs, LOOKS)),
-        "significance": page.figure("significance", figures.significance(runs, LOOKS)),
+        "sizes": page.figure("sizes", figures.gap_by_size(runs, looks)),
+        "convergence": page.figure("convergence", figures.convergence(runs, looks)),
+        "significance": page.figure("significance", figures.significance(runs, looks)),
     }
+
+
+def _ranked_looks(runs: pd.DataFrame) -> dict[str, Look]:
+    """So that a figure lists the solvers as the table beside it does."""
+    return {solver: LOOKS[solver] for solver in summary(runs)["solver"] if solver in LOOKS}
