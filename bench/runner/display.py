@@ -61,7 +61,7 @@ def _line(row: Row, places: int) -> Row:
         "budget": _budget(row),
         "seed": row["seed"],
         "objective": padded(row["objective"]),
-        "gap": f"+{row['excess']}" if missed_zero else gap_text(row["gap"]),
+        "gap": f"+{row['excess']}" if missed_zero else _gap_text(row["gap"]),
         "status": row["status"],
         "seconds": row["runtime"],
         "reference": padded(row["reference"]),
@@ -70,7 +70,7 @@ def _line(row: Row, places: int) -> Row:
     }
 
 
-def gap_text(share: float | None) -> str | None:
+def _gap_text(share: float | None) -> str | None:
     return None if share is None or math.isnan(share) else percent(share)
 
 
@@ -96,7 +96,7 @@ def _summary(rows: Sequence[Row], style: str) -> str:
     gaps = {"mean gap": solvers["mean_gap"], "median gap": solvers["median_gap"]}
     frame = pd.DataFrame(
         {name: solvers[name] for name in ("solver", "instances", "runs", "failed")}
-        | {name: [gap_text(gap) for gap in column] for name, column in gaps.items()}
+        | {name: [_gap_text(gap) for gap in column] for name, column in gaps.items()}
         | shares
         | {"seconds to best": solvers["time_to_best"]}
     )

@@ -17,7 +17,7 @@ _TYPES = {
 
 def frame_of(rows: Sequence[Row]) -> pd.DataFrame:
     """Objectives are floats, unless one is too long for that. Then they are Python's numbers."""
-    columns = dict(zip(rows[0], zip(*map(dict.values, rows), strict=True), strict=True))
+    columns = {name: [row[name] for row in rows] for name in rows[0]}
     too_long = any(_is_too_long(value) for name in _OBJECTIVES for value in set(columns[name]))
     types = _TYPES | dict.fromkeys(_OBJECTIVES, "object" if too_long else "float64")
     return pd.DataFrame(

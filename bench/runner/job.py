@@ -49,7 +49,7 @@ class Entrant:
         return f"{self.code} {self.canonical}"
 
 
-@dataclass(eq=False, slots=True)  # frozen, it would take twice as long to make
+@dataclass(eq=False, slots=True)  # not frozen, which is slow for 100,000 of them
 class Job:
     case: Case
     solver: Entrant

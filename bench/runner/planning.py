@@ -1,12 +1,12 @@
 """The jobs that groups of instances make, and the solvers to run where the user names none."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
 from shopbench.instances.errors import located
 
 from .group import Effort, Group, Settings
-from .job import Case, Entrant, Job
+from .job import Entrant, Job
 
 #: From a spec, and the folder that its paths start from.
 Describe = Callable[[str, str], Entrant]
@@ -17,25 +17,20 @@ _DEFAULT_SECONDS = 10.0
 
 def jobs_of(groups: Sequence[Group], describe: Describe) -> list[Job]:
     """Instance by instance. A run that is asked for twice under the same names is made once."""
-    without_solvers = [
-        case for group in groups if not group.settings.solvers for case in group.cases
-    ]
+    defaults = _defaults(group for group in groups if not group.settings.solvers)
     jobs: dict[tuple[str, str, str], Job] = {}
     for group in groups:
-        for job in _jobs(group, _entrants(group.settings, without_solvers, describe)):
+        for job in _jobs(group, _entrants(group.settings, defaults, describe)):
             jobs.setdefault((job.key, job.case.instance.name, job.solver.spec), job)
     return list(jobs.values())
 
 
 def _entrants(
-    settings: Settings, without_solvers: Sequence[Case], describe: Describe
+    settings: Settings, defaults: dict[str, Effort], describe: Describe
 ) -> list[tuple[Entrant, Effort]]:
     effort, solvers, here = settings.effort or Effort(), settings.solvers, str(Path.cwd())
     if solvers is None:
-        return [
-            (describe(spec, here), effort or own)
-            for spec, own in _defaults(without_solvers).items()
-        ]
+        return [(describe(spec, here), effort or own) for spec, own in defaults.items()]
     if solvers.suite is None:
         return [(describe(spec, here), effort) for spec in solvers.specs]
     with located(solvers.suite):
@@ -43,13 +38,14 @@ def _entrants(
         return [(describe(spec, folder), effort) for spec in solvers.specs]
 
 
-def _defaults(cases: Sequence[Case]) -> dict[str, Effort]:
+def _defaults(groups: Iterable[Group]) -> dict[str, Effort]:
     """Two rules, the paper's search and one strong solver: the same four for all instances.
 
     `auto` has a budget of its own. The others would go on for long on a large instance.
     """
     capped = Effort(_DEFAULT_SECONDS)
-    small = all(len(case.instance.orders) <= _CPSAT_PROVES_UP_TO for case in cases)
+    sizes = (len(case.instance.orders) for group in groups for case in group.cases)
+    small = all(size <= _CPSAT_PROVES_UP_TO for size in sizes)
     strong = {"cpsat": capped} if small else {"auto": Effort()}
     return {"edd": Effort(), "atcs": capped, "tabu": capped} | strong
 

@@ -29,7 +29,7 @@ class CpSat(Solver, frozen=True):
     order: Literal["common", "free"] = "common"
     #: The last of EDD, ATCS and the paper's tabu search to be tried for the first solution.
     hint: Literal["edd", "atcs", "tabu"] = "tabu"
-    #: CP-SAT is stopped, and its best result kept, when it takes more than this.
+    #: CP-SAT is stopped, and its best result kept, when it takes more megabytes than this.
     memory: Annotated[int, Meta(ge=1)] = 2048
 
     @property

@@ -11,7 +11,7 @@ from ..base import Solver
 from ..cpsat.engine import delegate
 from ..run import Budget, Run
 
-LARGEST_TIME = 2**42  # the upper end of all its variables
+_LARGEST_TIME = 2**42  # the upper end of all its variables
 _LARGEST_COST = 2**62
 
 
@@ -20,7 +20,7 @@ class PyJobShop(Solver, frozen=True):
 
     default_threads: ClassVar[int] = 2
 
-    #: It is stopped, and its best result kept, when it takes more than this.
+    #: It is stopped, and its best result kept, when it takes more megabytes than this.
     memory: Annotated[int, Meta(ge=1)] = 2048
 
     def __post_init__(self) -> None:
@@ -44,9 +44,9 @@ class PyJobShop(Solver, frozen=True):
 
 def _check_expressible(instance: Instance) -> None:
     weights = sum(order.weight for order in instance.orders if order.due is not None)
-    if instance.horizon > LARGEST_TIME:
+    if instance.horizon > _LARGEST_TIME:
         cause = "its times can pass 2^42 steps"
-    elif instance.objective != "makespan" and weights * LARGEST_TIME >= _LARGEST_COST:
+    elif instance.objective != "makespan" and weights * _LARGEST_TIME >= _LARGEST_COST:
         cause = "its weights, made whole, add up to 2^20 or more"
     else:
         return

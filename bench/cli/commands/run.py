@@ -69,15 +69,16 @@ def command(
     venue = Venue(jobs, out, scheduler, Limits(deadline, memory_limit))
     with seldom_collecting():
         with venue.pool() as pool:
-            if not (as_json or dry_run):  # pandas loads while the first worker starts
-                from ...runner.display import table as tabulated
-            planned = plan(groups_of(targets, settings, Reading(format, objective, start)), pool)
+            groups = groups_of(targets, settings, Reading(format, objective, start))
+            from ...runner import display  # here, pandas loads while the first worker starts
+
+            planned = plan(groups, pool)
             if dry_run:
                 expected = estimate(planned, pool, venue)
                 print(to_json(expected) if as_json else expected)
                 return
             rows = conduct(planned, pool, venue)
-        print(to_json(rows) if as_json else tabulated(rows, table), flush=True)
+        print(to_json(rows) if as_json else display.table(rows, table), flush=True)
     if "case10" in targets:
         say(f"case10 is {options.CASE_NOTE}")
     _conclude(rows)
