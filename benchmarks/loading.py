@@ -2,9 +2,8 @@
 
     python benchmarks/loading.py [--formats json,txt,csv,xlsx] [--orders 200] [--repeats 3]
 
-Each load runs in a fresh process. Its time leaves out Python's start and the imports, except for
-refusals, which are timed from outside. Memory is the process's peak. Writing the larger workbook
-takes minutes.
+Each load runs in a fresh process. Its time leaves out Python's start and `import shopbench`, but
+not the import of the format's reader. Refusals are timed from outside. Memory is the peak.
 """
 
 import argparse
@@ -63,11 +62,14 @@ def growth(folder: Path, formats: list[str], smaller: int, repeats: int) -> Iter
     for extension in formats:
         for orders in (smaller, round(smaller * 10**0.5)):  # ten times the changeovers
             path = folder / f"line-{orders}{'' if extension == 'csv' else f'.{extension}'}"
-            save(generate("line", orders=orders, machines=MACHINES, changeover=99), path)
+            instance = generate("line", orders=orders, machines=MACHINES, changeover=99)
+            started = time.process_time()
+            save(instance, path)
+            writing = time.process_time() - started
             run = measure(path, repeats)
             assert not run["refused"], path
             added = run["peak"] - run["idle"]
-            yield [extension, orders, megabytes(path), run["wall"], run["cpu"], added]
+            yield [extension, orders, megabytes(path), run["wall"], run["cpu"], added, writing]
 
 
 def oversized(folder: Path) -> Iterator[Path]:
@@ -116,7 +118,7 @@ def main() -> None:
         loads = list(
             growth(Path(scratch), options.formats.split(","), options.orders, options.repeats)
         )
-        headers = ["format", "orders", "file MB", "seconds", "CPU seconds", "added MB"]
+        headers = ["format", "orders", "file MB", "seconds", "CPU seconds", "added MB", "to write"]
         print(tabulate(loads, headers, floatfmt=".2f"), end="\n\n")
         headers = ["refused", "seconds with start-up", "CPU seconds", "peak MB"]
         print(tabulate(refusals(Path(scratch), options.repeats), headers, floatfmt=".2f"))

@@ -74,9 +74,9 @@ class Source:
 
     @cached_property
     def head(self) -> str:
-        """Enough of the text to recognise the format by."""
+        """Enough of the text to recognise the format by. A copy from a web page has hard spaces."""
         with self.text() as file:
-            return file.read(_HEAD)
+            return file.read(_HEAD).replace("\xa0", " ")
 
     def lines(self) -> Iterator[str]:
         with self.text() as file:

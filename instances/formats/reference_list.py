@@ -1,6 +1,6 @@
 """A CSV file of known values: `instance,objective[,status][,source]`."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from pathlib import Path
 from typing import get_args
@@ -38,11 +38,9 @@ def _names(instance: Instance) -> tuple[str, ...]:
 
 def _read(path: Path) -> dict[str, Reference]:
     sheet = sheet_of(Source(path))
-    header, *rows = list(sheet.stream()) or [Row(1, [])]
-    columns = {key_of(header.text(index)): index for index in range(len(header.cells))}
-    if not {"instance", "objective"} <= columns.keys():
-        raise InputError("expected the headings 'instance', 'objective' and 'status'")
-    rows = [row for row in rows if not is_nothing(row.at(columns["objective"]))]
+    stream = sheet.stream()
+    columns = _columns(stream)
+    rows = [row for row in stream if not is_nothing(row.at(columns["objective"]))]
     cells = [row.at(columns["objective"]) for row in rows]
     series = Notation(sheet.semicolons).series("", cells, None, lambda k: f"row {rows[k].number}")
     listed = {}
@@ -55,6 +53,15 @@ def _read(path: Path) -> dict[str, Reference]:
         source = texts.get("source") or path.name
         listed[texts["instance"]] = Reference(_exact(value), status, source)
     return listed
+
+
+def _columns(stream: Iterator[Row]) -> dict[str, int]:
+    """Read past any titles and the header."""
+    for row in stream:
+        columns = {key_of(row.text(index)): index for index in range(len(row.cells))}
+        if {"instance", "objective"} <= columns.keys():
+            return columns
+    raise InputError("expected the headings 'instance', 'objective' and 'status'")
 
 
 def _exact(value: float | Decimal) -> Number:

@@ -89,8 +89,8 @@ def test_another_objective_is_another_problem():
 
 
 def test_values_beside_instances_go_by_the_files_names(folder):
-    listing = "\ufeffInstance;Objective;Status\ntwo#2;10;Optimal\na;12,5;\nweek2.csv;1;best known\n"
-    (folder / "references.csv").write_text(listing)
+    rows = "Instance;Objective;Status\ntwo#2;10;Optimal\na;12,5;\nweek2.csv;1;best known\n"
+    (folder / "references.csv").write_text("\ufeffBest values, as of March\n" + rows)
     instances = load_all(folder)
     found = references_beside(folder, instances)
     assert {

@@ -32,11 +32,8 @@ def test_writing_keeps_links_and_permissions(tmp_path):
     real.touch(0o600)
     link.symlink_to(real)
     atomic_write(link, "new")
-    assert (link.is_symlink(), real.read_text(), real.stat().st_mode & 0o777) == (
-        True,
-        "new",
-        0o600,
-    )
+    assert link.is_symlink()
+    assert (real.read_text(), real.stat().st_mode & 0o777) == ("new", 0o600)
 
 
 def test_control_characters_are_spelt_out():

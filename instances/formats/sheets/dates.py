@@ -60,6 +60,12 @@ def is_date(cell: Cell) -> bool:
     return isinstance(cell, datetime) or _parts(cell) is not None
 
 
+def lacks_year(cell: Cell) -> bool:
+    """As in `4-Mar`, which is how a spreadsheet saves a date that was typed without one."""
+    text = text_of(cell)
+    return any(map(str.isalpha, text)) and is_date(f"{text} 2000")
+
+
 def day_comes_first(cells: Iterable[Cell]) -> bool | None:
     """What dates such as 25/03/2026 show of the others, if they agree."""
     unsure = [parts for parts in map(_parts, cells) if parts and parts.either]

@@ -47,6 +47,11 @@ def is_formula(cell: Cell) -> bool:
     return isinstance(cell, Unusable) or bool(_FORMULA.fullmatch(text_of(cell)))
 
 
+def is_value(cell: Cell) -> bool:
+    """A number, or a formula that is meant to give one."""
+    return is_numeric(cell) or is_formula(cell)
+
+
 def is_clock(cell: Cell) -> bool:
     return isinstance(cell, timedelta) or bool(_CLOCK.fullmatch(text_of(cell)))
 

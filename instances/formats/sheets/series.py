@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 
 from ...errors import InputError
 from ...scaling import LARGEST, Number
+from .dates import lacks_year
 from .numbers import Typed, is_nothing, typed
 from .sheet import Cell, Unusable, text_of
 from .vocabulary import SECONDS
@@ -152,6 +153,8 @@ def _why_not_a_number(cell: Cell) -> str:
         return cell.why
     if isinstance(cell, datetime):
         return f"expected a number, not the date {text_of(cell)}"
+    if lacks_year(cell):
+        return f"{text_of(cell)!r} is a date without a year; write it as 2026-03-02"
     if text_of(cell).startswith("="):
         return f"{text_of(cell)[:40]!r} is a formula; save its value instead"
     return f"{text_of(cell)[:40]!r} is not a number"

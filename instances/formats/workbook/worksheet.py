@@ -85,9 +85,11 @@ def _cells(row: Element, number: int, book: Book) -> list[Cell]:
 
 
 def _numbers(text: str) -> list[Any]:
-    if "." not in text and (whole := np.fromstring(text, np.int64, sep=" ")).max() < 2**53:
-        return list(whole.astype(float).tolist())
-    return list(map(float, text.split()))
+    """NumPy parses whole numbers several times as fast as decimals."""
+    if "." in text:
+        return list(map(float, text.split()))
+    numbers: list[Any] = np.fromstring(text, np.int64, sep=" ").astype(float).tolist()
+    return numbers
 
 
 def _column(reference: str) -> int:

@@ -67,8 +67,7 @@ def _empty_sheet(workbook: Workbook, title: str, rows: Sequence[Sequence[Value]]
 def _style(sheet: Any, number_format: str, bold: bool = False) -> int:
     cell = WriteOnlyCell(sheet)
     cell.number_format = number_format
-    if bold:
-        cell.font = Font(bold=True)
+    cell.font = Font(name=cell.font.name, size=cell.font.size, bold=bold)
     return cell.style_id
 
 

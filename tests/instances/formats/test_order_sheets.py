@@ -100,12 +100,13 @@ def test_an_empty_cell_or_a_dash_is_a_skip_and_zero_a_visit(plan, caplog):
         (CLEAN.replace("weight", "priority"), "a larger number is more urgent"),
         (with_column("Hours", "5.5", "5.3", "8"), "it equals the others' sum"),
         (with_column("Dry", "1-2", "ca. 3", "2?"), "not read as an operation: 'Dry'"),
+        (with_column("Dry", "1:30:00 AM", "", "2:00 AM"), "not read as an operation: 'Dry'"),
         (with_column("Setup", "1", "1", "1"), "changeovers need a matrix"),
         (CLEAN.replace("\nC", "\nTotal"), "read as an order named 'Total'"),
     ],
 )
 def test_a_doubtful_reading_gets_a_warning(plan, text, note, caplog):
-    assert [row[:5][1:] for row in values(plan(text))] == [row[1:] for row in EXPECTED]
+    assert [row[1:5] for row in values(plan(text))] == [row[1:] for row in EXPECTED]
     assert note in caplog.text
 
 
@@ -171,6 +172,9 @@ def test_dates_before_the_start_count_from_it(plan, caplog):
         ("order,due,cut\nA,46085,1", "2026-03-01", r"cell B2 .*number for a date"),
         ("order,due,cut\nA,20260304,1", "2026-03-01", r"cell B2 .*number for a date"),
         ("order,due,cut,to,A,B\nA,3,1,A,0,1\nB,3,1,B,2,0", None, "'to' starts a matrix"),
+        (CLEAN + "\nChangeovers\n,red,blue\nred,0,1\nblue,2,0", None, "row 7 starts a matrix"),
+        (CLEAN + "from/to,C,007\n007,1,0\nC,0,2", None, "row 5 starts a matrix"),
+        (CLEAN.replace("30", "4-Mar"), "2026-03-01", "cell B4 .*a date without a year"),
         ("order,due,cut\nA,14:00,1", "2026-03-01 06:00", r"cell B2 .*a time of day"),
         (CLEAN.replace("30", '"1,234"'), None, r"cell B4 .*'1,234' is ambiguous"),
         (CLEAN.replace("0.3", "-0.3"), None, r"cell D3 \(row 3, order 'Áo 01', 'cut'\).*negative"),
@@ -207,3 +211,7 @@ def test_what_is_wrong_or_ambiguous_is_named_and_nothing_else_is_said(
 def test_an_order_named_like_a_heading_does_not_start_the_table(plan):
     instance = plan("order,cut,sew\nCC,1,2\nDD,3,4\nEE,5,6", objective="makespan")
     assert [order.name for order in instance.orders] == ["CC", "DD", "EE"]
+
+
+def test_times_that_are_the_next_orders_names_do_not_start_a_matrix(plan):
+    assert len(plan("order,due,cut\n1,2,3\n2,0,1\n3,1,0").orders) == 3

@@ -25,6 +25,7 @@ SPELLINGS = {
     "zeros dropped from a name": MATRIX.replace("007", "7"),
     "transposed": "to \\ from,007,B,C\n007,0,3,5\nB,1,0,6\nC,2,4,0\n",
     "totals": ",007,B,C,Total\n007,0,1,2,3\nB,3,0,4,7\nC,5,6,0,11\nTotal,8,7,6,21\n",
+    "remarks": ",007,B,C,Remarks\n007,0,1,2,wash\nB,3,0,4,\nC,5,6,0,\nSource:,the foreman\n",
     "an order that is gone": ",007,B,C,D\n007,0,1,2,9\nB,3,0,4,9\nC,5,6,0,9\nD,9,9,9,0\n",
     "a list": "From,To,Time\n007,B,1\n007,C,2\nB,007,3\nB,C,4\nC,007,5\nC,B,6\n",
 }
@@ -117,6 +118,7 @@ def test_operations_give_the_graph_the_machines_and_which_columns_count(plan):
     [
         ({"cut": MATRIX.replace("4", "-4")}, r"cell D3 \(from 'B' to 'C'\): -4 is negative"),
         ({"cut": MATRIX.replace("C,5,6,0\n", "")}, "no row for 'C'"),
+        ({"cut": MATRIX.replace("C,5", "Cc,5")}, "no row for 'C', but one for 'Cc'"),
         ({"cut": MATRIX.replace("C", "D")}, "no row for order 'C'"),
         ({"cut": MATRIX + "B,1,1,1\n"}, "row 5: duplicate label 'B'"),
         ({"cut": ",007,B,C\n007,0,1,2\nB,,0,4\nC,,,0\n"}, "half of the matrix is empty"),

@@ -81,8 +81,9 @@ def test_a_due_date_before_the_start_says_what_it_leaves_out(saved, caplog):
     assert "without the 14 incurred before it" in caplog.text
 
 
-def test_cicirello_has_initial_changeovers_and_zero_weights(saved):
-    instance = load(saved(CICIRELLO))
+@pytest.mark.parametrize("space", [" ", "\xa0"])
+def test_cicirello_has_initial_changeovers_and_zero_weights(saved, space):
+    instance = load(saved(CICIRELLO.replace(" ", space)))
     assert [checked_cost(instance, sequence) for sequence in ([0, 1], [1, 0])] == [3 * 9, 0]
 
 

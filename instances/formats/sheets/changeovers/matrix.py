@@ -9,7 +9,7 @@ from shopbench.instances.errors import InputError, log
 
 from ..headings import heading_of, unit_in_titles
 from ..labels import Labels, key_of, unpadded, words_of
-from ..numbers import is_nothing
+from ..numbers import is_nothing, is_value
 from ..series import Notation, Series
 from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import INITIAL, TOTALS, unit_named
@@ -87,19 +87,24 @@ def _spots(grid: Grid) -> _Spots:
     paired = {c: at for c, label in across.items() if (at := labels.find(label)) is not None}
     if not paired:
         raise InputError(NO_MATRIX)
+    # What stands only across or only down, and holds no numbers, is a remark.
+    spare_columns = {
+        column: label
+        for column, label in across.items()
+        if column not in paired and any(is_value(row.at(column)) for row in grid.rows)
+    }
     taken = set(paired.values())
-    spare_columns = {column: label for column, label in across.items() if column not in paired}
     spare_rows = {
         at: label
         for at, label in enumerate(down)
-        if at not in taken and len(grid.rows[at].texts()) > 1  # a lone text is a note
+        if at not in taken and any(map(is_value, grid.rows[at].cells[grid.label_column + 1 :]))
     }
     return _Spots(
         grid,
         [grid.rows[at] for at in paired.values()],
         list(paired),
-        initial_column=_initial_among(spare_columns, lacking="row"),
-        initial_row=_initial_among(spare_rows, lacking="column"),
+        initial_column=_initial_among(spare_columns, "row", spare_rows.values()),
+        initial_row=_initial_among(spare_rows, "column", spare_columns.values()),
     )
 
 
@@ -111,15 +116,21 @@ def _check_distinct(labels: Iterable[tuple[int, str]], place: Callable[[int], st
         seen.add(label)
 
 
-def _initial_among(unpaired: dict[int, str], lacking: str) -> int | None:
+def _initial_among(spare: dict[int, str], lacking: str, opposite: Iterable[str]) -> int | None:
     """Of the labels that stand only across or only down, the one for initial changeovers."""
     initial = None
-    for position, label in unpaired.items():
-        if initial is None and (key_of(label) in INITIAL or "initial" in words_of(label)):
+    for position, label in spare.items():
+        if initial is None and _says_initial(label):
             initial = position
         elif key_of(label) not in TOTALS:
-            raise InputError(f"the matrix has no {lacking} for {label!r}")
+            misspelt = [t for t in opposite if not _says_initial(t) and key_of(t) not in TOTALS]
+            hint = f", but one for {misspelt[0]!r}" if misspelt else ""
+            raise InputError(f"the matrix has no {lacking} for {label!r}{hint}")
     return initial
+
+
+def _says_initial(label: str) -> bool:
+    return key_of(label) in INITIAL or "initial" in words_of(label)
 
 
 def _fill_gaps(series: Series, spots: _Spots) -> None:

@@ -10,7 +10,7 @@ from .. import vocabulary as known
 from ..dates import is_date
 from ..headings import Heading, Role, bare_name
 from ..labels import Labels, key_of, words_of
-from ..numbers import is_formula, is_nothing, is_numeric
+from ..numbers import is_nothing, is_numeric, is_value
 from ..sheet import Cell, Row, column_letters, text_of
 
 PRIORITY = Role("weight", known.PRIORITY_RANK)
@@ -96,7 +96,7 @@ def _column_for(role: str, free: Sequence[Column], rows: Sequence[Row]) -> Colum
         return None
     best, *rivals = (column for column, rank in ranks.items() if rank == min(ranks.values()))
     if rivals and role != "order" and best.filled(rows):
-        raise InputError(f"both {best} and {rivals[0]} could give the {role}; rename one")
+        raise InputError(f"both {best} and {rivals[0]} could give the {role}; keep only one")
     if best.heading.role == PRIORITY:
         log.warning(f"{best} is read as the weight, so a larger number is more urgent")
     return best
@@ -111,7 +111,7 @@ def _suits(role: Role, column: Column, rows: Sequence[Row]) -> bool:
 
 
 def _is_moment(cell: Cell) -> bool:
-    return is_numeric(cell) or is_date(cell) or is_formula(cell)
+    return is_value(cell) or is_date(cell)
 
 
 def _add_last_resorts(found: Columns, free: list[Column]) -> None:
@@ -142,7 +142,7 @@ def _is_operation(column: Column, rows: Sequence[Row]) -> bool:
         return False
     if not cells:  # nobody visits it, or it is just an empty column
         return bool(heading.text and (heading.unit or any(map(text_of, column.cells(rows)))))
-    numeric = {cell for cell in set(cells) if is_numeric(cell) or _hides_number(cell)}
+    numeric = {cell for cell in set(cells) if is_value(cell) or _is_not_finite(cell)}
     share = sum(cell in numeric for cell in cells) / len(cells)
     if not heading.text:
         if share >= 0.5:
@@ -165,8 +165,8 @@ def _check_not_misspelt(column: Column, found: Columns) -> None:
         )
 
 
-def _hides_number(cell: Cell) -> bool:
-    return is_formula(cell) or text_of(cell).lower().lstrip("+-") in ("nan", "inf", "infinity")
+def _is_not_finite(cell: Cell) -> bool:
+    return text_of(cell).lower().lstrip("+-") in ("nan", "inf", "infinity")
 
 
 def _is_padded(text: str) -> bool:

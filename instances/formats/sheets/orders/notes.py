@@ -16,7 +16,8 @@ from ..vocabulary import CHANGEOVER_WORDS
 from .columns import PRIORITY, Column
 from .table import Table
 
-_ROUGH = re.compile(r"(?i)(?:~|ca\.?|about|approx\.?)? ?\d[-–\d., ]*\??")  # as in `ca. 2` or `1-2`
+# As in `ca. 2` or `1-2`, or a duration that a spreadsheet has saved as `1:30:00 AM`.
+_ROUGH = re.compile(r"(?i)(?:~|ca\.?|about|approx\.?)? ?\d[-–\d., ]*\??|\d[\d:]+ ?[ap]m")
 
 
 def describe_columns(table: Table, unit: str | None, is_line: bool) -> None:

@@ -12,6 +12,7 @@ from ..numbers import is_numeric
 from ..sheet import Row, Sheet
 from .columns import Column, Columns, assign
 from .header import checked_header, split_headings
+from .stray_matrix import check_no_matrix_below, check_no_matrix_beside
 from .totals import says_total, without_totals
 
 
@@ -37,6 +38,7 @@ def table_of(sheet: Sheet, listed: Sequence[str] | None) -> Table:
     position = checked_header(sheet.top)
     header = sheet.top[position]
     headings, rows = split_headings(header, sheet.rows()[position + 1 :])
+    check_no_matrix_below(rows)
     rows = _unmerged(sheet, _without_notes(rows))
     if not rows:
         raise InputError(f"there are no orders under the headings in row {header.number}")
@@ -46,6 +48,7 @@ def table_of(sheet: Sheet, listed: Sequence[str] | None) -> Table:
         ignored = f" (ignored: {listing(columns.ignored, 8)})" if columns.ignored else ""
         raise InputError(f"no column holds processing times{ignored}")
     rows = without_totals(rows, columns)
+    check_no_matrix_beside(rows, columns)
     check_size(len(rows), len(columns.operations))
     return Table(sheet.top[:position], columns, rows)
 

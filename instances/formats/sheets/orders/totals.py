@@ -7,7 +7,7 @@ from shopbench.instances.errors import InputError, log
 
 from .. import vocabulary as known
 from ..labels import key_of, words_of
-from ..numbers import is_formula, is_nothing, is_numeric, typed
+from ..numbers import is_formula, is_nothing, is_numeric, is_value, typed
 from ..sheet import Cell, Row, text_of
 from .columns import Columns
 
@@ -42,7 +42,7 @@ def _without_footer(rows: list[Row], columns: Columns) -> list[Row]:
 
     def has_times(row: Row) -> bool:
         cells = [row.at(column.index) for column in columns.operations]
-        return any(_is_value(cell) or (text_of(cell) and is_nothing(cell)) for cell in cells)
+        return any(is_value(cell) or (text_of(cell) and is_nothing(cell)) for cell in cells)
 
     timed = max((k for k, row in enumerate(rows) if has_times(row)), default=len(rows))
     for position in range(timed + 1, len(rows)):
@@ -53,10 +53,6 @@ def _without_footer(rows: list[Row], columns: Columns) -> list[Row]:
             log.warning(f"ignored, for holding no times: the rows from {row.number} on")
             return rows[:position]
     return rows
-
-
-def _is_value(cell: Cell) -> bool:
-    return is_numeric(cell) or is_formula(cell)
 
 
 def _is_total(row: Row, above: list[Row], group_start: int, columns: Columns) -> bool:

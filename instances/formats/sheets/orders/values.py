@@ -67,7 +67,6 @@ def read_orders(sheet: Sheet, table: Table, start: datetime | None, unit: str | 
     if "weight" in by_role and by_role["weight"].unit:
         raise InputError(f"{given['weight']} holds times, not weights")
     names = _names(table)
-    _check_no_matrix_beside(table, names)
     notes.warn_of_gaps(table, times, by_role)
     notes.warn_of_hidden(sheet, table)
     notes.warn_of_ignored(table)
@@ -114,13 +113,3 @@ def _advice_on_duplicates(table: Table) -> str:
 def _numbers(column: Column, table: Table, notation: Notation) -> Series:
     place = functools.partial(table.place, column)
     return notation.series(str(column), column.cells(table.rows), column.heading.unit, place)
-
-
-def _check_no_matrix_beside(table: Table, names: list[str]) -> None:
-    """Its columns, which are headed by the orders' names, would pass for operations."""
-    headings = {column.heading.text for column in table.columns.operations}
-    if len(names) == 1 or not headings.issuperset(names):
-        return
-    for column in table.columns.ignored:
-        if {row.text(column.index) for row in table.rows} == set(names):
-            raise InputError(f"{column} starts a matrix; give it a sheet or a file of its own")
