@@ -14,6 +14,7 @@ import pandas as pd
 BLOCK = "(instance)"
 RESPONSE = "(rdi)"
 RESIDUAL = "(residual)"
+FITTED = "(fitted)"
 _ROUNDING = 1e-18  # a sum of squares below this is left by arithmetic, and not by the data
 
 
@@ -85,9 +86,9 @@ def settings(responses: pd.DataFrame) -> pd.DataFrame:
     """
     factors = factors_of(responses)
     fitted = responses[RESPONSE].mean() + sum(_effects(responses).values())
-    table = responses.assign(**{"(fitted)": fitted}).groupby(factors, sort=False)
-    means = table[["(fitted)", RESPONSE]].mean().round(12).reset_index()
-    return means.sort_values(["(fitted)", RESPONSE], kind="stable", ignore_index=True)
+    table = responses.assign(**{FITTED: fitted}).groupby(factors, sort=False)
+    means = table[[FITTED, RESPONSE]].mean().round(12).reset_index()
+    return means.sort_values([FITTED, RESPONSE], kind="stable", ignore_index=True)
 
 
 def _effects(responses: pd.DataFrame) -> dict[tuple[str, ...], "pd.Series[float]"]:

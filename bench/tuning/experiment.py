@@ -62,13 +62,13 @@ def tune(
     with venue.pool() as pool:
         held = groups_of(others, *given) if others else []
         tuned, held = separated(groups_of(_listed(targets), *given), held)
-        tuning = _experiment(baseline, design, tuned, held, _Bench(pool, venue, tuned, design))
+        tuning = _experiment(baseline, design, tuned, held, _Trials(pool, venue, tuned, design))
     if venue.out is not None:
         tuning.save(venue.out)
     return tuning
 
 
-class _Bench:
+class _Trials:
     """Runs settings side by side, each with the same budget on an instance."""
 
     def __init__(self, pool: Pool, venue: Venue, tuned: Sequence[Group], design: Factors) -> None:
@@ -99,20 +99,19 @@ class _Bench:
 
 
 def _experiment(
-    baseline: str, design: Factors, tuned: list[Group], held: list[Group], bench: _Bench
+    baseline: str, design: Factors, tuned: list[Group], held: list[Group], trials: _Trials
 ) -> Tuning:
     specs = [with_parameters(baseline, setting) for setting in settings_of(design)]
-    runs = bench.run(specs, tuned)
+    runs = trials.run(specs, tuned)
     rdi = _deviations(runs, specs)
-    best = factorial.settings(responses_of(design, rdi)).iloc[0]
-    recommended = with_parameters(baseline, {factor: best[factor] for factor in design})
+    recommended = _recommended(baseline, design, rdi)
     confirmation = None
     # The baseline runs even if it is the one recommended, so that a report has something to show.
-    if canonical(recommended) == canonical(baseline):
-        trials = bench.run([baseline], held)
+    if recommended == baseline:
+        checks = trials.run([baseline], held)
     else:
-        trials = bench.run([recommended, baseline], held)
-        confirmation = _confirmation(trials, recommended, baseline)
+        checks = trials.run([recommended, baseline], held)
+        confirmation = _confirmation(checks, recommended, baseline)
     return Tuning(
         version=1,
         baseline=baseline,
@@ -122,8 +121,8 @@ def _experiment(
         instances=[instance_of(group).name for group in tuned],
         fingerprints=[instance_of(group).fingerprint for group in tuned],
         rdi=rdi,
-        runs=len(runs) + len(trials),
-        failed=int(runs["objective"].isna().sum() + trials["objective"].isna().sum()),
+        runs=len(runs) + len(checks),
+        failed=int(runs["objective"].isna().sum() + checks["objective"].isna().sum()),
         confirmation=confirmation,
     )
 
@@ -136,10 +135,21 @@ def _deviations(runs: pd.DataFrame, specs: list[str]) -> list[list[float]]:
     return [list(map(float, row)) for row in table.to_numpy()]
 
 
-def _confirmation(trials: pd.DataFrame, recommended: str, baseline: str) -> Confirmation:
-    test = duel(trials, recommended, baseline)
+def _recommended(baseline: str, design: Factors, rdi: list[list[float]]) -> str:
+    """The setting of the best fit. A tie with the baseline, or of all, is no reason to change."""
+    settings = factorial.settings(responses_of(design, rdi))
+    fits = settings[factorial.FITTED]
+    leaders = settings[fits == fits.min()].to_dict("records")
+    best = [with_parameters(baseline, {name: one[name] for name in design}) for one in leaders]
+    if len(best) == len(settings) or canonical(baseline) in map(canonical, best):
+        return baseline
+    return best[0]
+
+
+def _confirmation(runs: pd.DataFrame, recommended: str, baseline: str) -> Confirmation:
+    test = duel(runs, recommended, baseline)
     return Confirmation(
-        instances=list(trials.drop_duplicates("fingerprint")["instance"]),
+        instances=list(runs.drop_duplicates("fingerprint")["instance"]),
         wins=test.wins,
         ties=test.ties,
         losses=test.losses,

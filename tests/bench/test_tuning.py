@@ -77,6 +77,13 @@ def test_a_setting_that_loses_on_other_instances_is_not_confirmed():
     assert tuning.finding.startswith("Keep sorter.py:solve:")
 
 
+@pytest.mark.parametrize("rules", [{}, {"rule": ["long", "short"]}])
+def test_a_tie_is_no_reason_to_leave_the_baseline(rules):
+    spares = {"spare": [0, 1] if rules else [5, 6]}
+    tuning = tune(queues(4), "sorter.py:solve:rule=short", spares | rules)
+    assert (tuning.recommended, tuning.confirmation) == ("sorter.py:solve:rule=short", None)
+
+
 def test_crashing_is_worse_than_any_solution(capsys):
     line = "tune queues --solver sorter.py:solve --factor rule=crash,long --json"
     assert invoke(line.split()) == 1

@@ -13,7 +13,7 @@ from statsmodels.stats.anova import AnovaRM, anova_lm
 
 from shopbench.bench.statistics import factorial, friedman, pairwise
 from shopbench.bench.statistics.comparison import duel, signed_ranks
-from shopbench.bench.statistics.factorial import BLOCK, RESIDUAL, RESPONSE
+from shopbench.bench.statistics.factorial import BLOCK, FITTED, RESIDUAL, RESPONSE
 
 
 def test_friedman_by_hand():
@@ -108,7 +108,7 @@ def test_anova_agrees_with_statsmodels():
             list(row)
         )
     fitted = model.fittedvalues.groupby([data[name] for name in "abc"]).mean().sort_values()
-    assert list(factorial.settings(responses)["(fitted)"]) == approx(list(fitted))
+    assert list(factorial.settings(responses)[FITTED]) == approx(list(fitted))
 
 
 def test_effects_by_hand():
