@@ -1,13 +1,17 @@
 """Numbers and lists as they are written for people, in terminals, figures and pages."""
 
 from collections.abc import Iterable
+from decimal import Decimal
 
 from shopbench.instances.scaling import Number
 
 
 def amount(value: Number) -> str:
     """A time or an objective with all its digits, in groups of three."""
-    return f"{value:,.8f}".rstrip("0").rstrip(".") if value % 1 else f"{int(value):,}"
+    if not value % 1:
+        return f"{int(value):,}"
+    # By way of its text, since eight places of a large float show its error.
+    return f"{Decimal(str(value)):,.8f}".rstrip("0").rstrip(".")
 
 
 def counted(count: int, noun: str) -> str:

@@ -2,7 +2,7 @@
 
 import pytest
 
-from shopbench.bench.wording import listed, percent
+from shopbench.bench.wording import amount, listed, percent
 
 
 @pytest.mark.parametrize(
@@ -11,6 +11,11 @@ from shopbench.bench.wording import listed, percent
 )
 def test_a_share_that_is_not_zero_never_looks_it(share, text):
     assert percent(share) == text
+
+
+@pytest.mark.parametrize("text", ["0", "1,200", "0.0001", "115.2935", "12,345,678,901.2345"])
+def test_an_amount_has_its_own_digits_and_no_others(text):
+    assert amount(float(text.replace(",", ""))) == text
 
 
 def test_a_large_share_is_grouped():
