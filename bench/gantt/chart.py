@@ -5,6 +5,7 @@ from functools import cached_property
 
 from shopbench.instances import Instance, Schedule, check
 from shopbench.instances.model import Order
+from shopbench.instances.scaling import Number
 from shopbench.instances.schedule import Task, tasks
 
 from ..drawing.colours import order_colours
@@ -63,14 +64,16 @@ class Chart:
         return [sign for sign in occurs if occurs[sign]]
 
 
-def chart_of(instance: Instance, schedule: Schedule) -> Chart:
-    cost = check(instance, schedule)
+def chart_of(instance: Instance, schedule: Schedule, objective: Number | None = None) -> Chart:
+    """The schedule is checked, unless it comes with the `objective` from an earlier check."""
+    if objective is None:
+        objective = instance.to_objective(check(instance, schedule))
     orders = instance.orders
     stays = list(map(_stay, orders, schedule.starts))
     turns = list(schedule.sequence or sorted(range(len(orders)), key=lambda k: stays[k][1]))
     tags, colours = tags_of([order.name for order in orders]), order_colours(turns)
     passages = {k: Passage(orders[k], tags[k], colours[k], *stays[k]) for k in turns}
-    caption = _caption(instance, cost, list(passages.values()))
+    caption = _caption(instance, objective, list(passages.values()))
     if schedule.sequence is None:
         caption += " · each machine has its own order of work"
     return Chart(instance, tasks(instance, schedule), passages, caption)
@@ -86,9 +89,9 @@ def _stay(order: Order, starts: tuple[int | None, ...]) -> tuple[int, int]:
     return min(start for start, _ in visits), max(end for _, end in visits)
 
 
-def _caption(instance: Instance, cost: int, passages: list[Passage]) -> str:
-    objective = instance.objective.replace("_", " ").capitalize()
-    parts = [f"{objective} {amount(instance.to_objective(cost))}"]
+def _caption(instance: Instance, objective: Number, passages: list[Passage]) -> str:
+    name = instance.objective.replace("_", " ").capitalize()
+    parts = [f"{name} {amount(objective)}"]
     if any(passage.order.due is not None for passage in passages):
         late = sum(passage.tardiness > 0 for passage in passages)
         parts.append(f"{late:,} of {counted(len(passages), 'order')} late")

@@ -3,9 +3,10 @@
 import base64
 import gzip
 
+import msgspec
 import pandas as pd
 
-from shopbench.instances.output import printable, to_json
+from shopbench.instances.output import printable
 
 from ..gantt.chart import chart_of
 from ..gantt.page import chart_data
@@ -26,8 +27,9 @@ def packed_charts(archive: Archive, runs: pd.DataFrame) -> dict[int, str]:
     charts = {}
     for run in best.loc[sizes.index[sizes.cumsum() <= _ROOM]].to_dict("records"):
         if schedule := archive.schedule(run["stored"]):
-            data = chart_data(chart_of(archive.instances[run["instance"]], schedule))
+            instance = archive.instances[run["instance"]]
+            data = chart_data(chart_of(instance, schedule, run["objective"]))
             data["title"] = printable(f"{run['instance']}, by {run['solver']}")
-            packed = gzip.compress(to_json(data).encode(), compresslevel=4, mtime=0)
+            packed = gzip.compress(msgspec.json.encode(data), compresslevel=4, mtime=0)
             charts[run["problem"]] = base64.b64encode(packed).decode()
     return charts

@@ -38,7 +38,11 @@ class Painter {
     });
     this.axis();
     const hatch = this.hatch();
-    this.chart.tasks.forEach((tasks, row) => tasks.forEach((task) => this.task(task, row, hatch)));
+    this.chart.tasks.forEach((tasks, row) => {
+      // Visits of no length come last, or the next bar would cover their marks.
+      const lasting = tasks.filter((task) => task.at(-1)), passing = tasks.filter((task) => !task.at(-1));
+      for (const task of [...lasting, ...passing]) this.task(task, row, hatch);
+    });
     this.orders();
   }
 
@@ -74,7 +78,8 @@ class Painter {
     this.targets.push({ box, order, task: { row, operation, changeover, start, end } });
   }
 
-  label({ name, tag, ink }, x, y, room) {
+  label(order, x, y, room) {
+    const { name, tag } = order, ink = this.isFaded(order) ? INK : order.ink;
     const text = [name, tag].find((one) => this.widest([one]) <= room) ?? (room > NARROWEST_ABRIDGED && tag);
     if (text) this.text(text, x, y, "center", ink, room);
   }
