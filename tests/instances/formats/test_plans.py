@@ -119,6 +119,7 @@ def test_operations_give_the_graph_the_machines_and_which_columns_count(plan):
         ({"cut": MATRIX.replace("4", "-4")}, r"cell D3 \(from 'B' to 'C'\): -4 is negative"),
         ({"cut": MATRIX.replace("C,5,6,0\n", "")}, "no row for 'C'"),
         ({"cut": MATRIX.replace("C,5", "Cc,5")}, "no row for 'C', but one for 'Cc'"),
+        ({"cut": MATRIX + "initial,l,l,l\n"}, "cell B5 .*'l' is not a number"),
         ({"cut": MATRIX.replace("C", "D")}, "no row for order 'C'"),
         ({"cut": MATRIX + "B,1,1,1\n"}, "row 5: duplicate label 'B'"),
         ({"cut": ",007,B,C\n007,0,1,2\nB,,0,4\nC,,,0\n"}, "half of the matrix is empty"),

@@ -87,17 +87,16 @@ def _spots(grid: Grid) -> _Spots:
     paired = {c: at for c, label in across.items() if (at := labels.find(label)) is not None}
     if not paired:
         raise InputError(NO_MATRIX)
-    # What stands only across or only down, and holds no numbers, is a remark.
     spare_columns = {
         column: label
         for column, label in across.items()
-        if column not in paired and any(is_value(row.at(column)) for row in grid.rows)
+        if column not in paired and not _is_remark(label, (row.at(column) for row in grid.rows))
     }
     taken = set(paired.values())
     spare_rows = {
         at: label
         for at, label in enumerate(down)
-        if at not in taken and any(map(is_value, grid.rows[at].cells[grid.label_column + 1 :]))
+        if at not in taken and not _is_remark(label, grid.rows[at].cells[grid.label_column + 1 :])
     }
     return _Spots(
         grid,
@@ -106,6 +105,11 @@ def _spots(grid: Grid) -> _Spots:
         initial_column=_initial_among(spare_columns, "row", spare_rows.values()),
         initial_row=_initial_among(spare_rows, "column", spare_columns.values()),
     )
+
+
+def _is_remark(label: str, cells: Iterable[Cell]) -> bool:
+    """Whether a row or column that has no counterpart is just text."""
+    return not _says_initial(label) and not any(map(is_value, cells))
 
 
 def _check_distinct(labels: Iterable[tuple[int, str]], place: Callable[[int], str]) -> None:
