@@ -1,9 +1,19 @@
 """Run a solver and pass what it found through the checker."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
-from shopbench.instances import CheckError, InputError, Instance, check, earliest_schedule, load
+from shopbench.instances import (
+    CheckError,
+    InputError,
+    Instance,
+    Schedule,
+    check,
+    earliest_schedule,
+    load,
+)
+from shopbench.instances.errors import located
+from shopbench.instances.parameters import validated
 
 from .base import Solver
 from .registry import solver_from
@@ -25,7 +35,7 @@ class Interrupted(KeyboardInterrupt):
 
 def solve(
     instance: Instance | str | Path,
-    spec: str | Solver = "auto",
+    spec: str | Solver | Callable[..., object] = "auto",
     *,
     time_limit: float | None = None,
     iterations: int | None = None,
@@ -36,8 +46,7 @@ def solve(
     """Solve with a solver such as "tabu:tenure=7". Without limits, it sets its own budget."""
     if not isinstance(instance, Instance):
         instance = load(instance)
-    solver = solver_from(spec) if isinstance(spec, str) else spec
-    label = spec if isinstance(spec, str) else type(spec).__name__.lower()
+    solver, label = _solver_and_label(spec)
     if threads is not None and threads < 1:
         raise InputError(f"threads must be at least 1, not {threads}")
     if not 0 <= seed < 2**63:
@@ -63,6 +72,18 @@ def evaluate(instance: Instance | str | Path, sequence: Sequence[str]) -> Result
     return Result(instance, "given", None, cost, None if cost else 0, schedule, 0.0)
 
 
+def _solver_and_label(spec: str | Solver | Callable[..., object]) -> tuple[Solver, str]:
+    if isinstance(spec, str):
+        return solver_from(spec), spec
+    if isinstance(spec, Solver):
+        return spec, type(spec).__name__.lower()
+    from .custom.function import solver_class_of
+
+    label = getattr(spec, "__name__", type(spec).__name__)
+    with located(f"solver {label}"):
+        return validated(solver_class_of(spec, label), {}), label
+
+
 def _checked(run: Run, label: str, free_order: bool) -> Result:
     runtime, instance = run.elapsed, run.instance
     schedule = run.schedule
@@ -72,9 +93,7 @@ def _checked(run: Run, label: str, free_order: bool) -> Result:
                 raise CheckError("the sequence is not a permutation of the orders")
             schedule = earliest_schedule(instance, run.sequence)
         if schedule is not None:
-            if schedule.sequence is None and not free_order:
-                raise CheckError("the schedule follows no common sequence")
-            _check_claims(run, check(instance, schedule))
+            check_claims(instance, schedule, run.cost, run.bound, free_order)
     except CheckError as error:
         raise SolverError(f"{label} on {instance.name} failed the check: {error}") from None
     return Result(
@@ -92,9 +111,15 @@ def _checked(run: Run, label: str, free_order: bool) -> Result:
     )
 
 
-def _check_claims(run: Run, cost: int) -> None:
-    shown = run.instance.to_objective
-    if run.cost is not None and run.cost != cost:
-        raise CheckError(f"it claims {shown(run.cost)}, but its schedule gives {shown(cost)}")
-    if run.bound is not None and run.bound > cost:
-        raise CheckError(f"its bound {shown(run.bound)} is above its own solution {shown(cost)}")
+def check_claims(
+    instance: Instance, schedule: Schedule | None, cost: int | None, bound: int | None, free: bool
+) -> None:
+    """Raise CheckError unless the schedule bears them out. Only `free` order needs no sequence."""
+    if schedule is None or (schedule.sequence is None and not free):
+        raise CheckError("it gives no sequence")
+    actual, shown = check(instance, schedule), instance.to_objective
+    if cost != actual:
+        claim = "no objective" if cost is None else shown(cost)
+        raise CheckError(f"it claims {claim}, but its schedule gives {shown(actual)}")
+    if bound is not None and bound > actual:
+        raise CheckError(f"its bound {shown(bound)} is above its own solution {shown(actual)}")

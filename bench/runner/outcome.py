@@ -3,8 +3,9 @@
 import msgspec
 from msgspec.structs import replace
 
-from shopbench.instances import CheckError, Instance, Schedule, check, earliest_schedule
+from shopbench.instances import CheckError, Instance, Schedule, earliest_schedule
 from shopbench.solvers import Result
+from shopbench.solvers.solving import check_claims
 
 from .job import Job
 
@@ -57,20 +58,9 @@ def checked(job: Job, outcome: Outcome) -> Outcome:
     if schedule is None and outcome.cost is None:
         return outcome
     try:
-        if schedule is None or (schedule.sequence is None and not job.solver.free_order):
-            raise CheckError("it gives no sequence")
-        _check_claims(instance, outcome, check(instance, schedule))
+        check_claims(instance, schedule, outcome.cost, outcome.bound, job.solver.free_order)
     except CheckError as error:
         return outcome.failed(f"failed the check: {error}")
-    sequence = schedule.sequence
+    sequence = schedule.sequence if schedule else None
     implied = sequence is not None and schedule == earliest_schedule(instance, sequence)
     return replace(outcome, sequence=sequence, schedule=None if implied else schedule)
-
-
-def _check_claims(instance: Instance, outcome: Outcome, cost: int) -> None:
-    shown = instance.to_objective
-    if outcome.cost != cost:
-        claim = "no objective" if outcome.cost is None else shown(outcome.cost)
-        raise CheckError(f"it claims {claim}, but its schedule gives {shown(cost)}")
-    if outcome.bound is not None and outcome.bound > cost:
-        raise CheckError(f"its bound {shown(outcome.bound)} is above its solution {shown(cost)}")

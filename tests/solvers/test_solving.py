@@ -55,3 +55,13 @@ def test_the_clock_stands_still_until_the_outermost_pause_ends():
     assert clock.now() == moment
     clock.resume()
     assert clock.now() > moment
+
+
+def test_a_function_is_a_solver_too():
+    def listed(instance):
+        return [order.name for order in instance.orders]
+
+    result = solve("case10", listed)
+    assert (result.solver, result.cost) == ("listed", checked_cost(load("case10"), range(10)))
+    with pytest.raises(InputError, match="neither a function"):
+        solve("case10", 7)
