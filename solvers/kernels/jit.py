@@ -6,10 +6,12 @@ files are compiled into it. So each kernel's cache folder is named after all the
 
 import functools
 import hashlib
-import importlib
 import os
+import re
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from importlib.util import resolve_name
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -18,6 +20,7 @@ import numba.typed  # a kernel's first call would import this and numpy.ma on a 
 import numpy.ma  # noqa: F401
 import platformdirs
 from numba.core import event
+from numba.core.runtime import rtsys
 from numba.extending import overload
 
 from shopbench.instances.errors import log
@@ -25,6 +28,7 @@ from shopbench.instances.errors import log
 from .. import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+_RELATIVE_IMPORT = re.compile(rb"^from (\.+\w[\w.]*) import", re.MULTILINE)
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -54,7 +58,6 @@ def by_type(versions: dict[type, Any], inline: bool = False) -> Any:
 
     options = {"_nrt": False, "forceinline": inline, **_COMMON}
     overload(chosen, jit_options=options, strict=False)(choose)
-    chosen.__module__ = sys._getframe(1).f_globals["__name__"]  # for `_source_digest`
     return chosen
 
 
@@ -76,39 +79,38 @@ def _compiled(function: Function, **options: bool) -> Function:
         dispatcher = compile_with()(function)
     finally:
         numba.config.CACHE_DIR = users_folder
-    # A first call spends milliseconds on typing and plug-ins before Numba's events say anything.
+    _ease_first_call(dispatcher)
+    return cast(Function, dispatcher)
+
+
+def _ease_first_call(dispatcher: Any) -> None:
+    """Shorten it and keep it off the clock. A Numba without these private parts only loses that."""
+    if hasattr(cache := getattr(dispatcher, "_cache", None), "_load_overload"):
+        dispatcher._cache.load_overload = functools.partial(_load_sooner, cache)
+    # It spends milliseconds on typing and plug-ins before Numba's events say anything.
     for step in ("typeof_pyval", "_compile_for_args"):
         if hasattr(dispatcher, step):
             setattr(dispatcher, step, clock.paused()(getattr(dispatcher, step)))
-    return cast(Function, dispatcher)
 
 
 @functools.cache
 def _source_digest(module_name: str) -> str:
-    """A hash of the module's file, and of the solver modules that it takes names from."""
-    found, waiting = set(), [module_name]
+    """A hash of the module's file, and of all that it takes names from by relative imports."""
+    sources, waiting = {}, [module_name]
     while waiting:
-        found.add(name := waiting.pop())
-        for value in vars(sys.modules[name]).values():
-            home = str(getattr(value, "__module__", ""))
-            if home.startswith("shopbench.solvers.") and home not in found:
-                waiting.append(home)
-    files = (Path(sys.modules[name].__file__ or "") for name in sorted(found))
-    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:16]
+        if (name := waiting.pop()) not in sources and name in sys.modules:
+            module = sys.modules[name]
+            sources[name] = Path(module.__file__ or "").read_bytes()
+            imports = _RELATIVE_IMPORT.findall(sources[name])
+            waiting += [resolve_name(found.decode(), module.__package__) for found in imports]
+    return hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()[:16]
 
 
-def _load_numba_without_blas() -> None:
-    """Spare each start the import of scipy.linalg, a fifth of a second.
-
-    Numba imports it only to learn whether np.correlate may use BLAS, and has a loop for when not.
-    """
-    probe = "scipy.linalg.cython_blas"
-    if probe not in sys.modules:
-        sys.modules[probe] = cast(Any, None)  # makes importing it fail
-        try:
-            importlib.import_module("numba.np.arraymath")
-        finally:
-            del sys.modules[probe]
+def _load_sooner(cache: Any, signature: Any, context: Any) -> Any:
+    """Numba's own `load_overload` first imports all that compiling needs, a fifth of a start."""
+    rtsys.initialize(context)
+    with suppress(OSError):  # then it is compiled instead
+        return cache._load_overload(signature, context)
 
 
 class _PauseClock(event.Listener):  # type: ignore[misc]
@@ -125,12 +127,11 @@ class _Announce(event.Listener):  # type: ignore[misc]
     def on_start(self, started: Any) -> None:
         if not self.said and started.data["dispatcher"].__module__.startswith("shopbench."):
             self.said = True
-            log.info("compiling the solver's kernels; this happens once and is not timed")
+            log.info("compiling the solver's kernels, for up to a minute; this happens only once")
 
     def on_end(self, _: object) -> None:
         pass
 
 
-_load_numba_without_blas()
 event.register("numba:compiler_lock", _PauseClock())
 event.register("numba:compile", _Announce())
