@@ -8,7 +8,7 @@ from msgspec import Meta
 from .base import Solver
 from .kernels.dispatch import APPARENT_COST, CRITICAL_RATIO, MODIFIED_DUE_DATE, SLACK, dispatch
 from .kernels.shop import Floats, Ints, Shop, shop_of
-from .kernels.timing import front_size, sequence_cost
+from .kernels.timing import empty_front, sequence_cost
 from .run import Run
 
 _OPERATIONS_PER_CALL = 200_000  # about a millisecond
@@ -68,7 +68,7 @@ class DynamicRule(Rule, frozen=True):
     def sequence(self, shop: Shop, run: Run) -> Ints:
         count, scales = len(shop.due), self.scales(shop)
         sequence = np.arange(count, dtype=np.int64)
-        fronts = np.zeros((2, front_size(shop)), np.int64)
+        fronts = np.tile(empty_front(shop), (2, 1))
         step = max(1, _OPERATIONS_PER_CALL // shop.times.size)
         for first in range(0, count, step):
             if first and run.remaining == 0:

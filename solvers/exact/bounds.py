@@ -1,6 +1,5 @@
-"""The tables of one search: when to learn a new one, where it starts, and which one makes way."""
+"""The tables of one search: when to learn a new one, and which one makes way."""
 
-import math
 from functools import cached_property
 from typing import NamedTuple
 
@@ -9,10 +8,10 @@ import numpy as np
 from shopbench.instances.generators.stream import Stream
 
 from ..kernels.shop import Floats, Ints, Shop
-from ..kernels.timing import sequence_cost
 from .arcs import Arcs, arcs_of, arcs_size
 from .expansion import new_bench, survey
 from .grid import window_from
+from .guesses import Guesses
 from .labels import Layer
 from .loads import Loads
 from .meter import Meter
@@ -26,9 +25,7 @@ _COARSEST, _FINEST = 128, 512  # nodes in a row; multiples of 32
 _POLLED = 512  # labels that stand for their layer
 _FOUNDERS = 2  # tables that start afresh; later ones start from an earlier one
 _FOUNDER_ROUNDS, _HEIR_ROUNDS = 40, 30
-_FOUNDER_STEP, _HEIR_STEP = 0.2, 0.07  # of the usual price
 _SOFTNESS = 2  # of the usual gap between a label's bound and the ceiling
-_MAKESPAN_STEP = 0.25  # makespan prices start close to their best values
 _MOST_PER_LAYER = 12
 _FINER_FROM = 8  # a finer grid is used once the credit would fill this many such tables
 _PYTHON_STEPS = 400_000  # for each table
@@ -62,6 +59,11 @@ class Bounds:
     def _arcs(self) -> Arcs:
         horizon = self._meter.run.instance.horizon
         return arcs_of(self._shop, self._moves, self._loads, horizon, self._meter)
+
+    @cached_property
+    def _guesses(self) -> Guesses:
+        sequence = np.array(self._meter.run.sequence, np.int64)
+        return Guesses(self._shop, self._loads, self._arcs, sequence)
 
     def poll(self, layer: Layer, position: int, ceiling: float) -> Poll:
         size = int(layer.size[0])
@@ -112,7 +114,10 @@ class Bounds:
         window = window_from(arcs, position, layer.least[:-1], latest)
         chosen = self._random.integers(0, len(poll.labels) - 1, self._trained_on)
         sample = self._sample(layer, poll.labels[chosen], poll.bounds[chosen], ceiling)
-        trainee = self._founder(filled) if self._founding else self._heir(poll.winners[chosen[0]])
+        if self._founding:
+            trainee = self._guesses.founder(filled)
+        else:
+            trainee = self._guesses.heir(self._trained[poll.winners[chosen[0]]], self._random)
         train(arcs, window, sample, trainee, self._rounds, meter)
         least_used = np.bincount(poll.winners, minlength=filled).argmin()
         slot = filled if filled < self._slots else int(least_used)
@@ -133,49 +138,6 @@ class Bounds:
             np.inf if self._founding else _SOFTNESS * gap,
         )
 
-    def _founder(self, number: int) -> Trainee:
-        """First a blend of the busy machines, then each of the busiest nearly alone."""
-        busy = np.sort(self._arcs.advance, axis=1)[:, 2].astype(np.int64).sum(axis=1) + 1
-        if number == 0:
-            blend = 1 / (1 + 100 * np.square(1 - busy / busy.max()))
-        else:
-            blend = np.full(len(busy), 0.1 / len(busy))
-            blend[np.argsort(-busy, kind="stable")[(number - 1) % len(busy)]] = 1
-        blend = _normalised(blend)
-        prices = self._moved(blend) if self._shop.makespan else self._savings.copy()
-        return Trainee(blend, prices, _FOUNDER_STEP * self._usual_price, self._follow)
-
-    def _heir(self, table: int) -> Trainee:
-        old = self._trained[table]
-        blend = _normalised((old.blend + 0.02) * self._random.integers(1, 10, len(old.blend)))
-        prices = old.prices + self._moved(blend - old.blend)
-        return Trainee(blend, prices, _HEIR_STEP * self._usual_price, self._follow)
-
-    @cached_property
-    def _follow(self) -> Floats:
-        """For makespan an order's price is close to its time on the blend."""
-        return (self._loads.work.T * self._shop.makespan).astype(float, order="C")
-
-    def _moved(self, blend: Floats) -> Floats:
-        moved: Floats = (blend[:, None] * self._follow).sum(axis=0)
-        return moved
-
-    @cached_property
-    def _savings(self) -> Floats:
-        """What the incumbent would save without each order: a first guess at its price."""
-        sequence = np.array(self._meter.run.sequence, np.int64)
-        rests = (sequence[sequence != order] for order in range(len(sequence)))
-        costs = np.array([sequence_cost(self._shop, rest) for rest in rests], float)
-        savings: Floats = float(sequence_cost(self._shop, sequence)) - costs - self._loads.floor
-        return savings
-
-    @cached_property
-    def _usual_price(self) -> float:
-        if self._shop.makespan:
-            return _MAKESPAN_STEP * (self._meter.run.cost or 0) / self._moves.orders
-        total = max(math.fsum(np.abs(self._savings)), self._meter.run.cost or 0)
-        return total / self._moves.orders
-
 
 def _largest_pool(shop: Shop, memory: int) -> tuple[int, int, int]:
     """How many tables fit, their most nodes, and the bytes with all that making them takes."""
@@ -187,7 +149,3 @@ def _largest_pool(shop: Shop, memory: int) -> tuple[int, int, int]:
         if (size := arcs_size(shop) + 4 * numbers) <= memory:
             return slots, nodes, size
     return 0, _COARSEST, 0
-
-
-def _normalised(blend: Floats) -> Floats:
-    return blend / math.fsum(blend)

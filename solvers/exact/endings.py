@@ -10,13 +10,14 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..kernels.access import store
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Ints, Shop
-from ..kernels.vectors import lowest_bit, maximum, select, total
+from ..kernels.vectors import bits, lowest_bit, maximum, select, total
 from .arcs import Singles, least_changeovers
 from .labels import ROUND_DOWN, Layer, bit, waiting_after
-from .lanes import WIDTH, as_float32, load, store
-from .loads import Loads
+from .lanes import WIDTH, as_float32, load
+from .loads import UNUSED, Loads
 from .meter import SLICE
 from .moves import Moves, Ticks
 
@@ -32,6 +33,7 @@ class Endings(NamedTuple):
 
     changeovers: Ints  # [previous or n for any, order, machine]: at least this
     load: Ticks  # [order, machine]: work and least changeover
+    tails: Ticks  # [machine, order]: from the end of its work there to its completion
     lane: Ticks  # 0, 1, 2 and so on
     size: Ints  # one number: the nodes in use
     child: NDArray[np.int32]  # [node, order]; 0 until it is made
@@ -55,9 +57,12 @@ def endings_of(shop: Shop, moves: Moves, loads: Loads, memory: int) -> Endings:
         changeovers[:, :, machine] += by_operation[:, k]
     node_bytes = 4 * count + (machines + 3) * (WIDTH + 1) * ticks.itemsize
     nodes = max(2 * _MOST_TRIALS, min(_MOST_NODES, memory // node_bytes))
+    tails = np.zeros((machines, len(moves.due)), ticks)
+    tails[:, :count] = np.where(loads.tail == UNUSED, -moves.huge, loads.tail).T
     endings = Endings(
         changeovers,
         (loads.work + changeovers[count]).astype(ticks),
+        tails,
         np.arange(WIDTH, dtype=ticks),
         np.array([nodes]),  # as if full, so that the first label starts it afresh
         np.empty((nodes, count), np.int32),
@@ -111,7 +116,8 @@ def _seek(
         while rest:
             finish, rest = finish + endings.load[lowest_bit(rest), machine], rest & rest - bit(0)
         endings.finish[machine] = finish
-    depth, trials, untried = np.int64(0), 0, waiting  # a plain 0 would compile `_grow` twice
+    depth, trials = np.int64(0), 0  # a plain 0 would compile `_grow` twice
+    untried = waiting & _may_precede(moves, endings, depth, room)
     while waiting and depth < WIDTH and trials < _MOST_TRIALS:
         if not untried:
             if depth == 0:
@@ -125,12 +131,29 @@ def _seek(
         node, untried, trials = endings.child[parent, order], untried ^ bit(order), trials + 1
         if node == 0:
             node = _grow(moves, endings, parent, depth, order)
-        if _least_cost(moves, endings, node) * ROUND_DOWN <= room:
+        spare = room - _least_cost(moves, endings, node) * ROUND_DOWN
+        if spare >= 0:
             endings.favourite[parent] = bit(order)
             endings.untried[depth], endings.trail[depth + 1] = untried, node
             depth, waiting = depth + 1, waiting ^ bit(order)
-            untried = waiting
+            untried, trials = waiting & _may_precede(moves, endings, node, spare), trials + 2
     return True, trials
+
+
+@inlined
+def _may_precede(moves: Moves, endings: Endings, node: int, spare: float) -> np.uint64:
+    """The orders whose own tardiness, just in front of an ending, costs at most `spare`."""
+    orders, behind = np.uint64(0), endings.first[node]
+    for first in range(0, moves.orders, WIDTH):
+        completions = due = load(moves.due, (first,))
+        for machine in range(moves.machines):
+            end = endings.finish[machine] - endings.lead[node, machine]
+            if node:
+                end -= endings.changeovers[moves.orders, behind, machine]
+            completions = maximum(completions, load(endings.tails, (machine, first)) + end)
+        cost = as_float32(completions - due) * as_float32(load(moves.weight, (first,)))
+        orders |= bits(cost * ROUND_DOWN <= spare / ROUND_DOWN) << np.uint64(first)
+    return orders
 
 
 @inlined

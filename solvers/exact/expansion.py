@@ -4,12 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.access import store
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Floats, Ints
 from ..kernels.vectors import bits, lowest_bit, maximum
 from .arcs import Singles
 from .labels import NONE, ROUND_DOWN, Buckets, Layer, admit, bit, link, new_buckets, waiting_after
-from .lanes import WIDTH, as_float32, load, store
+from .lanes import WIDTH, as_float32, load
 from .meter import SLICE
 from .moves import Moves, Ticks, try_each_order
 from .tables import Tables, charge_waiting, cost_to_come, costs_after

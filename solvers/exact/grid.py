@@ -8,10 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ..kernels.access import store
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Floats
 from .arcs import Arcs, Singles
-from .lanes import WIDTH, spread, store
+from .lanes import WIDTH, spread
 
 #: Nodes on either side of a row, which repeat its end values.
 PAD = 2 * WIDTH

@@ -5,11 +5,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..kernels.access import store
 from ..kernels.jit import inlined
 from ..kernels.shop import Floats, Ints
 from ..kernels.vectors import bits, maximum, minimum, select
 from .arcs import Singles
-from .lanes import WIDTH, load, spread, store
+from .lanes import WIDTH, load, spread
 from .moves import Moves, Ticks
 
 MAX_ORDERS = 64  # a set of orders is one word

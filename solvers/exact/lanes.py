@@ -1,11 +1,11 @@
-"""Vectors of 8 lanes, to and from arrays, for the exact solver's short rows."""
+"""Vectors of 8 lanes, for the exact solver's short rows."""
 
 from typing import Any
 
 from llvmlite import ir
 from numba import types
-from numba.core import cgutils
 
+from ..kernels.access import address, loader
 from ..kernels.vectors import WORD, LanesType, Typed, as_lanes, primitive, spreader
 
 WIDTH = 8
@@ -13,37 +13,7 @@ TAGS = 64
 
 _WORDS = ir.VectorType(WORD, WIDTH)
 
-spread = spreader(WIDTH)
-
-
-def _address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-    array_type, index_type = signature.args[:2]
-    array = context.make_array(array_type)(context, builder, args[0])
-    index = [
-        context.cast(builder, value, kind, types.intp)
-        for value, kind in zip(cgutils.unpack_tuple(builder, args[1]), index_type, strict=True)
-    ]
-    pointer = cgutils.get_item_pointer(context, builder, array_type, array, index)
-    lanes = context.get_value_type(LanesType(array_type.dtype, WIDTH))
-    return builder.bitcast(pointer, lanes.as_pointer())
-
-
-@primitive
-def load(_: Any, array: Any, index: Any) -> Typed:
-    """`array[index]` and the seven numbers behind it."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args), align=4)
-
-    return LanesType(array.dtype, WIDTH)(array, index), emit
-
-
-@primitive
-def store(_: Any, array: Any, index: Any, lanes: Any) -> Typed:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args), align=4)
-
-    return types.void(array, index, LanesType(array.dtype, WIDTH)), emit
+load, spread = loader(WIDTH), spreader(WIDTH)
 
 
 @primitive
@@ -52,9 +22,7 @@ def interpolate(_: Any, array: Any, index: Any, starts: Any, nodes: Any) -> Type
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
         floats = args[3].type
-        base = builder.bitcast(
-            _address(context, builder, signature, args), floats.element.as_pointer()
-        )
+        base = address(context, builder, signature, args)
         whole = builder.fptosi(args[3], _WORDS)
         places, sides = builder.add(whole, args[2]), [floats(ir.Undefined)] * 2
         for lane in map(WORD, range(WIDTH)):

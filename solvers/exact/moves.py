@@ -5,10 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..kernels.access import store
 from ..kernels.jit import inlined
 from ..kernels.shop import SKIP, Ints, Shop
 from ..kernels.vectors import maximum, select
-from .lanes import WIDTH, load, spread, store
+from .lanes import WIDTH, load, spread
 
 #: 32-bit integers where every time and cost fits, else 64-bit.
 Ticks = NDArray[np.signedinteger[Any]]

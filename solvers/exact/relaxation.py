@@ -8,12 +8,13 @@ the position, the last order and the blend's time, so one table serves every lab
 
 import numpy as np
 
+from ..kernels.access import store
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Floats
 from ..kernels.vectors import Lanes, maximum, minimum, select
 from .arcs import Arcs, Singles
 from .grid import PAD, Grid, Window, lay_out, new_grid, pad, padded, shift_of
-from .lanes import WIDTH, load, spread, store
+from .lanes import WIDTH, load, spread
 from .meter import Meter
 from .tables import Tables
 

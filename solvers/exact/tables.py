@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..kernels.access import store
 from ..kernels.jit import inlined
 from ..kernels.vectors import Lanes, bits, highest, lowest_bit, maximum, minimum
 from .arcs import Singles
-from .lanes import WIDTH, as_float32, interpolate, load, spread, store
+from .lanes import WIDTH, as_float32, interpolate, load, spread
 from .moves import Ticks
 
 

@@ -9,12 +9,13 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..kernels.access import store
 from ..kernels.jit import inlined, kernel
 from ..kernels.shop import Floats, Ints
 from ..kernels.vectors import maximum, minimum, select
 from .arcs import Arcs, Singles
 from .grid import PAD, Grid, Window, lay_out, new_grid, pad, padded, shift_of
-from .lanes import TAGS, WIDTH, load, spread, store, tagged, tags
+from .lanes import TAGS, WIDTH, load, spread, tagged, tags
 from .meter import Meter
 
 _NODES = 32

@@ -1,11 +1,12 @@
 """A beam search that builds sequences from the front. The children it keeps are timed exactly."""
 
+from .access import short_loop
 from .branching import branch
 from .jit import inlined, kernel
-from .lanes import WIDTH, short_loop
+from .lanes import WIDTH
 from .nodes import RANKS, Beam, Guide, Ranked
 from .shop import Ints, Shop
-from .timing import add_cost, append, clear_front, copy_front
+from .timing import add_cost, append, append_all, copy_front
 
 
 @inlined
@@ -56,23 +57,11 @@ def _realise(shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, level: int, n
 
 
 @kernel
-def plant(shop: Shop, beam: Beam, sequence: Ints, first: int) -> None:
-    """Make the first orders of a sequence the root."""
-    front, cost = beam.fronts[first % 2, 0], 0
-    clear_front(shop, front)
-    for order in sequence[:first]:
-        cost = add_cost(shop, cost, order, append(shop, front, order))
-    beam.costs[first % 2, 0], beam.done_worth[first % 2, 0] = cost, 0
-
-
-@kernel
-def finish(shop: Shop, beam: Beam, sequence: Ints, stop: int, nodes: Ints) -> None:
-    """Add the cost of the orders from `stop` on to some nodes of that level."""
+def extend_nodes(shop: Shop, beam: Beam, side: int, nodes: Ints, orders: Ints) -> None:
+    """Put the same orders behind each of some nodes."""
     for node in nodes:
-        front, cost = beam.fronts[stop % 2, node], beam.costs[stop % 2, node]
-        for order in sequence[stop:]:
-            cost = add_cost(shop, cost, order, append(shop, front, order))
-        beam.costs[stop % 2, node] = cost
+        front = beam.fronts[side, node]
+        beam.costs[side, node] = append_all(shop, front, beam.costs[side, node], orders)
 
 
 @kernel

@@ -5,8 +5,8 @@ the shift, so shift × the stretch's late weight is a lower bound on its change 
 takes constant time and settles nearly all moves.
 """
 
+from .access import flat
 from .jit import by_type, inlined, internal
-from .lanes import flat
 from .packed import Packed, changeovers_at
 from .plan import Plan, before, changed, charge
 from .shop import Shop

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from .access import flat, short_loop, store
 from .jit import inlined, internal
-from .lanes import WIDTH, flat, load, mask_of, short_loop, splat, store
+from .lanes import WIDTH, load, mask_of, spread
 from .nodes import RANKS, Beam, Guide, Ranked
 from .shop import Ints, Shop
 from .vectors import Lanes, bits, lowest_bit, maximum, select, total
@@ -25,7 +26,7 @@ def _estimate(
     """For 16 ranks from `at`: their tardiness cost, and the time they use up beyond `clock`."""
     operations, padded = ranked.times.shape
     release = completion = load(ranked.release, at) - clock
-    mean = squares = splat(np.float32(0))
+    mean = squares = spread(np.float32(0))
     for k in range(operations):
         short_loop()
         ready, machine = release, flat(shop.machine, k)
@@ -33,7 +34,7 @@ def _estimate(
             short_loop()
             ready = maximum(ready, load(beam.lanes, flat(shop.after, arc) * WIDTH))
         if ranked.earlier[k] < 0:
-            free = splat(np.float32(flat(front, machine) - clock))
+            free = spread(np.float32(flat(front, machine) - clock))
         else:
             free = load(beam.lanes, (operations + ranked.earlier[k]) * WIDTH)
         row = flat(ranked.row, flat(front, shop.machines + machine) * operations + k)
@@ -93,7 +94,7 @@ def _outlook(
     position = min(max(exact, 0.0), len(guide.price) - 1.001)
     period = int(position)
     price, slope = guide.price[period], guide.price[period + 1] - guide.price[period]
-    risen = splat(np.float32(0))
+    risen = spread(np.float32(0))
     for block in range(blocks):
         short_loop()
         if still_open[block]:

@@ -5,7 +5,7 @@ import numpy as np
 from .jit import inlined, kernel
 from .portable import natural_log
 from .shop import SKIP, Floats, Ints, Shop
-from .timing import append, clear_front, copy_front
+from .timing import append, copy_front
 
 SLACK, CRITICAL_RATIO, MODIFIED_DUE_DATE, APPARENT_COST = range(4)
 
@@ -40,8 +40,6 @@ def dispatch(
     changeover in the apparent tardiness cost.
     """
     front, trial = fronts[0], fronts[1]
-    if first == 0:
-        clear_front(shop, front)
     for position in range(first, stop):
         now = _first_free(shop, front)
         chosen, least = position, np.inf

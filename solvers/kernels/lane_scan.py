@@ -5,8 +5,9 @@ Each of 16 positions gets a lane, and all lanes go through the following orders 
 
 import numpy as np
 
+from .access import flat, short_loop, store
 from .jit import inlined
-from .lanes import WIDTH, flat, lane_numbers, load, short_loop, splat, store, transpose, widen
+from .lanes import WIDTH, lane_numbers, load, spread, transpose, widen
 from .packed import Packed, changeovers_at
 from .plan import Plan, charge
 from .rest import head_row, rest_order, rest_size, tail_rest, tail_row, time_rest
@@ -33,15 +34,15 @@ def _step(
     are at offset `usual`. While lanes join, `lane` has those at `new`, and the later lanes wait.
     """
     operations, numbers = len(packed.carry), lane_numbers()
-    release = completion = splat(flat(packed.release, order))
+    release = completion = spread(flat(packed.release, order))
     for k in range(operations):
         short_loop()
         if how == _INSERTED:
             setup = load(plan.setups, k * WIDTH)
         else:
-            setup = splat(flat(packed.changeovers, usual + k))
+            setup = spread(flat(packed.changeovers, usual + k))
         if how == _JOINING:
-            setup = select(numbers == lane, splat(flat(packed.changeovers, new + k)), setup)
+            setup = select(numbers == lane, spread(flat(packed.changeovers, new + k)), setup)
         time, old = flat(packed.times, order * operations + k), load(plan.ends, k * WIDTH)
         if packed.serial:
             end = completion = maximum(old + setup, completion) + time

@@ -1,7 +1,4 @@
-"""Vectors of 16 lanes, to and from arrays, for the heuristics.
-
-Offsets count elements from the start of a contiguous array, and nothing checks them.
-"""
+"""Vectors of 16 lanes, for the heuristics."""
 
 from typing import Any
 
@@ -9,59 +6,13 @@ from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
+from .access import loader
 from .vectors import WORD, LanesType, Typed, primitive, shuffled, spreader
 
 WIDTH = 16
 TILE = 8  # `transpose` moves columns in groups of this many
 
-splat = spreader(WIDTH)
-
-
-def _address(context: Any, builder: Any, signature: Any, args: Any, pointee: Any = None) -> Any:
-    """The address of `args[0][args[1]]`, flat."""
-    data = context.make_array(signature.args[0])(context, builder, args[0]).data
-    address = builder.gep(data, [args[1]])
-    return address if pointee is None else builder.bitcast(address, pointee.as_pointer())
-
-
-@primitive
-def flat(_: Any, array: Any, offset: Any) -> Typed:
-    """One element, without the test for a negative index."""
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        return builder.load(_address(context, builder, signature, args))
-
-    return array.dtype(array, types.intp), emit
-
-
-@primitive
-def short_loop(_: Any) -> Typed:
-    """Keep LLVM from unrolling or vectorising the loop that calls this. It emits no instruction.
-
-    For a loop of a few turns the set-up costs more than it saves, and compiling takes longer.
-    """
-
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
-
-    return types.void(), emit
-
-
-@primitive
-def load(_: Any, array: Any, offset: Any) -> Typed:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        vector = context.get_value_type(signature.return_type)
-        return builder.load(_address(context, builder, signature, args, vector), align=1)
-
-    return LanesType(array.dtype, WIDTH)(array, types.intp), emit
-
-
-@primitive
-def store(_: Any, array: Any, offset: Any, lanes: Any) -> Typed:
-    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
-        builder.store(args[2], _address(context, builder, signature, args, args[2].type), align=1)
-
-    return types.void(array, types.intp, LanesType(array.dtype, WIDTH)), emit
+load, spread = loader(WIDTH), spreader(WIDTH)
 
 
 @primitive

@@ -1,8 +1,8 @@
 """The best move that tabu search may make, from each position of a stretch."""
 
+from .access import flat, short_loop
 from .insertion import best_position
 from .jit import by_type, inlined, kernel
-from .lanes import flat, short_loop
 from .packed import Packed
 from .plan import NEVER, Model, Plan, before, charge, extend, spare, time_to
 from .shop import Ints, Shop

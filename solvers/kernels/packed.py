@@ -9,8 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .access import flat, short_loop
 from .jit import inlined
-from .lanes import TILE, flat, short_loop
+from .lanes import TILE
 from .shop import SKIP, Ints, Shop
 
 Ints32 = NDArray[np.int32]

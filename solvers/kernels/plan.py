@@ -12,7 +12,7 @@ from .jit import by_type, inlined, internal, kernel
 from .lanes import TILE, WIDTH
 from .packed import Ints32, Packed, advance_row
 from .shop import Ints, Shop
-from .timing import add_cost, append, copy_front, front_size
+from .timing import add_cost, append, copy_front, empty_front
 
 Model = Packed | Shop
 
@@ -51,8 +51,7 @@ def plan_for(model: Model) -> Plan:
     if isinstance(model, Packed):
         heads: NDArray[Any] = np.zeros((rows, operations), np.int32)
     else:
-        heads = np.zeros((rows, front_size(model)), np.int64)
-        heads[0, model.machines : 2 * model.machines] = count
+        heads = np.tile(empty_front(model), (rows, 1))
     return Plan(
         np.zeros(count, np.int64),
         np.zeros(1, _MARKS),

@@ -5,7 +5,7 @@ import numpy as np
 from .jit import inlined, kernel
 from .portable import decay
 from .shop import SKIP, Floats, Ints, Shop
-from .timing import append, clear_front, copy_front
+from .timing import append, copy_front
 
 
 @inlined
@@ -24,14 +24,13 @@ def _machine_slack(shop: Shop, before: Ints, after: Ints, order: int, k: int) ->
 def pressures(
     shop: Shop, sequence: Ints, unit: float, fronts: Ints, on_machine: Floats, on_operation: Floats
 ) -> None:
-    """Time a sequence into `fronts`, and find the cost of delays after and at each position.
+    """Time a sequence on from `fronts[0]`, and find the cost of delays after and at each position.
 
     The weight of the late orders flows back along the critical paths, as in tails.py. Here paths
     within a fraction of `unit` of being critical take a share too, so that the outcome also holds
     for similar sequences.
     """
     count, operations = shop.times.shape
-    clear_front(shop, fronts[0])
     for i in range(count):
         copy_front(shop, fronts[i], fronts[i + 1])
         append(shop, fronts[i + 1], sequence[i])

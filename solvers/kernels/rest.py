@@ -4,8 +4,8 @@
 the origin and tails behind it are the plan's own; the others go to its scratch rows.
 """
 
+from .access import flat
 from .jit import inlined, internal
-from .lanes import flat
 from .packed import Packed, changeovers_at
 from .plan import Model, Plan, charge, extend, spare, time_to
 from .tails import extend_tail, tail_to

@@ -11,8 +11,8 @@ cost of the rest is convex in them, and the prices are a subgradient. Hence, if 
 
 import numpy as np
 
+from .access import flat, short_loop
 from .jit import inlined, internal
-from .lanes import flat, short_loop
 from .packed import Packed, changeovers_at
 from .plan import Plan, before, charge, spare, time_to
 

@@ -8,21 +8,18 @@ from typing import Any
 
 import numpy as np
 
+from .access import short_loop
 from .jit import allocating, inlined, kernel
-from .lanes import short_loop
 from .shop import SKIP, Ints, Shop
 
 
-def front_size(shop: Shop) -> int:
-    return 2 * shop.machines + len(shop.machine)
-
-
-@inlined
-def clear_front(shop: Shop, front: Ints) -> None:
-    for machine in range(shop.machines):
+@allocating
+def empty_front(shop: Shop) -> Ints:
+    front = np.empty(2 * shop.machines + len(shop.machine), np.int64)
+    for i in range(len(front)):
         short_loop()
-        front[machine] = 0
-        front[shop.machines + machine] = len(shop.due)
+        front[i] = len(shop.due) if shop.machines <= i < 2 * shop.machines else 0
+    return front
 
 
 @inlined
@@ -63,11 +60,14 @@ def add_cost(shop: Any, cost: int, order: int, completion: int) -> int:
     return int(cost + shop.weight[order] * max(0, completion - shop.due[order]))
 
 
-@allocating
-def sequence_cost(shop: Shop, sequence: Ints) -> int:
-    front = np.empty(2 * shop.machines + len(shop.machine), np.int64)
-    clear_front(shop, front)
-    cost = 0
-    for order in sequence:
+@inlined
+def append_all(shop: Shop, front: Ints, cost: int, orders: Ints) -> int:
+    """Put `orders` behind a partial sequence that costs `cost`, and return the new cost."""
+    for order in orders:
         cost = add_cost(shop, cost, order, append(shop, front, order))
     return cost
+
+
+@allocating
+def sequence_cost(shop: Shop, sequence: Ints) -> int:
+    return append_all(shop, empty_front(shop), 0, sequence)

@@ -4,11 +4,11 @@ import numpy as np
 
 from shopbench.instances.generators.stream import Stream
 
-from ..kernels.beam import finish, plant, sweep
+from ..kernels.beam import extend_nodes, sweep
 from ..kernels.lanes import WIDTH
 from ..kernels.nodes import ABSENT, PROGRESS, RANKS, Beam, Floats32, Guide, Ranked
 from ..kernels.shop import SKIP, Ints, Shop
-from ..kernels.timing import front_size
+from ..kernels.timing import empty_front
 
 _MOST_BYTES = 150_000_000
 _MOST_CHANGEOVERS = 20_000_000
@@ -27,7 +27,7 @@ def widest_beam(shop: Shop) -> int:
     count, operations = len(shop.due), len(shop.machine)
     if count < 2 or changeover_count(shop) > _MOST_CHANGEOVERS:
         return 0
-    node_bytes = 5 * count + 16 * front_size(shop) + 100
+    node_bytes = 5 * count + 2 * empty_front(shop).nbytes + 100
     return min(_MOST_BYTES // node_bytes, _MOST_OPERATIONS // (operations + 10))
 
 
@@ -44,11 +44,14 @@ class BeamSearch:
         """Set out to reorder positions `first` to `stop` of a sequence."""
         self._sequence, self._first = sequence.copy(), first
         reach = _REACH + len(sequence) // 4 if stop - first == len(sequence) else len(sequence)
-        self._beam.progress[0] = first, 1, stop, reach, 0
-        plant(self._shop, self._beam, sequence, first)
-        is_open = np.zeros(self._beam.open.shape[2] * WIDTH, np.bool_)
+        beam, side = self._beam, first % 2
+        beam.progress[0] = first, 1, stop, reach, 0
+        beam.fronts[side, 0] = empty_front(self._shop)
+        beam.costs[side, 0] = beam.done_worth[side, 0] = 0
+        extend_nodes(self._shop, beam, side, np.zeros(1, np.int64), self._sequence[:first])
+        is_open = np.zeros(beam.open.shape[2] * WIDTH, np.bool_)
         is_open[np.argsort(self._ranked.order)[sequence[first:stop]]] = True
-        self._beam.open[first % 2, 0] = np.packbits(is_open, bitorder="little").view("<u2")
+        beam.open[side, 0] = np.packbits(is_open, bitorder="little").view("<u2")
 
     def stride(self, width: int, work: int) -> tuple[int, int]:
         """Return the work and the evaluations done. `width` must not pass `widest`."""
@@ -67,7 +70,7 @@ class BeamSearch:
             return self._sequence
         if stop < len(self._sequence):
             nodes = np.argsort(self._beam.estimates[nodes], kind="stable")[:_FINALISTS]
-            finish(self._shop, self._beam, self._sequence, stop, nodes)
+            extend_nodes(self._shop, self._beam, stop % 2, nodes, self._sequence[stop:])
         node = nodes[self._beam.costs[stop % 2, nodes].argmin()]
         for level in range(stop - 1, self._first - 1, -1):
             node, rank = divmod(int(self._beam.trail[level, node]), RANKS)
@@ -80,7 +83,7 @@ def _empty_beam(shop: Shop, width: int) -> Beam:
     blocks, children = -(-count // WIDTH), 2 * width + WIDTH
     return Beam(
         np.zeros(1, PROGRESS),
-        np.zeros((2, width, front_size(shop)), np.int64),
+        np.zeros((2, width, len(empty_front(shop))), np.int64),
         np.zeros((2, width), np.int64),
         np.zeros((2, width)),
         np.zeros((2, width), np.int64),

@@ -15,7 +15,7 @@ from ..kernels.lanes import WIDTH
 from ..kernels.nodes import Guide
 from ..kernels.prices import clear_market, pressures
 from ..kernels.shop import Floats, Ints, Shop
-from ..kernels.timing import front_size
+from ..kernels.timing import empty_front
 from ..rules import mean_changeovers
 
 # Tuned on generated instances. Times are in mean operation times, and costs in what that much
@@ -139,7 +139,7 @@ class Forecaster:
 
 def _habits_of(shop: Shop, sequence: Ints, unit: float, evened: float) -> _Habits:
     count, operations = shop.times.shape
-    fronts = np.zeros((count + 1, front_size(shop)), np.int64)
+    fronts = np.tile(empty_front(shop), (count + 1, 1))
     on_machine, on_operation = np.zeros((count + 1, shop.machines)), np.zeros((count, operations))
     pressures(shop, sequence, unit, fronts, on_machine, on_operation)
     radius = 4 + count // 50

@@ -19,7 +19,7 @@ from shopbench.solvers.exact.one_machine import prove_by_blends, prove_instantly
 from shopbench.solvers.exact.relaxation import fill
 from shopbench.solvers.exact.tables import new_tables
 from shopbench.solvers.kernels.shop import shop_of
-from shopbench.solvers.kernels.timing import append, front_size, sequence_cost
+from shopbench.solvers.kernels.timing import append, empty_front, sequence_cost
 from support import random_instance
 
 SEQUENCES = np.array(list(itertools.permutations(range(5))), np.int64)
@@ -32,8 +32,7 @@ def unlimited(instance):
 def labels_of(shop, moves, prefixes):
     layer = new_layer(moves, len(prefixes))
     for label, prefix in enumerate(prefixes):
-        front = np.zeros(front_size(shop), np.int64)
-        front[shop.machines :] = len(shop.due)
+        front = empty_front(shop)
         for order in prefix:
             append(shop, front, order)
         layer.front[label, : shop.machines] = front[: shop.machines]

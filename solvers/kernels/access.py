@@ -1,0 +1,68 @@
+"""Going through arrays in kernels, without any check of the index.
+
+An index is a tuple, as in NumPy, or one number that counts elements from the start of the array.
+"""
+
+from typing import Any
+
+from llvmlite import ir
+from numba import types
+from numba.core import cgutils
+
+from .vectors import LanesType, Typed, primitive
+
+
+def address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    """Emit the address of `args[0][args[1]]`."""
+    array_type, index_type = signature.args[:2]
+    array = context.make_array(array_type)(context, builder, args[0])
+    if not isinstance(index_type, types.BaseTuple):
+        return builder.gep(array.data, [context.cast(builder, args[1], index_type, types.intp)])
+    index = [
+        context.cast(builder, value, kind, types.intp)
+        for value, kind in zip(cgutils.unpack_tuple(builder, args[1]), index_type, strict=True)
+    ]
+    return cgutils.get_item_pointer(context, builder, array_type, array, index)
+
+
+def _emit_load(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+    pointer = context.get_value_type(signature.return_type).as_pointer()
+    source = builder.bitcast(address(context, builder, signature, args), pointer)
+    return builder.load(source, align=signature.args[0].dtype.bitwidth // 8)
+
+
+@primitive
+def flat(_: Any, array: Any, offset: Any) -> Typed:
+    """One element, without the test for a negative index."""
+    return array.dtype(array, types.intp), _emit_load
+
+
+def loader(width: int) -> Any:
+    """A function that reads `width` lanes of an array, from an index on."""
+
+    def load(_: Any, array: Any, index: Any) -> Typed:
+        return LanesType(array.dtype, width)(array, index), _emit_load
+
+    return primitive(load)
+
+
+@primitive
+def store(_: Any, array: Any, index: Any, lanes: Any) -> Typed:
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        target = address(context, builder, signature, args)
+        builder.store(args[2], builder.bitcast(target, args[2].type.as_pointer()), align=1)
+
+    return types.void(array, index, LanesType(array.dtype, lanes.width)), emit
+
+
+@primitive
+def short_loop(_: Any) -> Typed:
+    """Keep LLVM from unrolling or vectorising the loop that calls this. It emits no instruction.
+
+    For a loop of a few turns the set-up costs more than it saves, and compiling takes longer.
+    """
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.asm(ir.FunctionType(ir.VoidType(), []), "", "", [], side_effect=True)
+
+    return types.void(), emit
