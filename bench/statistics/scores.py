@@ -2,9 +2,11 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import chain
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from .budgets import with_budgets_named
 
@@ -85,14 +87,16 @@ def histories(runs: pd.DataFrame) -> list[Sequence[Sequence[float]]]:
 
 def _add_distances(runs: pd.DataFrame) -> None:
     """Subtract in decimals, since objectives may differ by less than a float can tell."""
-    rows = np.empty((len(runs), 6))
-    objectives = _decimals(runs["objective"].where(~runs["failed"]))
-    references = _decimals(runs["reference"])
-    for members in runs.groupby("problem").indices.values():
+    results = runs[["problem", "reference"]].assign(value=runs["objective"].mask(runs["failed"]))
+    alike = results.groupby(list(results), sort=False, dropna=False).ngroup()
+    distinct = results[~alike.duplicated()]  # decimals are slow, and seeds often agree
+    rows = np.empty((len(distinct), 6))
+    objectives, references = _decimals(distinct["value"]), _decimals(distinct["reference"])
+    for members in distinct.groupby("problem").indices.values():
         found = [value for k in members if (value := objectives[k]) is not None]
         known = [value for k in members if (value := references[k]) is not None]
         rows[members] = _distances([objectives[k] for k in members], found, known)
-    runs[["best", "target", "charged", "above_best", "charged_excess", "rdi"]] = rows
+    runs[["best", "target", "charged", "above_best", "charged_excess", "rdi"]] = rows[alike]
     runs["charged_gap"] = runs["charged_excess"] / runs["target"].where(runs["target"] > 0)
 
 
@@ -132,16 +136,18 @@ def _add_times(runs: pd.DataFrame) -> None:
     runs["horizon"] = allowed.groupby(runs["problem"]).transform("max").fillna(0.0)
     taken = runs["time_to_best"].astype(float).fillna(runtime)
     runs["charged_time"] = taken.where(~runs["failed"], runs["horizon"])
-    runs["primal_integral"] = list(
-        map(_primal_integral, histories(runs), runs["best"], runs["horizon"])
-    )
+    runs["primal_integral"] = _primal_integrals(runs)
 
 
-def _primal_integral(history: Sequence[Sequence[float]], best: float, horizon: float) -> float:
-    times, gaps = primal_gaps(history, best)
-    if not horizon:
-        return gaps[-1]
-    steps = zip(gaps, times, [*times[1:], horizon], strict=True)
-    return (
-        sum(gap * (min(end, horizon) - min(start, horizon)) for gap, start, end in steps) / horizon
-    )
+def _primal_integrals(runs: pd.DataFrame) -> NDArray[np.float64]:
+    """The gap starts at 1, and each improvement takes its drop off the rest of the horizon."""
+    own = histories(runs)
+    run = np.repeat(np.arange(len(own)), [len(history) for history in own])
+    steps = np.fromiter(chain.from_iterable(chain.from_iterable(own)), float)
+    seconds, values = steps[::2], steps[1::2]
+    best, horizon = (runs[name].to_numpy(float)[run] for name in ("best", "horizon"))
+    with np.errstate(divide="ignore", invalid="ignore"):
+        gaps = np.where(values > 0, np.maximum(0.0, 1 - best / values), 0.0)
+        rest = np.where(horizon > 0, 1 - np.minimum(seconds / horizon, 1), 1.0)
+    earlier = np.where(np.diff(run, prepend=-1) > 0, 1.0, np.roll(gaps, 1))
+    return np.maximum(0.0, 1 - np.bincount(run, (earlier - gaps) * rest, len(own)))
