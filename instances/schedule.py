@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from .model import Instance
 
@@ -19,8 +20,7 @@ class Schedule:
     visits: tuple[tuple[tuple[int, int], ...], ...]
 
 
-@dataclass(frozen=True)
-class Task:
+class Task(NamedTuple):
     """One order's visit to one machine. Its changeover ends at `start`."""
 
     order: int

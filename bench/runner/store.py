@@ -166,7 +166,7 @@ def _labels(case: Case) -> tuple[str, str, str | None]:
 def _case(key: str, name: str, family: str, reference: str | None, document: str) -> Case:
     try:
         known = reference and msgspec.json.decode(reference, type=_Known)
-        instance = replace(native.loads(document), name=name)
+        instance = replace(native.restore(document), name=name)
     except (InputError, msgspec.DecodeError):
         raise Damage(f"instance {name!r} cannot be read") from None
     case = Case(instance, family, Reference(**msgspec.structs.asdict(known)) if known else None)

@@ -7,6 +7,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
+import msgspec
+
 from ..build import MAX_OPERATIONS, MAX_ORDERS, build
 from ..draft import Draft, OperationDraft, OrderDraft, TableDraft, draft_of
 from ..errors import InputError, located
@@ -25,6 +27,23 @@ _DIGITS_TO_ZERO = bytes.maketrans(b"123456789.", b"0000000000")
 
 def loads(text: str, name: str = "instance") -> Instance:
     return build(_draft(text, name))
+
+
+def restore(text: str) -> Instance:
+    """The inverse of `dumps`, twice as fast as `loads` since it spares the advice for typists."""
+    decoder = msgspec.json.Decoder(float_hook=Decimal if _has_long_numbers(text) else None)
+    try:
+        given = decoder.decode(text)
+        del given["format"]
+        tables = given.get("changeovers", {})
+        parts = {
+            "operations": [OperationDraft(**keys) for keys in given["operations"]],
+            "orders": [OrderDraft(**keys) for keys in given["orders"]],
+            "changeovers": {name: TableDraft(**keys) for name, keys in tables.items()},
+        }
+        return build(Draft(**given | parts))
+    except (AttributeError, KeyError, TypeError, ValueError) as error:
+        raise InputError(f"not as it was written: {error}") from None
 
 
 def dumps(instance: Instance) -> str:
@@ -79,18 +98,20 @@ def _parsed(text: str) -> object:
     text = text.lstrip("\ufeff")
     if fenced := _FENCE.match(text):
         text = fenced[1]
-    # Floats are quicker than Decimals, and hold up to 15 digits exactly.
-    long_numbers = b"0" * 17 in text.encode(errors="replace").translate(_DIGITS_TO_ZERO)
+    real = Decimal if _has_long_numbers(text) else float
     try:
-        return json.loads(
-            text, object_pairs_hook=values.Pairs, parse_float=Decimal if long_numbers else float
-        )
+        return json.loads(text, object_pairs_hook=values.Pairs, parse_float=real)
     except json.JSONDecodeError as error:
         raise InputError(f"line {error.lineno}, column {error.colno}: {_fault(error)}") from None
     except (ValueError, ArithmeticError):
         raise InputError("a number has too many digits") from None
     except RecursionError:
         raise InputError("its brackets are nested too deeply") from None
+
+
+def _has_long_numbers(text: str) -> bool:
+    """Floats are quicker than Decimals, and hold up to 15 digits exactly."""
+    return b"0" * 17 in text.encode(errors="replace").translate(_DIGITS_TO_ZERO)
 
 
 def _fault(error: json.JSONDecodeError) -> str:

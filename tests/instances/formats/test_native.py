@@ -95,3 +95,9 @@ def test_a_fault_gets_one_line_with_file_place_and_cause(tmp_path, old, new, mes
     with pytest.raises(InputError, match=r"^\S*plan\.json: .*$") as caught:
         load(tmp_path / "plan.json")
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize("number", ["0.3", "9007199254740.9931"])
+def test_what_was_written_is_restored(number):
+    instance = native.loads(CLEAN.replace("0.3", number))
+    assert native.restore(native.dumps(instance)) == instance
