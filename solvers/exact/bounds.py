@@ -9,7 +9,7 @@ from shopbench.instances.generators.stream import Stream
 
 from ..kernels.shop import Floats, Ints, Shop
 from .arcs import Arcs, arcs_of, arcs_size
-from .expansion import new_bench, survey
+from .expansion import new_scratch, survey
 from .grid import window_from
 from .guesses import Guesses
 from .labels import Layer
@@ -47,8 +47,8 @@ class Bounds:
         self._shop, self._moves, self._loads, self._meter = shop, moves, loads, meter
         self._slots, self._finest, size = _largest_pool(shop, memory * 3 // 4)
         self.tables = new_tables(self._slots, moves.orders, shop.machines, self._finest)
-        self.bench = new_bench(moves, self.tables, memory // 4)
-        self.bytes = size + self.bench.buckets.blocks.nbytes + self.bench.buckets.parent.nbytes
+        self.scratch = new_scratch(moves, self.tables, memory // 4)
+        self.bytes = size + self.scratch.buckets.blocks.nbytes + self.scratch.buckets.parent.nbytes
         self._trained: dict[int, Trainee] = {}
         self._trained_on = max(16, 3 * moves.orders - 20)
         self._random = Stream("exact")
@@ -69,7 +69,7 @@ class Bounds:
         size = int(layer.size[0])
         labels = np.arange(size) if size <= _POLLED else self._random.integers(0, size - 1, _POLLED)
         bounds, winners = np.empty(len(labels)), np.empty_like(labels)
-        survey(self._moves, self.tables, self.bench, position, layer, labels, bounds, winners)
+        survey(self._moves, self.tables, self.scratch, position, layer, labels, bounds, winners)
         kept = bounds <= ceiling
         return Poll(labels[kept], bounds[kept], winners[kept], size * float(kept.mean()))
 

@@ -117,7 +117,7 @@ def _seek(
             finish, rest = finish + endings.load[lowest_bit(rest), machine], rest & rest - bit(0)
         endings.finish[machine] = finish
     depth, trials = np.int64(0), 0  # a plain 0 would compile `_grow` twice
-    untried = waiting & _may_precede(moves, endings, depth, room)
+    untried = waiting & _may_precede(moves, endings, endings.trail[0], room)
     while waiting and depth < WIDTH and trials < _MOST_TRIALS:
         if not untried:
             if depth == 0:

@@ -26,7 +26,7 @@ class Cut(NamedTuple):
     parent_ceiling: float  # lower only in a dive
 
 
-class Bench(NamedTuple):
+class Scratch(NamedTuple):
     """Room to work in."""
 
     buckets: Buckets
@@ -36,10 +36,10 @@ class Bench(NamedTuple):
     child_charges: Singles
 
 
-def new_bench(moves: Moves, tables: Tables, memory: int) -> Bench:
+def new_scratch(moves: Moves, tables: Tables, memory: int) -> Scratch:
     buckets, lanes = new_buckets(moves, memory), len(moves.release)
     charges, child_charges = np.zeros((2, len(tables.margin)), np.float32)
-    return Bench(
+    return Scratch(
         buckets,
         np.zeros((buckets.blocks.shape[2] - 1, lanes), moves.times.dtype),
         np.zeros((len(moves.machine) + 1, lanes), moves.times.dtype),
@@ -52,7 +52,7 @@ def new_bench(moves: Moves, tables: Tables, memory: int) -> Bench:
 def expand(
     moves: Moves,
     tables: Tables,
-    bench: Bench,
+    scratch: Scratch,
     position: int,
     cut: Cut,
     parents: Layer,
@@ -72,7 +72,7 @@ def expand(
         weight = int(moves.makespan)
         for order in range(count):
             weight += moves.weight[order] * (waiting & bit(order) != 0)
-        charge_waiting(tables, waiting, bench.charges)
+        charge_waiting(tables, waiting, scratch.charges)
         crowded, steps = False, steps + 10 * count
         for last in range(len(cursors)):
             label = cursors[last]
@@ -80,18 +80,18 @@ def expand(
             while label != NONE and parents.done[label] == done and not crowded:
                 if parents.bound[label] <= cut.parent_ceiling:
                     fullest, work = _branch(
-                        moves, tables, bench, position, cut, parents, label, weight
+                        moves, tables, scratch, position, cut, parents, label, weight
                     )
                     steps += work
-                    crowded = fullest == bench.buckets.parent.shape[1] or steps > 3 * SLICE
+                    crowded = fullest == scratch.buckets.parent.shape[1] or steps > 3 * SLICE
                 label, steps = parents.following[label], steps + 5
             cursors[last] = label
         for order in range(count):
-            size = bench.buckets.size[order]
+            size = scratch.buckets.size[order]
             if size:
                 if size > len(children.cost) - children.size[0]:
                     return FULL
-                _flush(moves, tables, bench, position + 1, cut, parents, order, children)
+                _flush(moves, tables, scratch, position + 1, cut, parents, order, children)
                 steps += size * (30 + 5 * moves.machines)
     return steps
 
@@ -100,7 +100,7 @@ def expand(
 def _branch(
     moves: Moves,
     tables: Tables,
-    bench: Bench,
+    scratch: Scratch,
     position: int,
     cut: Cut,
     parents: Layer,
@@ -109,40 +109,46 @@ def _branch(
 ) -> tuple[int, int]:
     """Put a label's children in their buckets. Return the fullest one's size, and the steps."""
     front, last, paid = parents.front[label], parents.last[label], parents.cost[label]
-    to_come, table = cost_to_come(tables, position, last, front, bench.charges)
+    to_come, table = cost_to_come(tables, position, last, front, scratch.charges)
     fullest, steps = 0, 50
     if paid * ROUND_DOWN + to_come > cut.ceiling:
         return fullest, steps
-    try_each_order(moves, front, last, bench.fronts, bench.ends)
+    try_each_order(moves, front, last, scratch.fronts, scratch.ends)
     steps += (len(moves.machine) + len(moves.after) + 8) * moves.orders // 3
     hopeful = waiting_after(moves, parents.done[label])
     if tables.filled:
         hopeful &= _not_ruled_out(
-            moves, tables, table, bench, position + 1, cut.ceiling - paid * ROUND_DOWN
+            moves, tables, table, scratch, position + 1, cut.ceiling - paid * ROUND_DOWN
         )
     while hopeful:
         order, hopeful = lowest_bit(hopeful), hopeful & hopeful - bit(0)
-        completion = bench.ends[len(moves.machine), order]
+        completion = scratch.ends[len(moves.machine), order]
         cost = paid + moves.weight[order] * max(0, completion - moves.due[order])
         if (completion if moves.makespan else cost) < cut.incumbent:
             admit(
-                moves, bench.buckets, bench.fronts, order, cost, weight - moves.weight[order], label
+                moves,
+                scratch.buckets,
+                scratch.fronts,
+                order,
+                cost,
+                weight - moves.weight[order],
+                label,
             )
-            size = bench.buckets.size[order]
+            size = scratch.buckets.size[order]
             fullest, steps = max(fullest, size), steps + (24 + size) * (4 + moves.machines) // 8
     return fullest, steps
 
 
 @inlined
 def _not_ruled_out(
-    moves: Moves, tables: Tables, table: int, bench: Bench, position: int, room: float
+    moves: Moves, tables: Tables, table: int, scratch: Scratch, position: int, room: float
 ) -> np.uint64:
     """The children whose bound leaves `room`, by the parent's best table: most go here."""
     hopeful = np.uint64(0)
     for first in range(0, moves.orders, WIDTH):
-        lateness = load(bench.ends, (len(moves.machine), first)) - load(moves.due, (first,))
+        lateness = load(scratch.ends, (len(moves.machine), first)) - load(moves.due, (first,))
         own = as_float32(maximum(lateness, 0)) * as_float32(load(moves.weight, (first,)))
-        rest = costs_after(tables, table, position, bench.fronts, first, bench.charges)
+        rest = costs_after(tables, table, position, scratch.fronts, first, scratch.charges)
         hopeful |= bits(own * ROUND_DOWN + rest <= room / ROUND_DOWN) << np.uint64(first)
     return hopeful
 
@@ -151,7 +157,7 @@ def _not_ruled_out(
 def _flush(
     moves: Moves,
     tables: Tables,
-    bench: Bench,
+    scratch: Scratch,
     position: int,
     cut: Cut,
     parents: Layer,
@@ -159,33 +165,33 @@ def _flush(
     children: Layer,
 ) -> None:
     """Empty a bucket into the next layer, but for the children that some table rules out."""
-    blocks, columns = bench.buckets.blocks[order], len(bench.fronts)
+    blocks, columns = scratch.buckets.blocks[order], len(scratch.fronts)
     for lane in range(0, tables.filled, WIDTH):
-        charges = load(bench.charges, (lane,)) - load(tables.prices, (order, lane))
-        store(bench.child_charges, (lane,), charges)
-    for child in range(bench.buckets.size[order]):
+        charges = load(scratch.charges, (lane,)) - load(tables.prices, (order, lane))
+        store(scratch.child_charges, (lane,), charges)
+    for child in range(scratch.buckets.size[order]):
         block, lane, label = child // WIDTH, child % WIDTH, children.size[0]
-        cost, parent = blocks[block, columns, lane], bench.buckets.parent[order, child]
+        cost, parent = blocks[block, columns, lane], scratch.buckets.parent[order, child]
         if cost == moves.huge:
             continue
         front = children.front[label]
         for column in range(columns):
             front[column] = blocks[block, column, lane]
-        to_come, _ = cost_to_come(tables, position, order, front, bench.child_charges)
+        to_come, _ = cost_to_come(tables, position, order, front, scratch.child_charges)
         bound = max(parents.bound[parent], (cost + max(0.0, to_come)) * ROUND_DOWN)
         if bound <= cut.ceiling:
             children.cost[label], children.bound[label] = cost, bound
             children.done[label] = parents.done[parent] | bit(order)
             children.last[label], children.parent[label] = order, parent
             link(children, label)
-    bench.buckets.size[order] = 0
+    scratch.buckets.size[order] = 0
 
 
 @kernel
 def survey(
     moves: Moves,
     tables: Tables,
-    bench: Bench,
+    scratch: Scratch,
     position: int,
     layer: Layer,
     labels: Ints,
@@ -194,8 +200,8 @@ def survey(
 ) -> None:
     """The bounds of some labels under the tables as they are now, and each one's best table."""
     for i, label in enumerate(labels):
-        charge_waiting(tables, waiting_after(moves, layer.done[label]), bench.charges)
+        charge_waiting(tables, waiting_after(moves, layer.done[label]), scratch.charges)
         to_come, winners[i] = cost_to_come(
-            tables, position, layer.last[label], layer.front[label], bench.charges
+            tables, position, layer.last[label], layer.front[label], scratch.charges
         )
         bounds[i] = max(layer.bound[label], (layer.cost[label] + to_come) * ROUND_DOWN)

@@ -110,10 +110,14 @@ class Sweep:
 
     def _expand(self, parents: Layer, position: int, cut: Cut, children: Layer) -> bool:
         """Whether all children found room."""
-        tables, bench, cursors = self._bounds.tables, self._bounds.bench, parents.chains[0].copy()
-        bench.buckets.size[:] = 0
+        tables, scratch, cursors = (
+            self._bounds.tables,
+            self._bounds.scratch,
+            parents.chains[0].copy(),
+        )
+        scratch.buckets.size[:] = 0
         while cursors.max() != NONE:
-            steps = expand(self._moves, tables, bench, position, cut, parents, cursors, children)
+            steps = expand(self._moves, tables, scratch, position, cut, parents, cursors, children)
             if steps == FULL:
                 return False
             self._meter.charge(steps)

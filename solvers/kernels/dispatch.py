@@ -30,6 +30,31 @@ def _changeover_time(shop: Shop, front: Ints, order: int) -> int:
     return total
 
 
+@inlined
+def _priority_key(
+    shop: Shop, rule: int, scales: Floats, fronts: Ints, now: int, order: int
+) -> float:
+    """The order with the least of this goes next."""
+    copy_front(shop, fronts[0], fronts[1])
+    completion = append(shop, fronts[1], order)
+    slack, weight = shop.due[order] - completion, shop.weight[order]
+    lead = max(1, completion - now)
+    if rule == SLACK:
+        return float(slack)
+    if rule == CRITICAL_RATIO:
+        return float((shop.due[order] - now) / lead)
+    if weight == 0:
+        return np.inf
+    if rule == MODIFIED_DUE_DATE:
+        return float((lead + max(0, slack)) / weight)
+    work = 1
+    for time in shop.times[order]:
+        work += max(0, time)
+    # Minus the logarithm of the apparent tardiness cost, which itself would underflow.
+    key = natural_log(work / weight) + max(0, slack) / scales[0]
+    return float(key + _changeover_time(shop, fronts[0], order) / scales[1])
+
+
 @kernel
 def dispatch(
     shop: Shop, rule: int, scales: Floats, sequence: Ints, fronts: Ints, first: int, stop: int
@@ -39,30 +64,12 @@ def dispatch(
     `fronts[0]` carries the shop's state from call to call. `scales` divide the slack and the
     changeover in the apparent tardiness cost.
     """
-    front, trial = fronts[0], fronts[1]
+    front = fronts[0]
     for position in range(first, stop):
         now = _first_free(shop, front)
         chosen, least = position, np.inf
         for candidate in range(position, len(sequence)):
-            order = sequence[candidate]
-            copy_front(shop, front, trial)
-            completion = append(shop, trial, order)
-            slack, weight = shop.due[order] - completion, shop.weight[order]
-            lead = max(1, completion - now)
-            if rule == SLACK:
-                key = float(slack)
-            elif rule == CRITICAL_RATIO:
-                key = (shop.due[order] - now) / lead
-            elif weight == 0:
-                key = np.inf
-            elif rule == MODIFIED_DUE_DATE:
-                key = (lead + max(0, slack)) / weight
-            else:  # minus the logarithm of the index, which itself would underflow
-                work = 1
-                for time in shop.times[order]:
-                    work += max(0, time)
-                key = natural_log(work / weight) + max(0, slack) / scales[0]
-                key += _changeover_time(shop, front, order) / scales[1]
+            key = _priority_key(shop, rule, scales, fronts, now, sequence[candidate])
             if key < least:
                 chosen, least = candidate, key
         order = sequence[chosen]

@@ -1,5 +1,10 @@
 """The best move that tabu search may make, from each position of a stretch."""
 
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
 from .access import flat, short_loop
 from .insertion import best_position
 from .jit import by_type, inlined, kernel
@@ -7,6 +12,16 @@ from .packed import Packed
 from .plan import NEVER, Model, Plan, before, charge, extend, spare, time_to
 from .shop import Ints, Shop
 from .tails import price_to
+
+SCAN = np.dtype(
+    [
+        ("first", "i8"),  # the position that comes next
+        ("passed", "i8"),  # how many swaps from there have been tried
+        ("cost", "i8"),  # the best move so far
+        ("origin", "i8"),
+        ("target", "i8"),
+    ]
+)
 
 
 def _priced_rest(packed: Packed, plan: Plan, row: int, position: int) -> int:
@@ -56,45 +71,45 @@ def _is_tabu(tabu: Ints, one: int, other: int) -> bool:
 
 @kernel
 def best_swap(
-    model: Model, plan: Plan, tabu: Ints, aspire: int, reach: int, scan: Ints, work: int
+    model: Model, plan: Plan, tabu: Ints, aspire: int, reach: int, scans: NDArray[Any], work: int
 ) -> None:
     """Go on with a scan of the swaps up to `reach` apart, from left to right, for `work`.
 
-    `scan` holds the two positions that come next, then the best cost so far and its positions.
-    A swap of a pair of orders in `tabu` counts only if it costs less than `aspire`.
+    `scans` is one record of SCAN. A swap of a pair of orders in `tabu` counts only if it costs
+    less than `aspire`.
     """
-    count, stop = len(plan.sequence), plan.marks[0]["work"] + work
+    count, scan, stop = len(plan.sequence), scans[0], plan.marks[0]["work"] + work
     time_to(model, plan, count)
-    while scan[0] < count and plan.marks[0]["work"] < stop:
-        first, second = scan[0], scan[0] + 1 + scan[1]
+    while scan["first"] < count and plan.marks[0]["work"] < stop:
+        first, second = scan["first"], scan["first"] + 1 + scan["passed"]
         if second >= min(count, first + reach + 1):
-            scan[0], scan[1] = first + 1, 0
+            scan["first"], scan["passed"] = first + 1, 0
             continue
-        scan[1] += 1
-        cost = _swapped_cost(model, plan, first, second, scan[2])
-        if cost < scan[2] and (
+        scan["passed"] += 1
+        cost = _swapped_cost(model, plan, first, second, scan["cost"])
+        if cost < scan["cost"] and (
             cost < aspire or not _is_tabu(tabu, plan.sequence[first], plan.sequence[second])
         ):
-            scan[2], scan[3], scan[4] = cost, first, second
+            scan["cost"], scan["origin"], scan["target"] = cost, first, second
 
 
 @kernel
 def best_insertion(
-    model: Model, plan: Plan, tabu: Ints, aspire: int, reach: int, scan: Ints, work: int
+    model: Model, plan: Plan, tabu: Ints, aspire: int, reach: int, scans: NDArray[Any], work: int
 ) -> None:
     """Like `best_swap`, for moving one order. A moved order is in `tabu` as a pair with itself.
 
     Swapping neighbours moves either of them, so it is allowed only if both are.
     """
-    count, stop = len(plan.sequence), plan.marks[0]["work"] + work
-    while scan[0] < count and plan.marks[0]["work"] < stop:
-        origin, order = scan[0], plan.sequence[scan[0]]
-        scan[0] += 1
-        bound = min(scan[2], aspire if _is_tabu(tabu, order, order) else NEVER)
+    count, scan, stop = len(plan.sequence), scans[0], plan.marks[0]["work"] + work
+    while scan["first"] < count and plan.marks[0]["work"] < stop:
+        origin, order = scan["first"], plan.sequence[scan["first"]]
+        scan["first"] += 1
+        bound = min(scan["cost"], aspire if _is_tabu(tabu, order, order) else NEVER)
         first, last = max(0, origin - reach), min(count - 1, origin + reach)
         if bound > 0:
             position, cost = best_position(model, plan, order, origin, first, last, bound)
             passed = plan.sequence[position]
             undoes = abs(position - origin) == 1 and _is_tabu(tabu, passed, passed)
             if position >= 0 and (cost < aspire or not undoes):
-                scan[2], scan[3], scan[4] = cost, origin, position
+                scan["cost"], scan["origin"], scan["target"] = cost, origin, position

@@ -20,6 +20,28 @@ def _machine_slack(shop: Shop, before: Ints, after: Ints, order: int, k: int) ->
     return int(ends[k] - shop.times[order, k] - ready)
 
 
+@inlined
+def _flow_back(
+    shop: Shop, before: Ints, after: Ints, order: int, blur: float, flow: Floats, waiting: Floats
+) -> None:
+    """Pass each operation's flow on to what held it up: earlier operations, and its machine."""
+    ends = after[2 * shop.machines :]
+    for k in range(len(ends) - 1, -1, -1):
+        start, own = ends[k], 0.0
+        if shop.times[order, k] != SKIP:
+            start -= shop.times[order, k]
+            flow[k] += waiting[shop.machine[k]]
+            own = decay(_machine_slack(shop, before, after, order, k) / blur)
+        arcs = shop.after[shop.after_start[k] : shop.after_start[k + 1]]
+        whole = own + decay((start - shop.release[order]) / blur)
+        for earlier in arcs:
+            whole += decay((start - ends[earlier]) / blur)
+        for earlier in arcs:
+            flow[earlier] += flow[k] * decay((start - ends[earlier]) / blur) / whole
+        if own:
+            waiting[shop.machine[k]] = flow[k] * own / whole
+
+
 @kernel
 def pressures(
     shop: Shop, sequence: Ints, unit: float, fronts: Ints, on_machine: Floats, on_operation: Floats
@@ -34,7 +56,6 @@ def pressures(
     for i in range(count):
         copy_front(shop, fronts[i], fronts[i + 1])
         append(shop, fronts[i + 1], sequence[i])
-    blur = 0.2 * unit
     for i in range(count - 1, -1, -1):
         order, flow, ends = sequence[i], on_operation[i], fronts[i + 1, 2 * shop.machines :]
         final = 0
@@ -48,20 +69,7 @@ def pressures(
         waiting = on_machine[i]
         for machine in range(shop.machines):
             waiting[machine] = on_machine[i + 1, machine]
-        for k in range(operations - 1, -1, -1):
-            start, own = ends[k], 0.0
-            if shop.times[order, k] != SKIP:
-                start -= shop.times[order, k]
-                flow[k] += waiting[shop.machine[k]]
-                own = decay(_machine_slack(shop, fronts[i], fronts[i + 1], order, k) / blur)
-            arcs = shop.after[shop.after_start[k] : shop.after_start[k + 1]]
-            whole = own + decay((start - shop.release[order]) / blur)
-            for earlier in arcs:
-                whole += decay((start - ends[earlier]) / blur)
-            for earlier in arcs:
-                flow[earlier] += flow[k] * decay((start - ends[earlier]) / blur) / whole
-            if own:
-                waiting[shop.machine[k]] = flow[k] * own / whole
+        _flow_back(shop, fronts[i], fronts[i + 1], order, 0.2 * unit, flow, waiting)
 
 
 @kernel

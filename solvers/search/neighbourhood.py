@@ -5,7 +5,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ..kernels.neighbours import best_insertion, best_swap
+from ..kernels.neighbours import SCAN, best_insertion, best_swap
 from ..kernels.plan import NEVER, Model, assign, plan_for
 from ..kernels.shop import Ints
 from ..run import Run
@@ -65,9 +65,11 @@ class Neighbourhood:
 
     def _scan(self, tabu: Ints, aspire: int) -> Move | None:
         kernel = best_insertion if self._moves == "insert" else best_swap
-        scan = np.array([0, 0, NEVER, 0, 0])
-        self._marks["evaluations"] = 0
-        while scan[0] < len(self.sequence) and self._run.remaining > 0:
-            kernel(self._model, self._plan, tabu, aspire, self._reach, scan, STRIDE)
+        scans = np.zeros(1, SCAN)
+        scan, self._marks["evaluations"] = scans[0], 0
+        scan["cost"] = NEVER
+        while scan["first"] < len(self.sequence) and self._run.remaining > 0:
+            kernel(self._model, self._plan, tabu, aspire, self._reach, scans, STRIDE)
         self._run.count(evaluations=self._marks["evaluations"])
-        return Move(*scan[2:].tolist()) if scan[2] < NEVER else None
+        _, _, cost, origin, target = scan.item()
+        return Move(cost, origin, target) if cost < NEVER else None

@@ -76,28 +76,29 @@ class Portfolio:
         forecaster, widest = Forecaster(self._shop), widest_beam(self._shop)
         copying = 4 * changeover_count(self._shop)
         while True:
-            left = self._allowance.left
-            whole = self._allowance.spent + left
-            self._round = min(self._round * _GROWTH, whole * _LONGEST_ROUND, NEVER)
-            beam = None
-            if widest and left > 4 * (set_up := forecaster.work + copying):
-                self._round = max(self._round, set_up / 2)
-                width = self._affordable_width(widest)
-                forecaster.observe(self._sequence)
-                guide = forecaster.guide(self._sequence)
-                beam = BeamSearch(self._shop, self._sequence, guide, max(width, _WINDOW_WIDTH))
-                yield set_up, 0
-                least = self._population.members[0].cost
-                yield from self._beam(beam, width)
-                if self._cost < least * (1 - _LEAP):
-                    forecaster.forget()
-                    continue
-            if left < whole * _ENDGAME and self._count > _FEW:
-                self._cost, self._sequence, _ = self._population.members[0]
-            if beam and self._count >= _WINDOWS_FROM:
-                yield from self._polish("windows", self._windows(beam))
-            yield from self._polish("walk", self._walk(self._sequence, self._share("walk")))
-            yield from self._cross()
+            yield from self._one_round(forecaster, widest, set_up=forecaster.work + copying)
+
+    def _one_round(self, forecaster: Forecaster, widest: int, set_up: int) -> Strides:
+        left, beam = self._allowance.left, None
+        whole = self._allowance.spent + left
+        self._round = min(self._round * _GROWTH, whole * _LONGEST_ROUND, NEVER)
+        if widest and left > 4 * set_up:
+            self._round = max(self._round, set_up / 2)
+            width, least = self._affordable_width(widest), self._population.members[0].cost
+            forecaster.observe(self._sequence)
+            guide = forecaster.guide(self._sequence)
+            beam = BeamSearch(self._shop, self._sequence, guide, max(width, _WINDOW_WIDTH))
+            yield set_up, 0
+            yield from self._beam(beam, width)
+            if self._cost < least * (1 - _LEAP):
+                forecaster.forget()
+                return
+        if left < whole * _ENDGAME and self._count > _FEW:
+            self._cost, self._sequence, _ = self._population.members[0]
+        if beam and self._count >= _WINDOWS_FROM:
+            yield from self._polish("windows", self._windows(beam))
+        yield from self._polish("walk", self._walk(self._sequence, self._share("walk")))
+        yield from self._cross()
 
     def _construct(self, builder: Walker) -> Strides:
         """Insertion, as in NEH, for up to a third of the budget."""

@@ -9,7 +9,7 @@ from shopbench.instances import generate
 from shopbench.solvers import Budget, Run
 from shopbench.solvers.exact.arcs import arcs_of
 from shopbench.solvers.exact.endings import endings_of, weed
-from shopbench.solvers.exact.expansion import new_bench, survey
+from shopbench.solvers.exact.expansion import new_scratch, survey
 from shopbench.solvers.exact.grid import window_from
 from shopbench.solvers.exact.labels import new_layer
 from shopbench.solvers.exact.loads import loads_of
@@ -60,8 +60,8 @@ def test_a_table_bounds_every_label_under_any_blend_prices_and_window():
         tables = new_tables(1, 5, shop.machines, 32)._replace(filled=1)
         fill(tables, 0, arcs, window, blend, prices, 32, meter)
         found, labels = np.empty(len(truth)), np.arange(len(truth))
-        bench = new_bench(moves, tables, 0)
-        survey(moves, tables, bench, position, layer, labels, found, labels.copy())
+        scratch = new_scratch(moves, tables, 0)
+        survey(moves, tables, scratch, position, layer, labels, found, labels.copy())
         assert (found <= truth).all(), seed
         close += (found > 0.9 * truth).any()
     assert close > 50  # or the test would pass on bounds that say nothing
