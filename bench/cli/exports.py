@@ -44,5 +44,5 @@ class Exports:
             if self.gantt:
                 from ..gantt import save_gantt
 
-                save_gantt(result.instance, result.schedule, self.gantt)
+                save_gantt(result.instance, result.schedule, self.gantt, calendar=calendar)
                 log.info(f"wrote {self.gantt}")

@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from shopbench.instances import InputError, Instance, Schedule
+from shopbench.instances.calendar import Calendar
 from shopbench.instances.output import atomic_write
 
 from ..drawing.figures import save_figure
@@ -13,13 +14,17 @@ __all__ = ["gantt_figure", "save_gantt"]
 
 
 def save_gantt(
-    instance: Instance, schedule: Schedule, path: str | Path, title: str | None = None
+    instance: Instance,
+    schedule: Schedule,
+    path: str | Path,
+    title: str | None = None,
+    calendar: Calendar | None = None,
 ) -> None:
     """Draw a schedule as .svg, .png or .html, by the extension of `path`."""
     suffix = Path(path).suffix.lower()
     if suffix in (".html", ".htm"):
-        atomic_write(path, gantt_page(instance, schedule, title))
+        atomic_write(path, gantt_page(instance, schedule, title, calendar))
     elif suffix in (".svg", ".png"):
-        save_figure(gantt_figure(instance, schedule, title), path)
+        save_figure(gantt_figure(instance, schedule, title, calendar), path)
     else:
         raise InputError(f"{path}: a Gantt chart must end in .svg, .png or .html")

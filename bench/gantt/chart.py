@@ -4,13 +4,16 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from shopbench.instances import Instance, Schedule, check
+from shopbench.instances.calendar import Calendar
 from shopbench.instances.model import Order
 from shopbench.instances.scaling import Number
 from shopbench.instances.schedule import Task, tasks
 
 from ..drawing.colours import order_colours
-from ..drawing.lettering import tags_of
+from ..drawing.lettering import shortened, tags_of
 from ..wording import amount, counted
+
+_LONGEST_UNIT = 50  # points
 
 
 @dataclass(frozen=True)
@@ -34,6 +37,7 @@ class Chart:
     tasks: list[Task]
     passages: dict[int, Passage]  # by the order's position, in the order of work
     caption: str
+    calendar: Calendar | None  # with one, moments are shown as dates
 
     @cached_property
     def span(self) -> tuple[float, float]:
@@ -48,7 +52,20 @@ class Chart:
         return start - length * 0.005, start + length * 1.015
 
     @property
+    def delay_label(self) -> str:
+        """Beside dates, the axis does not give the unit."""
+        unit = self.instance.time_unit if self.calendar else None
+        return f"Late by ({shortened(unit, _LONGEST_UNIT)})" if unit else "Late by"
+
+    def moment(self, ticks: int) -> str:
+        time = self.instance.to_time(ticks)
+        date = self.calendar.moment(time) if self.calendar else None
+        return f"{date:%Y-%m-%d %H:%M}" if date else amount(time)
+
+    @property
     def time_label(self) -> str:
+        if self.calendar:
+            return "Time"
         return f"Time ({self.instance.time_unit})" if self.instance.time_unit else "Time"
 
     @property
@@ -64,7 +81,12 @@ class Chart:
         return [sign for sign in occurs if occurs[sign]]
 
 
-def chart_of(instance: Instance, schedule: Schedule, objective: Number | None = None) -> Chart:
+def chart_of(
+    instance: Instance,
+    schedule: Schedule,
+    objective: Number | None = None,
+    calendar: Calendar | None = None,
+) -> Chart:
     """The schedule is checked, unless it comes with the `objective` from an earlier check."""
     if objective is None:
         objective = instance.to_objective(check(instance, schedule))
@@ -73,10 +95,12 @@ def chart_of(instance: Instance, schedule: Schedule, objective: Number | None = 
     turns = list(schedule.sequence or sorted(range(len(orders)), key=lambda k: stays[k][1]))
     tags, colours = tags_of([order.name for order in orders]), order_colours(turns)
     passages = {k: Passage(orders[k], tags[k], colours[k], *stays[k]) for k in turns}
-    caption = _caption(instance, objective, list(passages.values()))
+    caption = _caption(instance, objective, list(passages.values()), calendar)
     if schedule.sequence is None:
         caption += " · each machine has its own order of work"
-    return Chart(instance, tasks(instance, schedule), passages, caption)
+    if calendar and not calendar.moment(2 * instance.to_time(max(end for _, end in stays))):
+        calendar = None  # the axis would run past the year 9999
+    return Chart(instance, tasks(instance, schedule), passages, caption, calendar)
 
 
 def _stay(order: Order, starts: tuple[int | None, ...]) -> tuple[int, int]:
@@ -89,7 +113,9 @@ def _stay(order: Order, starts: tuple[int | None, ...]) -> tuple[int, int]:
     return min(start for start, _ in visits), max(end for _, end in visits)
 
 
-def _caption(instance: Instance, objective: Number, passages: list[Passage]) -> str:
+def _caption(
+    instance: Instance, objective: Number, passages: list[Passage], calendar: Calendar | None
+) -> str:
     name = instance.objective.replace("_", " ").capitalize()
     parts = [f"{name} {amount(objective)}"]
     if any(passage.order.due is not None for passage in passages):
@@ -97,5 +123,7 @@ def _caption(instance: Instance, objective: Number, passages: list[Passage]) -> 
         parts.append(f"{late:,} of {counted(len(passages), 'order')} late")
     if instance.objective != "makespan":
         end = instance.to_time(max(passage.completion for passage in passages))
-        parts.append(f"ends at {amount(end)} {instance.time_unit or ''}".rstrip())
+        date = calendar.moment(end) if calendar else None
+        when = f"{date:%a %Y-%m-%d %H:%M}" if date else f"{amount(end)} {instance.time_unit or ''}"
+        parts.append(f"ends at {when}".rstrip())
     return " · ".join(parts)

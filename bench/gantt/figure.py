@@ -4,9 +4,9 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
-from matplotlib.ticker import FuncFormatter, MaxNLocator
 
 from shopbench.instances import Instance, Schedule
+from shopbench.instances.calendar import Calendar
 
 from ..drawing.colours import INK, LATE, MUTED
 from ..drawing.figures import styled
@@ -14,6 +14,7 @@ from ..drawing.lettering import labels_of, shortened, width_of
 from ..wording import amount
 from .chart import Chart, chart_of
 from .panels import HATCHED, MARKED, draw_machines, draw_orders
+from .time_axis import marks_of
 
 _MARGIN, _HEAD, _GAP, _FOOT = 14, 72, 26, 42
 _MACHINE_ROW, _ORDER_ROW, _LONGEST_LABEL = 24, 13.5, 170
@@ -22,16 +23,21 @@ _PATTERN_HEIGHT = 300
 
 
 @styled()
-def gantt_figure(instance: Instance, schedule: Schedule, title: str | None = None) -> Figure:
+def gantt_figure(
+    instance: Instance,
+    schedule: Schedule,
+    title: str | None = None,
+    calendar: Calendar | None = None,
+) -> Figure:
     """The machines' work above, and each order against its due date below."""
-    chart = chart_of(instance, schedule)
+    chart = chart_of(instance, schedule, calendar=calendar)
     count = len(chart.passages)
     named = list(chart.passages.values()) if count <= _MOST_NAMED else []
     machines = labels_of(instance.machines, _LONGEST_LABEL)
     orders = labels_of((passage.order.name for passage in named), _LONGEST_LABEL)
     delays = [amount(instance.to_time(p.tardiness)) if p.tardiness else "" for p in named]
 
-    left, right = _column("turn 1000", *machines, *orders), _column("Late by", *delays)
+    left, right = _column("turn 1000", *machines, *orders), _column(chart.delay_label, *delays)
     width = min(max(640, 20 * count), 1300)
     upper, lower = _MACHINE_ROW * len(machines), _ORDER_ROW * len(named) or _PATTERN_HEIGHT
     height = _HEAD + upper + _GAP + lower + _FOOT
@@ -43,7 +49,7 @@ def gantt_figure(instance: Instance, schedule: Schedule, title: str | None = Non
     draw_orders(bottom, chart, lower / count)
     top.set_yticks(range(len(machines)), machines)
     if named:
-        _name_orders(bottom, orders, delays)
+        _name_orders(bottom, orders, chart.delay_label, delays)
     _draw_time_axis(bottom, chart, width)
     top.set_xticks(bottom.get_xticks(), [])
     _draw_heading(figure, title or instance.name, chart.caption)
@@ -67,22 +73,18 @@ def _panel(figure: Figure, chart: Chart, box: tuple[float, ...], name: str) -> A
     return axes
 
 
-def _name_orders(axes: Axes, names: list[str], delays: list[str]) -> None:
+def _name_orders(axes: Axes, names: list[str], heading: str, delays: list[str]) -> None:
     axes.set_yticks(range(1, len(names) + 1), names)
     if any(delays):
-        axes.annotate("Late by", (1, 1), (6, 4), "axes fraction", "offset points", color=MUTED)
+        axes.annotate(heading, (1, 1), (6, 4), "axes fraction", "offset points", color=MUTED)
     beside = ("axes fraction", "data"), "offset points"
     for row, delay in enumerate(delays, 1):
         axes.annotate(delay, (1, row), (6, 0), *beside, va="center_baseline", color=LATE)
 
 
 def _draw_time_axis(axes: Axes, chart: Chart, width: float) -> None:
-    instance, (start, end) = chart.instance, chart.span
-    room = width_of(amount(instance.to_time(int(end)))) + 30
-    locator = MaxNLocator(int(width // room), steps=[1, 2, 5, 10], integer=True, min_n_ticks=1)
-    ticks = locator.tick_values(start, end)
-    axes.set_xticks([tick for tick in ticks if max(0, start) <= tick <= end])
-    axes.xaxis.set_major_formatter(FuncFormatter(lambda t, _: amount(instance.to_time(round(t)))))
+    marks = marks_of(chart, width)
+    axes.set_xticks(list(marks), list(marks.values()))
     axes.spines["bottom"].set_visible(True)
     axes.set_xlabel(shortened(chart.time_label, 240))
 

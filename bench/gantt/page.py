@@ -1,18 +1,26 @@
 """The Gantt chart as a page with hover details and zoom."""
 
+from datetime import UTC
 from typing import Any
 
 from shopbench.instances import Instance, Schedule
+from shopbench.instances.calendar import Calendar
 from shopbench.instances.output import printable
 from shopbench.instances.scaling import unscale
 
 from ..drawing.colours import ink_on
 from ..drawing.pages import render
 from .chart import Chart, chart_of
+from .time_axis import DATE_STEPS
 
 
-def gantt_page(instance: Instance, schedule: Schedule, title: str | None = None) -> str:
-    chart = chart_of(instance, schedule)
+def gantt_page(
+    instance: Instance,
+    schedule: Schedule,
+    title: str | None = None,
+    calendar: Calendar | None = None,
+) -> str:
+    chart = chart_of(instance, schedule, calendar=calendar)
     weights = {n: unscale(o.weight, instance.weight_scale) for n, o in enumerate(instance.orders)}
     data = chart_data(chart)
     return render(
@@ -46,10 +54,21 @@ def chart_data(chart: Chart) -> dict[str, Any]:
         "scale": instance.time_scale,
         "unit": printable(instance.time_unit or ""),
         "timeLabel": printable(chart.time_label),
+        "delayLabel": chart.delay_label,
         "signs": chart.signs,
         "span": chart.span,
+        "calendar": _calendar(chart),
         "machines": list(map(printable, instance.machines)),
         "operations": [printable(operation.name) for operation in instance.operations],
         "orders": orders,
         "tasks": rows,
     }
+
+
+def _calendar(chart: Chart) -> dict[str, Any] | None:
+    """In seconds. The start counts as UTC, so that no reader's time zone moves it."""
+    if chart.calendar is None:
+        return None
+    start = chart.calendar.start.replace(tzinfo=UTC).timestamp()
+    tick = chart.calendar.seconds_per_unit / chart.instance.time_scale
+    return {"start": start, "tick": tick, "steps": DATE_STEPS}

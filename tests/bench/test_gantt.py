@@ -10,6 +10,7 @@ from matplotlib.image import imread
 from shopbench.bench.gantt import gantt_figure, save_gantt
 from shopbench.instances import InputError, Schedule, earliest_schedule, generate
 from shopbench.instances.build import build
+from shopbench.instances.calendar import Calendar
 from shopbench.instances.draft import Draft, OperationDraft, OrderDraft, TableDraft
 from support import pitfall, random_instance
 
@@ -136,3 +137,28 @@ def test_the_page_of_200_orders_finds_zooms_hovers_and_sorts(tmp_path):
         page.get_by_role("button", name="Due").click()
         dues = sorted(order.due for order in instance.orders)
         assert column(page.locator("table"), 6) == [f"{due:,}" for due in dues]
+
+
+def dated():
+    """Order A is cut from Monday 22:00 to midnight, and B ends at 06:00, two hours late."""
+    instance, schedule = as_listed(replace(small(), time_unit="h"))
+    return instance, schedule, Calendar.of(instance, "2026-03-02 22:00")
+
+
+def test_with_a_calendar_the_axis_shows_dates():
+    instance, schedule, calendar = dated()
+    figure = gantt_figure(instance, schedule, calendar=calendar)
+    axes = figure.axes[1]
+    marks = {label.get_text(): label.get_position()[0] for label in axes.get_xticklabels()}
+    assert (marks["Tue 3 Mar"], marks["Tue 06:00"]) == (2, 8)
+    assert label_faults(figure) == []
+
+
+def test_with_a_calendar_the_page_shows_dates(tmp_path):
+    instance, schedule, calendar = dated()
+    save_gantt(instance, schedule, tmp_path / "plan.html", calendar=calendar)
+    with opened(tmp_path / "plan.html") as page:
+        page.locator("canvas").hover(position={"x": page.evaluate("gantt.painter.xOf(1)"), "y": 40})
+        assert "cut: Mon 2 Mar 22:00 to Tue 3 Mar 00:00" in page.get_by_role("tooltip").inner_text()
+        page.get_by_role("button", name="Due").click()
+        assert column(page.locator("table"), 6) == ["–", "2026-03-03 04:00", "2026-03-03 07:00"]

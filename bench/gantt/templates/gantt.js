@@ -1,3 +1,4 @@
+{% include "time_axis.js" %}
 {% include "painter.js" %}
 
 // Zoom, panning, search and hover details for the markup of widget.html.
@@ -106,16 +107,18 @@ class Gantt {
 
   details({ order, task }) {
     const time = (ticks) => `${this.painter.amount(ticks)} ${this.chart.unit}`.trim();
+    const { calendar } = this.chart;
+    const moment = (ticks) => (calendar ? Object.values(dateAt(calendar, ticks)).join(" ") : time(ticks));
     const lines = [`Order ${order.name}, weight ${order.weight}`];
     if (task) {
       const operation = this.chart.operations[task.operation], machine = this.chart.machines[task.row];
       const place = operation === machine ? machine : `${operation} on ${machine}`;
-      lines.push(`${place}: ${time(task.start)} to ${time(task.end)}`);
+      lines.push(`${place}: ${moment(task.start)} to ${moment(task.end)}`);
       if (task.changeover) lines.push(`after a changeover of ${time(task.changeover)}`);
     }
-    lines.push(`Completes at ${time(order.end)}`);
+    lines.push(`Completes at ${moment(order.end)}`);
     if (order.due === null) return lines;
     const verdict = order.end > order.due ? `late by ${time(order.end - order.due)}` : "on time";
-    return [...lines, `Due at ${time(order.due)}: ${verdict}`];
+    return [...lines, `Due at ${moment(order.due)}: ${verdict}`];
   }
 }

@@ -18,7 +18,7 @@ class Painter {
     this.pen.textBaseline = "middle";
     const names = [chart.timeLabel, "Orders", ...chart.machines, ...chart.orders.map((order) => order.name)];
     this.left = 20 + Math.min(this.widest(names), this.width / 5);
-    this.right = this.width - 14 - this.widest(["Late by", ...chart.orders.map((o) => this.delay(o))]);
+    this.right = this.width - 14 - this.widest([chart.delayLabel, ...chart.orders.map((o) => this.delay(o))]);
   }
 
   widest(texts) { return Math.max(...texts.map((text) => this.pen.measureText(text).width)); }
@@ -47,14 +47,14 @@ class Painter {
   }
 
   axis() {
-    const [from, to] = this.view;
-    const least = Math.max(1, ((to - from) * (this.widest([this.amount(to)]) + 30)) / (this.right - this.left));
-    const step = [1, 2, 5, 10].map((k) => k * 10 ** Math.floor(Math.log10(least))).find((s) => s >= least);
-    for (let k = 0, first = Math.max(0, Math.ceil(from / step)); (first + k) * step <= to; k++) {
-      const time = (first + k) * step;
+    const { calendar } = this.chart, [from, to] = this.view, first = Math.max(0, from);
+    const room = this.widest([calendar ? "Wed 28 Mar" : this.amount(to)]) + 30;
+    const least = Math.max(1, ((to - from) * room) / (this.right - this.left));
+    const marks = calendar ? dateMarks(calendar, first, to, least) : numberMarks(first, to, least);
+    for (const { time, label = this.amount(time) } of marks) {
+      const half = this.widest([label]) / 2, x = this.xOf(time);
       this.pen.fillStyle = RULE;
-      this.pen.fillRect(Math.round(this.xOf(time)), HEAD, 1, this.height - HEAD);
-      const label = this.amount(time), half = this.widest([label]) / 2, x = this.xOf(time);
+      this.pen.fillRect(Math.round(x), HEAD, 1, this.height - HEAD);
       if (x - half > this.left - 12 && x + half < this.width) this.text(label, x, HEAD - 12, "center", MUTED);
     }
     this.text(this.chart.timeLabel, this.left - 18, HEAD - 12, "right", MUTED, this.left - 19);
@@ -89,7 +89,7 @@ class Painter {
     const [from, to] = this.view;
     const shown = this.chart.orders.filter((order) => order.end >= from && order.start <= to);
     const pitch = Math.min(ORDER_ROW, this.ordersHeight / shown.length), named = pitch >= 12;
-    if (named && shown.some((o) => this.delay(o))) this.text("Late by", this.right + 10, this.ordersTop - 10, "left", MUTED);
+    if (named && shown.some((o) => this.delay(o))) this.text(this.chart.delayLabel, this.right + 10, this.ordersTop - 10, "left", MUTED);
     shown.forEach((order, row) => {
       const y = this.ordersTop + (row + 0.5) * pitch, size = Math.max(2.5, pitch * 0.3);
       this.pen.globalAlpha = this.isFaded(order) ? 0.3 : 1;
