@@ -28,7 +28,7 @@ from shopbench.instances.errors import log
 from .. import clock
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_RELATIVE_IMPORT = re.compile(rb"^from (\.+\w[\w.]*) import", re.MULTILINE)
+_OWN_IMPORT = re.compile(rb"^from ((?:\.+|shopbench\.solvers\.)\w[\w.]*) import", re.MULTILINE)
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
 
 
@@ -95,13 +95,13 @@ def _ease_first_call(dispatcher: Any) -> None:
 
 @functools.cache
 def _source_digest(module_name: str) -> str:
-    """A hash of the module's file, and of all that it takes names from by relative imports."""
+    """A hash of the module's file, and of the solver modules that it takes names from."""
     sources, waiting = {}, [module_name]
     while waiting:
         if (name := waiting.pop()) not in sources and name in sys.modules:
             module = sys.modules[name]
             sources[name] = Path(module.__file__ or "").read_bytes()
-            imports = _RELATIVE_IMPORT.findall(sources[name])
+            imports = _OWN_IMPORT.findall(sources[name])
             waiting += [resolve_name(found.decode(), module.__package__) for found in imports]
     return hashlib.sha256(b"".join(sources[name] for name in sorted(sources))).hexdigest()[:16]
 
