@@ -32,6 +32,8 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
 	@touch $@
 
+# Most modules of these packages are never imported, so Python compiles the others as it goes.
+test lint: export PYTHONDONTWRITEBYTECODE :=
 .venv/.test .venv/.lint: .venv/.%: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[$*]'
+	$(BIN)/pip install --no-compile --quiet --disable-pip-version-check --editable '.[$*]'
 	@touch $@ .venv/.demo

@@ -87,11 +87,12 @@ def test_proves_the_references_of_small(spec):
         assert (result.status, result.objective) == ("optimal", reference_of(instance).objective)
 
 
-@pytest.mark.parametrize("name", ["assembly-8-small-02", "line-8x5-small-17"])
-def test_equals_cpsat(name):
-    ours, theirs = (solve(library.find(name), spec) for spec in ("exact", "cpsat"))
-    assert ours.status == theirs.status == "optimal"
-    assert ours.cost == theirs.cost
+def test_equals_cpsat_on_small_up_to_nine_orders():
+    for instance in library.load_suite("small"):
+        if len(instance.orders) <= 9:
+            ours, theirs = (solve(instance, spec) for spec in ("exact", "cpsat"))
+            assert ours.status == theirs.status == "optimal", instance.name
+            assert ours.cost == theirs.cost, instance.name
 
 
 @pytest.mark.parametrize(
