@@ -3,6 +3,9 @@
 Where due dates are loose, nearly all tardiness comes at the end, and each ending is held up by
 another machine, which no blend can show. So endings are tried backwards, on all machines at
 once: before an ending, each machine has at least the work of all other waiting orders to do.
+
+An ending that is too dear for a label is too dear for its descendants. So all try the endings in
+one order, and each label hands down where it stopped: a byte for each order, the last one lowest.
 """
 
 from typing import NamedTuple
@@ -21,8 +24,9 @@ from .loads import UNUSED, Loads
 from .meter import SLICE
 from .moves import Moves, Ticks
 
-_MOST_NODES = 30_000
-_MOST_TRIALS = 600  # for one label
+_FEWEST_NODES, _MOST_NODES = 1200, 30_000
+_BYTE = np.uint64(8)
+_MOST_TRIALS = 2000
 
 
 class Endings(NamedTuple):
@@ -38,7 +42,6 @@ class Endings(NamedTuple):
     size: Ints  # one number: the nodes in use
     child: NDArray[np.int32]  # [node, order]; 0 until it is made
     first: Ints  # [node]: its first order
-    favourite: NDArray[np.uint64]  # [node]: the child that last passed, as a set; tried first
     paths: Ticks  # [node, machine, lane]: from the machine, once changed over, to each completion
     lead: Ticks  # [node, machine]: its loads, less the first changeover
     due: Ticks  # [node, lane]
@@ -47,6 +50,11 @@ class Endings(NamedTuple):
     finish: Ticks  # [machine]: a label's time plus all waiting loads
     trail: Ints  # [depth]: a node
     untried: NDArray[np.uint64]  # [depth]: a set of orders
+    most_trials: int  # for one label
+
+    @property
+    def bytes(self) -> int:
+        return sum(part.nbytes for part in self if isinstance(part, np.ndarray))
 
 
 def endings_of(shop: Shop, moves: Moves, loads: Loads, memory: int) -> Endings:
@@ -56,7 +64,8 @@ def endings_of(shop: Shop, moves: Moves, loads: Loads, memory: int) -> Endings:
     for k, machine in enumerate(shop.machine):
         changeovers[:, :, machine] += by_operation[:, k]
     node_bytes = 4 * count + (machines + 3) * (WIDTH + 1) * ticks.itemsize
-    nodes = max(2 * _MOST_TRIALS, min(_MOST_NODES, memory // node_bytes))
+    nodes = min(_MOST_NODES, max(_FEWEST_NODES, memory // node_bytes))
+    most_trials = min(_MOST_TRIALS, nodes // 2)  # each may add a node
     tails = np.zeros((machines, len(moves.due)), ticks)
     tails[:, :count] = np.where(loads.tail == UNUSED, -moves.huge, loads.tail).T
     endings = Endings(
@@ -67,7 +76,6 @@ def endings_of(shop: Shop, moves: Moves, loads: Loads, memory: int) -> Endings:
         np.array([nodes]),  # as if full, so that the first label starts it afresh
         np.empty((nodes, count), np.int32),
         np.empty(nodes, np.int64),
-        np.empty(nodes, np.uint64),
         np.empty((nodes, machines, WIDTH), ticks),
         np.empty((nodes, machines), ticks),
         np.empty((nodes, WIDTH), ticks),
@@ -76,9 +84,10 @@ def endings_of(shop: Shop, moves: Moves, loads: Loads, memory: int) -> Endings:
         np.empty(machines, ticks),
         np.zeros(WIDTH + 1, np.int64),
         np.empty(WIDTH + 1, np.uint64),
+        most_trials,
     )
     endings.first[0], endings.paths[0] = 0, -moves.huge
-    endings.favourite[0] = endings.lead[0] = endings.due[0] = endings.weight[0] = 0
+    endings.lead[0] = endings.due[0] = endings.weight[0] = 0
     return endings
 
 
@@ -92,13 +101,12 @@ def weed(
         label, done, steps = labels[done], done + 1, steps + 5
         if layer.bound[label] > ceiling:
             continue
-        if endings.size[0] + _MOST_TRIALS > len(endings.first):
+        if endings.size[0] + endings.most_trials > len(endings.first):
             endings.size[0] = 1
             for order in range(moves.orders):
                 endings.child[0, order] = 0
-        waiting, nodes = waiting_after(moves, layer.done[label]), endings.size[0]
-        room = ceiling - layer.cost[label] * ROUND_DOWN
-        found, trials = _seek(moves, endings, layer.front[label], waiting, room)
+        nodes = endings.size[0]
+        found, trials = _seek(moves, endings, layer, label, ceiling)
         steps += (trials + 6) * (8 + moves.machines)
         steps += (endings.size[0] - nodes) * 15 * len(moves.machine)
         if not found:
@@ -108,36 +116,54 @@ def weed(
 
 @inlined
 def _seek(
-    moves: Moves, endings: Endings, front: Ticks, waiting: np.uint64, room: float
+    moves: Moves, endings: Endings, layer: Layer, label: int, ceiling: float
 ) -> tuple[bool, int]:
-    """Whether some ending may cost at most `room`, and the number of trials. Depth first."""
-    for machine in range(moves.machines):
-        finish, rest = front[machine], waiting
-        while rest:
-            finish, rest = finish + endings.load[lowest_bit(rest), machine], rest & rest - bit(0)
-        endings.finish[machine] = finish
-    depth, trials = np.int64(0), 0  # a plain 0 would compile `_grow` twice
-    untried = waiting & _may_precede(moves, endings, endings.trail[0], room)
-    while waiting and depth < WIDTH and trials < _MOST_TRIALS:
+    """Whether some ending may keep the label within `ceiling`, and the trials, depth first."""
+    waiting = waiting_after(moves, layer.done[label])
+    room = ceiling - layer.cost[label] * ROUND_DOWN
+    _find_finish(moves, endings, layer.front[label], waiting)
+    depth, trials, resume = np.int64(0), 0, layer.ending[label]  # a plain 0 compiles `_grow` twice
+    untried = waiting & _may_precede(moves, endings, endings.trail[0], room) & _from_on(resume)
+    while waiting and depth < WIDTH:
         if not untried:
             if depth == 0:
                 return False, trials
             waiting |= bit(endings.first[endings.trail[depth]])
-            depth -= 1
+            depth, resume = depth - 1, np.uint64(0)
             untried = endings.untried[depth]
             continue
-        parent = endings.trail[depth]
-        order = lowest_bit(untried & endings.favourite[parent] or untried)
+        parent, order = endings.trail[depth], lowest_bit(untried)
+        resume = resume if np.uint8(resume) == order else np.uint64(order)
+        if trials >= endings.most_trials:
+            break
         node, untried, trials = endings.child[parent, order], untried ^ bit(order), trials + 1
         if node == 0:
             node = _grow(moves, endings, parent, depth, order)
         spare = room - _least_cost(moves, endings, node) * ROUND_DOWN
         if spare >= 0:
-            endings.favourite[parent] = bit(order)
             endings.untried[depth], endings.trail[depth + 1] = untried, node
-            depth, waiting = depth + 1, waiting ^ bit(order)
-            untried, trials = waiting & _may_precede(moves, endings, node, spare), trials + 2
+            depth, waiting, trials = depth + 1, waiting ^ bit(order), trials + 2
+            resume >>= _BYTE
+            untried = waiting & _may_precede(moves, endings, node, spare) & _from_on(resume)
+    for above in range(depth, 0, -1):
+        resume = resume << _BYTE | np.uint64(endings.first[endings.trail[above]])
+    layer.ending[label] = resume
     return True, trials
+
+
+@inlined
+def _from_on(resume: np.uint64) -> np.uint64:
+    """The orders from the one in the lowest byte on."""
+    return ~(bit(np.uint8(resume)) - bit(0))
+
+
+@inlined
+def _find_finish(moves: Moves, endings: Endings, front: Ticks, waiting: np.uint64) -> None:
+    for machine in range(moves.machines):
+        finish, rest = front[machine], waiting
+        while rest:
+            finish, rest = finish + endings.load[lowest_bit(rest), machine], rest & rest - bit(0)
+        endings.finish[machine] = finish
 
 
 @inlined
@@ -170,7 +196,6 @@ def _grow(moves: Moves, endings: Endings, parent: int, depth: np.int64, order: i
     """Make the node with `order` in front of the parent's ending: the timing rule, backwards."""
     node, behind, anyone = endings.size[0], endings.first[parent], moves.orders
     endings.size[0], endings.child[parent, order], endings.first[node] = node + 1, node, order
-    endings.favourite[node] = 0
     for other in range(moves.orders):
         endings.child[node, other] = 0
     paths, rests, lane = endings.paths[node], endings.rests, load(endings.lane, (0,))

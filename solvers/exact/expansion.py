@@ -183,6 +183,7 @@ def _flush(
             children.cost[label], children.bound[label] = cost, bound
             children.done[label] = parents.done[parent] | bit(order)
             children.last[label], children.parent[label] = order, parent
+            children.ending[label] = parents.ending[parent]
             link(children, label)
     scratch.buckets.size[order] = 0
 

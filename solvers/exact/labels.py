@@ -30,6 +30,7 @@ class Layer(NamedTuple):
     cost: Ticks  # 0 for makespan, which the front decides
     bound: Singles  # no completion costs less
     done: NDArray[np.uint64]  # the set of orders
+    ending: NDArray[np.uint64]  # where the search for an ending goes on; see endings.py
     last: NDArray[np.uint8]
     parent: NDArray[np.int32]
     following: NDArray[np.int32]  # the next in its chain
@@ -47,7 +48,7 @@ class Buckets(NamedTuple):
 
 
 def label_bytes(moves: Moves) -> int:
-    return (_columns(moves) + 1) * moves.times.itemsize + 21
+    return (_columns(moves) + 1) * moves.times.itemsize + 29
 
 
 def new_layer(moves: Moves, capacity: int) -> Layer:
@@ -56,6 +57,7 @@ def new_layer(moves: Moves, capacity: int) -> Layer:
         np.empty(capacity, moves.times.dtype),
         np.empty(capacity, np.float32),
         np.empty(capacity, np.uint64),
+        np.zeros(capacity, np.uint64),
         np.empty(capacity, np.uint8),
         np.empty(capacity, np.int32),
         np.empty(capacity, np.int32),

@@ -19,7 +19,6 @@ from .pace import Pace
 _Links = tuple[NDArray[np.uint8], NDArray[np.int32]]  # each label's last order and parent
 _LINK_BYTES = 5
 _CROWDED, _DIVES_FROM = 1000, 10_000  # labels in a layer
-_WEEDING_SAVES = 12_000  # steps for each label that goes, with its descendants
 
 
 class Sweep:
@@ -35,7 +34,7 @@ class Sweep:
         self._moves = moves_of(shop, meter.run.instance.horizon, self._cut.incumbent)
         self._bounds = Bounds(shop, self._moves, loads, meter, memory // 2)
         self._endings = endings_of(shop, self._moves, loads, memory // 16)
-        self._memory = memory - self._bounds.bytes - sum(part.nbytes for part in self._endings)
+        self._memory = memory - self._bounds.bytes - self._endings.bytes
         self._links: list[_Links] = []
         self._pace = Pace()
 
@@ -55,20 +54,20 @@ class Sweep:
         size, pace, meter = int(layer.size[0]), self._pace, self._meter
         each = label_bytes(self._moves)
         room = min(self._memory - size * each, self._memory * 0.55) // (each + _LINK_BYTES)
-        alive, began = float(size), meter.spent
+        alive, spared, began = float(size), 1.0, meter.spent
         if size > _CROWDED:
             poll = self._bounds.poll(layer, position, self._cut.ceiling)
             alive = pace.affordable(poll.alive, self._moves.orders - position, meter.left, room)
             if alive < poll.alive:
                 self._lower(poll, alive / poll.alive)
-            self._weed_if_it_pays(layer, poll.labels, alive)
+            spared = self._weed_if_it_pays(layer, position, poll.labels, alive)
         weeding = meter.spent - began
         self._bounds.learn(layer, position, self._cut.ceiling, pace.for_learning(alive))
         if alive > _DIVES_FROM:
             self._dive(layer, position, int(alive))
         began = meter.spent
         children = self._next_layer(layer, position, room)
-        pace.record(alive, int(children.size[0]), weeding + meter.spent - began)
+        pace.record(alive, spared, int(children.size[0]), weeding + meter.spent - began)
         return children
 
     @property
@@ -84,13 +83,19 @@ class Sweep:
         bounds += [math.floor(self._lowered) + 1] if self._lowered < math.inf else []
         self._run.prove(min(bounds))
 
-    def _weed_if_it_pays(self, layer: Layer, polled: Ints, alive: float) -> None:
+    def _weed_if_it_pays(self, layer: Layer, position: int, polled: Ints, alive: float) -> float:
+        """A trial on a few labels decides. Return the share of the layer that is spared."""
         trial, spent = polled[: min(100, 5 + layer.size[0] // 150)], self._meter.spent
         self._weed(layer, trial)
-        steps, gone = self._meter.spent - spent, np.isinf(layer.bound[trial]).sum()
-        if gone * _WEEDING_SAVES > steps and steps * alive < len(trial) * self._meter.left / 3:
-            for first in range(0, layer.size[0], 10_000):
-                self._weed(layer, np.arange(first, min(first + 10_000, layer.size[0])))
+        steps, gone = self._meter.spent - spent, int(np.isinf(layer.bound[trial]).sum())
+        share = gone / max(1, len(trial))
+        # Where few go, they are those that the tables would soon rule out anyway.
+        saved = gone * share * self._pace.saved_by_weeding(self._moves.orders - position)
+        if saved <= steps or steps * alive >= len(trial) * self._meter.left / 3:
+            return 1.0
+        for first in range(0, layer.size[0], 10_000):
+            self._weed(layer, np.arange(first, min(first + 10_000, layer.size[0])))
+        return 1 - share
 
     def _weed(self, layer: Layer, labels: Ints) -> None:
         while len(labels):

@@ -85,6 +85,31 @@ def test_endings_keep_each_label_at_its_true_cost_and_rule_out_many_just_below()
     assert kept_below < 0.7 * labels
 
 
+def test_the_search_for_an_ending_goes_on_where_an_ancestor_stopped():
+    """With few trials at a time, it still keeps the optimum and finishes what it would at once."""
+    unfinished = 0
+    for seed in range(150):
+        instance = random_instance(seed, orders=5)
+        shop = shop_of(instance)
+        optimum, best = min((sequence_cost(shop, s), tuple(s)) for s in SEQUENCES)
+        moves, only = moves_of(shop, instance.horizon, optimum + 1), np.array([0])
+        endings = endings_of(shop, moves, loads_of(shop), 0)
+        hasty, ending = endings._replace(most_trials=14), 0
+        for length in range(1, 5):
+            layer = labels_of(shop, moves, [np.array(best[:length])])
+            layer.ending[0] = ending
+            weed(moves, hasty, layer, only, float(optimum))
+            assert layer.bound[0] == 0, seed
+            ending = layer.ending[0]
+        at_once, in_turns = (labels_of(shop, moves, [np.array(best[:1])]) for _ in range(2))
+        weed(moves, endings, at_once, only, optimum - 1.0)
+        for _ in range(100):
+            weed(moves, hasty, in_turns, only, optimum - 1.0)
+        assert in_turns.bound[0] == at_once.bound[0], seed
+        unfinished += np.isinf(in_turns.bound[0]) and in_turns.ending[0] != 0
+    assert unfinished > 10
+
+
 def test_the_bounds_for_any_size_are_at_most_the_optimum():
     stronger = 0
     for seed in range(500):
