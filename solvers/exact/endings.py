@@ -154,7 +154,7 @@ def _seek(
 @inlined
 def _from_on(resume: np.uint64) -> np.uint64:
     """The orders from the one in the lowest byte on."""
-    return ~(bit(np.uint8(resume)) - bit(0))
+    return ~(bit(int(np.uint8(resume))) - bit(0))
 
 
 @inlined
