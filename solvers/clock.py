@@ -45,9 +45,9 @@ def _nest(step: int) -> None:
         left_out, stopped_at = _state
         if (_depth > 0) == (stopped_at is not None):
             return
-        moment = time.perf_counter()
-        _state = (
-            (left_out, moment) if stopped_at is None else (left_out + moment - stopped_at, None)
-        )
-        for watcher in watchers:
+        if stopped_at is None:
+            _state = left_out, time.perf_counter()
+        for watcher in watchers:  # while it stands, so that no run is charged for them
             watcher(_depth > 0)
+        if stopped_at is not None:
+            _state = left_out + time.perf_counter() - stopped_at, None
