@@ -60,6 +60,13 @@ def test_a_page_shows_the_parts_that_ran_and_names_the_others(inputs, tmp_path):
     assert inputs["data"] not in text
 
 
+def test_a_part_that_makes_no_run_keeps_the_record_of_how_its_runs_were_made(inputs, tmp_path):
+    laboratory = Laboratory(tmp_path, quick=True)
+    for jobs in (1, 2):
+        laboratory.run(PARTS["race"], inputs, jobs)
+    assert laboratory.record(PARTS["race"]).jobs == 1
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_ranks_equal_those_of_the_checker(seed):
     instance = random_instance(seed, orders=5, huge=False)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import msgspec
 import pandas as pd
+from msgspec.structs import replace
 
 from shopbench.bench.runner.database import FILE_NAME
 from shopbench.bench.runner.experiment import Venue, conduct, plan
@@ -31,7 +32,7 @@ Ticket = tuple[str, str, int, float | None]
 
 
 class Record(msgspec.Struct, frozen=True):
-    """What a part last asked of the store, which all parts share."""
+    """What a part last asked of the store, which all parts share, and how it last made runs."""
 
     tickets: list[Ticket]
     jobs: int
@@ -54,21 +55,11 @@ class Laboratory:
 
     def run(self, part: Part, inputs: Mapping[str, str], jobs: int) -> list[str]:
         """Make the runs that the store lacks, and return the errors of those that failed."""
-        groups = part.groups(inputs, self.quick and part != CASE)
-        if not all(group.cases for group in groups):
-            raise InputError(f"{part.name}: there are no instances of its sizes")
-        self.folder.mkdir(parents=True, exist_ok=True)
-        if part == DESIGN:
-            self._tune(groups[0], jobs)
-            self._note(part, groups, [], jobs)
-            return []
-        if part == CASE:
-            atomic_write(self.survey_file, msgspec.json.encode(survey()))
-        venue = Venue(jobs, self.folder)
-        with venue.pool() as pool:
-            planned = plan(groups, pool)
-            self._note(part, groups, planned, jobs)
-            return [row["error"] for row in conduct(planned, pool, venue) if row["error"]]
+        earlier, held = self.record(part), self._runs_held()
+        errors = self._make(part, inputs, jobs)
+        if earlier and self._runs_held() == held and (record := self.record(part)):
+            self._save(part, replace(record, jobs=earlier.jobs, machine=earlier.machine))
+        return errors
 
     def record(self, part: Part) -> Record | None:
         path = self._record_file(part)
@@ -88,10 +79,27 @@ class Laboratory:
 
     @cached_property
     def _store(self) -> dict[Ticket, tuple[Job, Outcome]]:
-        if not (self.folder / FILE_NAME).exists():
-            return {}
-        with Store(self.folder) as store:
-            return {_ticket(job): (job, outcome) for job, outcome in store.runs()}
+        return {_ticket(job): (job, outcome) for job, outcome in _runs_in(self.folder)}
+
+    def _make(self, part: Part, inputs: Mapping[str, str], jobs: int) -> list[str]:
+        groups = part.groups(inputs, self.quick and part != CASE)
+        if not all(group.cases for group in groups):
+            raise InputError(f"{part.name}: there are no instances of its sizes")
+        self.folder.mkdir(parents=True, exist_ok=True)
+        if part == DESIGN:
+            self._tune(groups[0], jobs)
+            self._note(part, groups, [], jobs)
+            return []
+        if part == CASE:
+            atomic_write(self.survey_file, msgspec.json.encode(survey()))
+        venue = Venue(jobs, self.folder)
+        with venue.pool() as pool:
+            planned = plan(groups, pool)
+            self._note(part, groups, planned, jobs)
+            return [row["error"] for row in conduct(planned, pool, venue) if row["error"]]
+
+    def _runs_held(self) -> int:
+        return len(_runs_in(self.folder)) + len(_runs_in(self.tuning_folder))
 
     def _tune(self, group: Group, jobs: int) -> None:
         [factors] = tomllib.loads(DESIGN.suite.read_text(encoding="utf-8"))["solvers"]
@@ -101,10 +109,20 @@ class Laboratory:
 
     def _note(self, part: Part, groups: list[Group], planned: Sequence[Job], jobs: int) -> None:
         record = Record(list(map(_ticket, planned)), jobs, this_machine(), _time_limit(groups[0]))
+        self._save(part, record)
+
+    def _save(self, part: Part, record: Record) -> None:
         atomic_write(self._record_file(part), msgspec.json.encode(record))
 
     def _record_file(self, part: Part) -> Path:
         return self.folder / f"{part.name}.json"
+
+
+def _runs_in(folder: Path) -> list[tuple[Job, Outcome]]:
+    if not (folder / FILE_NAME).exists():
+        return []
+    with Store(folder) as store:
+        return store.runs()
 
 
 def _ticket(job: Job) -> Ticket:
