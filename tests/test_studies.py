@@ -67,6 +67,15 @@ def test_a_part_that_makes_no_run_keeps_the_record_of_how_its_runs_were_made(inp
     assert laboratory.record(PARTS["race"]).jobs == 1
 
 
+def test_runs_made_again_after_a_change_of_code_renew_the_record(inputs, tmp_path):
+    laboratory, rival = Laboratory(tmp_path, quick=True), tmp_path / "rival.py"
+    for jobs, step in ((1, 1), (2, -1)):
+        names = f"[order.name for order in instance.orders][::{step}]"
+        rival.write_text(f"def solve(instance, seed):\n    return {names}\n")
+        assert laboratory.run(PARTS["race"], inputs | {"rival": f"{rival}:solve"}, jobs) == []
+    assert laboratory.record(PARTS["race"]).jobs == 2
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_ranks_equal_those_of_the_checker(seed):
     instance = random_instance(seed, orders=5, huge=False)

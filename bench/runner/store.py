@@ -127,6 +127,12 @@ class Store:
             rows = self._database.execute("SELECT started, line FROM commands ORDER BY id")
             return [Command(*row) for row in rows]
 
+    def last_addition(self) -> int:
+        """The number of the latest command that made a run, or zero."""
+        with explained(self._file):
+            [(command,)] = self._database.execute("SELECT max(command) FROM runs")
+            return command or 0
+
     def _keep(self, case: Case) -> None:
         if case.key not in self._cases:
             self._database.execute(

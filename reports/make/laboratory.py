@@ -55,9 +55,10 @@ class Laboratory:
 
     def run(self, part: Part, inputs: Mapping[str, str], jobs: int) -> list[str]:
         """Make the runs that the store lacks, and return the errors of those that failed."""
-        earlier, held = self.record(part), self._runs_held()
+        folder = self.tuning_folder if part == DESIGN else self.folder
+        earlier, before = self.record(part), _last_addition(folder)
         errors = self._make(part, inputs, jobs)
-        if earlier and self._runs_held() == held and (record := self.record(part)):
+        if earlier and _last_addition(folder) == before and (record := self.record(part)):
             self._save(part, replace(record, jobs=earlier.jobs, machine=earlier.machine))
         return errors
 
@@ -79,7 +80,10 @@ class Laboratory:
 
     @cached_property
     def _store(self) -> dict[Ticket, tuple[Job, Outcome]]:
-        return {_ticket(job): (job, outcome) for job, outcome in _runs_in(self.folder)}
+        if not (self.folder / FILE_NAME).exists():
+            return {}
+        with Store(self.folder) as store:
+            return {_ticket(job): (job, outcome) for job, outcome in store.runs()}
 
     def _make(self, part: Part, inputs: Mapping[str, str], jobs: int) -> list[str]:
         groups = part.groups(inputs, self.quick and part != CASE)
@@ -98,9 +102,6 @@ class Laboratory:
             self._note(part, groups, planned, jobs)
             return [row["error"] for row in conduct(planned, pool, venue) if row["error"]]
 
-    def _runs_held(self) -> int:
-        return len(_runs_in(self.folder)) + len(_runs_in(self.tuning_folder))
-
     def _tune(self, group: Group, jobs: int) -> None:
         [factors] = tomllib.loads(DESIGN.suite.read_text(encoding="utf-8"))["solvers"]
         instances = [case.instance for case in group.cases]
@@ -118,11 +119,11 @@ class Laboratory:
         return self.folder / f"{part.name}.json"
 
 
-def _runs_in(folder: Path) -> list[tuple[Job, Outcome]]:
+def _last_addition(folder: Path) -> int:
     if not (folder / FILE_NAME).exists():
-        return []
+        return 0
     with Store(folder) as store:
-        return store.runs()
+        return store.last_addition()
 
 
 def _ticket(job: Job) -> Ticket:
