@@ -1,6 +1,6 @@
 """Describe the public surface as plain data: names, signatures, flags and JSON keys.
 
-At a release, `python tests/surface.py` prints what tests/data/released/surface.json must hold.
+At a release, `python tests/surface.py` prints what its surface.json in tests/data/released holds.
 """
 
 import contextlib
@@ -27,11 +27,12 @@ MODULES = [
 ]
 COMMANDS = [
     *("solve", "evaluate", "run", "race", "report", "tune", "check", "generate", "convert", "list"),
-    *("library verify", "library update"),
+    *("library verify", "library update", "library keep", "merge", "template", "fetch", "compile"),
 ]
 JSON_COMMANDS = [
     "solve case10 --solver tabu --trace",
     "evaluate case10 --sequence 1,2,3,4,5,6,7,8,9,10",
+    "solve case10 --solver cpsat:order=free",
     "run case10 --solver edd",
     "run case10 --solver edd --dry-run",
     "race case10 --solver edd --rival spt",
