@@ -3,13 +3,13 @@
 from dataclasses import dataclass
 
 from shopbench.instances import InputError, Instance
+from shopbench.instances.api import references_beside
+from shopbench.instances.catalogue.references import Reference, reference_of
 from shopbench.instances.errors import log
-from shopbench.instances.loading import references_beside
-from shopbench.instances.references import Reference, reference_of
-from shopbench.instances.summary import Summary
 from shopbench.solvers import Result, solve
 
 from .best_known import BestKnown
+from .planner.summary import Summary
 
 _COMMON_SECONDS = 1.0  # on top of a non-permutation run
 

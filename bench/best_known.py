@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from shopbench.instances import Instance
-from shopbench.instances.references import Reference
+from shopbench.instances.catalogue.references import Reference
 
 
 class Claim(NamedTuple):

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from decimal import Decimal
 
-from shopbench.instances.scaling import Number
+from shopbench.instances.model.scale import Number
 
 
 def amount(value: Number) -> str:

@@ -13,7 +13,7 @@ from importlib import import_module
 from pathlib import Path
 
 from shopbench.instances import InputError, Instance
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import solve
 from shopbench.solvers.registry import SOLVERS
 

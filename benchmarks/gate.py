@@ -19,7 +19,7 @@ from shopbench.bench.gate.baseline import RunRecord
 from shopbench.bench.gate.verdict import Verdict, verdicts
 from shopbench.bench.runner.cases import case_of
 from shopbench.instances import Instance, generate
-from shopbench.instances.reading import ReadingOptions
+from shopbench.instances.options import ReadingOptions
 from shopbench.solvers import solve
 
 INSTANCES, ORDERS, MACHINES, ITERATIONS, SEEDS = 12, 40, 10, 60, 8

@@ -1,12 +1,12 @@
 """Instances: the model, file formats, generators, the checker and references."""
 
-from .arrays import from_arrays
-from .checker import CheckError, check
+from .api import load, load_all, save
+from .catalogue.generators import generate
 from .errors import InputError
-from .generators import generate
-from .loading import load, load_all, save
-from .model import Instance
-from .schedule import Schedule, earliest_schedule
+from .formats.arrays import from_arrays
+from .model.instance import Instance
+from .schedule.checker import CheckError, check
+from .schedule.schedule import Schedule, earliest_schedule
 
 __all__ = [
     "CheckError",

@@ -6,9 +6,9 @@ from datetime import date, datetime, time, timedelta
 from functools import cached_property
 from typing import Any, NamedTuple, Self
 
-from .dates import start_of, time_of_day
 from .errors import InputError, located, suggestion
-from .objectives import objective_named
+from .model.objectives import objective_named
+from .notation.dates import start_of, time_of_day
 
 #: What --column can make of a column.
 ROLES = (

@@ -2,14 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from .base import Solver
-from .errors import Interrupted, SolverError
-from .result import Result
-from .run import Budget, Run
-from .solving import evaluate, solve
+from .api import evaluate, solve
+from .core.result import Interrupted, Result, SolverError
+from .core.run import Budget, Run
+from .core.solver import Solver
 
 if TYPE_CHECKING:
-    from .evaluator import Evaluator
+    from .permutation.evaluator import Evaluator
 
 __all__ = [
     "Budget",
@@ -28,6 +27,6 @@ def __getattr__(name: str) -> object:
     """The Evaluator needs Numba, which is slow to import."""
     if name != "Evaluator":
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .evaluator import Evaluator
+    from .permutation.evaluator import Evaluator
 
     return Evaluator

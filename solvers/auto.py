@@ -5,15 +5,15 @@ from contextlib import suppress
 
 from shopbench.instances import Instance
 
-from .compiling.ahead import compiling_ahead
-from .exact import prove, usual_effort
-from .exact.enumeration import enumerate_sequences
-from .exact.meter import STEPS_PER_UNIT, Finished, Meter
-from .portfolio.team import Team
-from .problem import OpenEnded, Problem, seconds_for
-from .rules import Edd
-from .run import Budget
-from .workers import Workers
+from .core.run import Budget
+from .permutation.exact import prove, usual_effort
+from .permutation.exact.enumeration import enumerate_sequences
+from .permutation.exact.meter import STEPS_PER_UNIT, Finished, Meter
+from .permutation.portfolio import Team
+from .permutation.problem import OpenEnded, Problem, seconds_for
+from .permutation.rules import Edd
+from .runtime.compiler.helpers import compiling_ahead
+from .runtime.threads import Workers
 
 _PROVABLE = 25  # orders, up to which the default budget leaves time for a proof
 _FEW = 8  # orders, up to which enumeration is as quick, and saves compiling all the rest

@@ -11,33 +11,33 @@ import msgspec
 from shopbench.instances.errors import InputError, located, suggestion
 from shopbench.instances.parameters import validated
 
-from .base import Solver
+from .core.solver import Solver
 
 #: Each solver's module in this package, and its class.
 SOLVERS = {
     "auto": "auto:Auto",
-    "edd": "rules:Edd",
-    "spt": "rules:Spt",
-    "lpt": "rules:Lpt",
-    "wspt": "rules:Wspt",
-    "slack": "rules:Slack",
-    "cr": "rules:Cr",
-    "wmdd": "rules:Wmdd",
-    "atcs": "rules:Atcs",
-    "neh": "neh:Neh",
-    "tabu": "tabu:Tabu",
-    "tabu-tuned": "tabu_tuned:TunedTabu",
-    "ig": "ig:IteratedGreedy",
-    "ig-rs": "ig_rs:RuizStuetzle",
-    "memetic": "memetic:Memetic",
-    "exact": "exact:Exact",
-    "cpsat": "cpsat.solver:CpSat",
-    "pyjobshop": "pyjobshop.solver:PyJobShop",
+    "edd": "permutation.rules:Edd",
+    "spt": "permutation.rules:Spt",
+    "lpt": "permutation.rules:Lpt",
+    "wspt": "permutation.rules:Wspt",
+    "slack": "permutation.rules:Slack",
+    "cr": "permutation.rules:Cr",
+    "wmdd": "permutation.rules:Wmdd",
+    "atcs": "permutation.rules:Atcs",
+    "neh": "permutation.greedy.neh:Neh",
+    "tabu": "permutation.tabu.solver:Tabu",
+    "tabu-tuned": "permutation.tabu.solver:TunedTabu",
+    "ig": "permutation.greedy.solver:IteratedGreedy",
+    "ig-rs": "permutation.greedy.ruiz_stuetzle:RuizStuetzle",
+    "memetic": "permutation.memetic:Memetic",
+    "exact": "permutation.exact.solver:Exact",
+    "cpsat": "cp.solver:CpSat",
+    "pyjobshop": "cp.pyjobshop:PyJobShop",
 }
 
 
 class Origin(Protocol):
-    """Where a solver comes from: this package, or one of the ways in `custom`."""
+    """Where a solver comes from: this package, or one of the ways in `external`."""
 
     @property
     def name(self) -> str: ...
@@ -57,11 +57,11 @@ class _Bundled:
         return kind
 
     def files(self) -> list[Path]:
-        from .sources import local_files
+        from .runtime.digest import local_files
 
-        root, top = Path(__file__).parent, SOLVERS[self.name].split(":")[0].split(".")[0]
-        own = (root / top).glob("*.py") if (root / top).is_dir() else [root / f"{top}.py"]
-        return local_files(own, root, "shopbench.solvers")
+        root = Path(__file__).parent
+        module = SOLVERS[self.name].partition(":")[0]
+        return local_files([root / f"{module.replace('.', '/')}.py"], root, "shopbench.solvers")
 
 
 def solver_from(spec: str) -> Solver:
@@ -104,7 +104,7 @@ def canonical(spec: str) -> str:
 
 def code_digest(spec: str) -> str:
     """A hash of the solver's source and of its libraries' versions."""
-    from .sources import digest
+    from .runtime.digest import digest
 
     origin, _ = _origin(spec)
     with located(f"solver {origin.name}"):
@@ -115,7 +115,7 @@ def _origin(spec: str) -> tuple[Origin, str]:
     name, _, text = spec.partition(":")
     if name.strip().lower() in SOLVERS:
         return _Bundled(name.strip().lower()), text
-    from .custom.origins import entry_points, origin_of
+    from .external.origins import entry_points, origin_of
 
     if found := origin_of(spec.strip()):
         return found

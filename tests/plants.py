@@ -6,8 +6,8 @@ from dataclasses import replace
 from datetime import datetime
 
 from shopbench.instances import earliest_schedule
-from shopbench.instances.build import build
-from shopbench.instances.draft import (
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import (
     Draft,
     MachineDraft,
     OperationDraft,
@@ -15,7 +15,7 @@ from shopbench.instances.draft import (
     TableDraft,
     draft_of,
 )
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 from support import checked_cost, random_instance
 
 PLANT_FEATURES = ("shifts", "closed", "units", "waits", "ready", "fixed", "overdue")

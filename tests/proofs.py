@@ -9,9 +9,9 @@ import numpy as np
 from plants import random_plant
 from strategies import NO_PLANT, problem_of
 
-from shopbench.solvers.exact import prove
-from shopbench.solvers.exact.meter import Finished, Meter
-from shopbench.solvers.timing.step import sequence_cost
+from shopbench.solvers.permutation.exact import prove
+from shopbench.solvers.permutation.exact.meter import Finished, Meter
+from shopbench.solvers.permutation.timing.step import sequence_cost
 
 WORST, RUNNER_UP = math.inf, 1
 

@@ -4,11 +4,11 @@ from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
 from plants import PLANT_FEATURES, random_plant
 
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import Budget, Run
-from shopbench.solvers.problem import Problem
-from shopbench.solvers.timing.packed import Packed
-from shopbench.solvers.timing.shop import NarrowShop, Shop
+from shopbench.solvers.permutation.problem import Problem
+from shopbench.solvers.permutation.timing.packed import Packed
+from shopbench.solvers.permutation.timing.shop import NarrowShop, Shop
 
 NO_PLANT = {"shifts": False, "closed": False, "units": False, "waits": False}
 

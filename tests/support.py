@@ -6,8 +6,8 @@ import random
 from pathlib import Path
 
 from shopbench.instances import check, earliest_schedule, load
-from shopbench.instances.build import build
-from shopbench.instances.draft import Draft, OperationDraft, OrderDraft, TableDraft
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, TableDraft
 
 DATA = Path(__file__).parent / "data"
 

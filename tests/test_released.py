@@ -117,7 +117,7 @@ def test_a_suite_passes_its_baseline(stored, release):
 @pytest.mark.parametrize("release", RELEASES)
 def test_a_store_opens_whole(stored, release):
     runs = bench.load_runs(stored / release / "store")
-    keys = ["fingerprint", "free_order", "solver", "seed", "objective", "sequence", "runtime"]
+    keys = ["fingerprint", "solver", "seed", "objective", "sequence", "runtime"]
     expected = [[row[key] for key in keys] for row in rows_of(stored / release)]
     assert sorted(runs[keys].to_numpy().tolist()) == sorted(expected)
 

@@ -5,8 +5,8 @@ import pytest
 
 from shopbench.instances import check, earliest_schedule, generate, load
 from shopbench.solvers import solve
-from shopbench.solvers.timing.conversion import shop_of
-from shopbench.solvers.timing.step import sequence_cost
+from shopbench.solvers.permutation.timing.forms import shop_of
+from shopbench.solvers.permutation.timing.step import sequence_cost
 from support import checked_cost
 
 INSTANCES = {

@@ -5,15 +5,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from tabulate import tabulate
 
 from shopbench.instances import Instance, Schedule
-from shopbench.instances.calendar import Calendar
-from shopbench.instances.features import Feature
+from shopbench.instances.model.features import Feature
 from shopbench.instances.output import printable
-from shopbench.instances.phrasing import Phrasing
-from shopbench.instances.schedule import completions_in_turn
-from shopbench.instances.summary import Summary
+from shopbench.instances.schedule.schedule import completions_in_turn
 from shopbench.solvers import Result
 
 from ..assessment import Assessment, common_sequence_cost, edd_cost
+from ..planner.phrases import Calendar, Phrasing
+from ..planner.summary import Summary
 from ..wording import counted, percent
 from .options import CASE_NOTE
 from .sequences import format_sequence

@@ -7,13 +7,14 @@ from typing import Literal
 
 import msgspec
 
-from shopbench.instances import library, load
+from shopbench.instances import load
+from shopbench.instances.catalogue import bundled
+from shopbench.instances.catalogue.bundled import bundled_names
+from shopbench.instances.catalogue.generators import FAMILIES
+from shopbench.instances.catalogue.public_sets import SETS
 from shopbench.instances.errors import InputError, suggestion
-from shopbench.instances.generators import FAMILIES
-from shopbench.instances.loading import bundled_names
 from shopbench.instances.output import printable
-from shopbench.instances.sets import SETS
-from shopbench.solvers.custom.origins import entry_points
+from shopbench.solvers.external.origins import entry_points
 from shopbench.solvers.registry import SOLVERS, solver_class
 
 from .options import CASE_NOTE
@@ -92,8 +93,8 @@ def _instances() -> Iterator[Item]:
 
 
 def _suites() -> Iterator[Item]:
-    for name in library.suite_names():
-        suite = library.suite(name)
+    for name in bundled.suite_names():
+        suite = bundled.suite(name)
         yield Item(name, f"{len(suite.members)} instances: {suite.description}")
 
 

@@ -1,14 +1,15 @@
 """The files that `solve` and `evaluate` write. They are checked before any time is spent."""
 
+import os
 from dataclasses import dataclass
 from pathlib import Path
 
 from shopbench.instances import InputError
-from shopbench.instances.calendar import Calendar
 from shopbench.instances.errors import log
-from shopbench.instances.names import check_not_source
 from shopbench.instances.output import check_writable
 from shopbench.solvers import Result
+
+from ..planner.phrases import Calendar
 
 _GANTT = (".svg", ".png", ".html", ".htm")
 
@@ -23,7 +24,7 @@ class Exports:
         if self.gantt and self.gantt.suffix.lower() not in _GANTT:
             raise InputError(f"{self.gantt}: a Gantt chart is written as .svg, .png or .html")
         if self.timetable:
-            from shopbench.instances.timetable import check_timetable_path
+            from ..planner.timetable import check_timetable_path
 
             check_timetable_path(self.timetable)
         for path in filter(None, (self.gantt, self.timetable)):
@@ -36,7 +37,7 @@ class Exports:
             return
         try:
             if self.timetable:
-                from shopbench.instances.timetable import save_timetable
+                from ..planner.timetable import save_timetable
 
                 save_timetable(result.instance, result.schedule, self.timetable, calendar)
                 log.info(f"wrote {self.timetable}")
@@ -46,3 +47,21 @@ class Exports:
 
                 save_gantt(result.instance, result.schedule, self.gantt, calendar=calendar)
                 log.info(f"wrote {self.gantt}")
+
+
+def check_not_source(name: str, output: Path) -> None:
+    """Refuse an output that would replace a file which the instance `name` is read from."""
+    sources = map(Path, filter(os.path.exists, (name, name.rpartition("#")[0])))
+    if output.exists() and any(_is_part_of(source, output) for source in sources):
+        raise InputError(f"{output}: writing it would overwrite the instance")
+
+
+def _is_part_of(source: Path, path: Path) -> bool:
+    """Every table in a plan's folder may be, except a timetable from an earlier run."""
+    if not source.is_dir() or path.is_dir():
+        return path.samefile(source)
+    from shopbench.instances.formats.delimited.folder import tables_in
+
+    from ..planner.timetable import is_timetable
+
+    return any(map(path.samefile, tables_in(source))) and not is_timetable(path)

@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 from .options import Seeds, option
 
 if TYPE_CHECKING:
-    from shopbench.instances.reading import ReadingOptions
+    from shopbench.instances.options import ReadingOptions
 
     from ..runner.experiment import RunOptions
     from ..runner.group import Settings
@@ -57,7 +57,7 @@ class ReadingFlags(Flags):
     ] = None
 
     def options(self) -> "ReadingOptions":
-        from shopbench.instances.reading import ReadingOptions
+        from shopbench.instances.options import ReadingOptions
 
         return ReadingOptions(**self.keywords())
 

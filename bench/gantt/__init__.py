@@ -3,10 +3,10 @@
 from pathlib import Path
 
 from shopbench.instances import InputError, Instance, Schedule
-from shopbench.instances.calendar import Calendar
 from shopbench.instances.output import atomic_write
 
 from ..drawing.figures import save_figure
+from ..planner.phrases import Calendar
 from .figure import gantt_figure
 from .page import gantt_page
 

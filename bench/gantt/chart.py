@@ -6,15 +6,14 @@ from decimal import Decimal
 from functools import cached_property
 
 from shopbench.instances import Instance, Schedule, check
-from shopbench.instances.calendar import Calendar
-from shopbench.instances.model import Order
-from shopbench.instances.opening import Stretch
-from shopbench.instances.phrasing import Phrasing
-from shopbench.instances.scaling import Number
-from shopbench.instances.schedule import Task, tasks
+from shopbench.instances.model.calendars import Stretch
+from shopbench.instances.model.instance import Order
+from shopbench.instances.model.scale import Number
+from shopbench.instances.schedule.schedule import Task, tasks
 
 from ..drawing.colours import order_colours
 from ..drawing.lettering import shortened, tags_of
+from ..planner.phrases import Calendar, Phrasing
 from ..wording import amount, counted
 from .rows import Row, closed_stretches, rows_of
 

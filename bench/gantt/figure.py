@@ -6,11 +6,11 @@ from matplotlib.lines import Line2D
 from matplotlib.patches import Patch
 
 from shopbench.instances import Instance, Schedule
-from shopbench.instances.calendar import Calendar
 
 from ..drawing.colours import INK, LATE, MUTED
 from ..drawing.figures import styled
 from ..drawing.lettering import labels_of, shortened, width_of
+from ..planner.phrases import Calendar
 from .chart import Chart, chart_of
 from .panels import BUSY, CLOSED, HATCHED, MARKED, draw_machines, draw_orders
 from .time_axis import marks_of

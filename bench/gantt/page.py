@@ -4,13 +4,13 @@ from datetime import UTC
 from typing import Any
 
 from shopbench.instances import Instance, Schedule
-from shopbench.instances.calendar import Calendar
+from shopbench.instances.model.scale import unscale
 from shopbench.instances.output import printable
-from shopbench.instances.scaling import unscale
-from shopbench.instances.schedule import Task
+from shopbench.instances.schedule.schedule import Task
 
 from ..drawing.colours import ink_on
 from ..drawing.pages import render
+from ..planner.phrases import Calendar
 from .chart import Chart, chart_of
 from .time_axis import DATE_STEPS
 

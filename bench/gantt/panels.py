@@ -8,7 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
 from matplotlib.ticker import MaxNLocator
 
-from shopbench.instances.schedule import Task
+from shopbench.instances.schedule.schedule import Task
 
 from ..drawing.colours import BAND, INK, LATE, MUTED, ink_on
 from ..drawing.lettering import shortened, width_of

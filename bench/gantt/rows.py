@@ -2,10 +2,11 @@
 
 from dataclasses import dataclass
 
-from shopbench.instances.opening import Stretch, gaps
-from shopbench.instances.phrasing import Phrasing
-from shopbench.instances.plant import Resource
-from shopbench.instances.schedule import Task
+from shopbench.instances.model.calendars import Stretch, gaps
+from shopbench.instances.model.plant import Resource
+from shopbench.instances.schedule.schedule import Task
+
+from ..planner.phrases import Phrasing
 
 _MOST_LANES = 8  # for a wait, and for units that stay idle
 _MOST_CLOSURES = 5000  # more would each be thinner than a hair

@@ -5,10 +5,10 @@ from datetime import timedelta
 
 from matplotlib.ticker import MaxNLocator
 
-from shopbench.instances.calendar import Calendar
-from shopbench.instances.scaling import PLACES
+from shopbench.instances.model.scale import PLACES
 
 from ..drawing.lettering import width_of
+from ..planner.phrases import Calendar
 from .chart import Chart
 
 #: Seconds from one date to the next. Beyond a week they double.

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from ..runner.experiment import RunOptions
 from ..runner.isolation.limits import Limits
-from .checking import Gate
+from .gate import Gate
 from .result import GateResult
 
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from statistics import mean
 
 from .baseline import RunRecord
-from .matching import grouped
+from .pairs import grouped
 
 
 @dataclass(frozen=True)

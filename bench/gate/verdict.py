@@ -7,7 +7,7 @@ from typing import Literal
 
 from .baseline import RunRecord
 from .comparison import Comparison, comparisons, mean_gaps
-from .matching import grouped, mismatches
+from .pairs import grouped, mismatches
 from .randomised import FALSE_ALARMS, Detectable, Tests, past_tolerance
 
 __all__ = ["InstanceVerdict", "Verdict", "mismatches", "verdicts"]

@@ -7,11 +7,11 @@ from importlib import metadata
 from msgspec.structs import replace
 
 from shopbench.instances import CheckError, Instance, check, earliest_schedule
-from shopbench.instances.references import Entry
+from shopbench.instances.catalogue.references import Entry
 from shopbench.solvers import SolverError
 
 from ..runner.outcome import Outcome
-from ..runner.planned import PlannedRun
+from ..runner.planned_run import PlannedRun
 
 Key = tuple[str, bool]  # a fingerprint, and whether each machine may have its own sequence
 

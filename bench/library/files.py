@@ -5,9 +5,10 @@ from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
-from shopbench.instances import InputError, Instance, library, load_all
+from shopbench.instances import InputError, Instance, load_all
+from shopbench.instances.catalogue import bundled
+from shopbench.instances.catalogue.public_sets import SETS
 from shopbench.instances.errors import file_errors, notes_about
-from shopbench.instances.sets import SETS
 
 from .groups import PublicGroup
 
@@ -24,9 +25,9 @@ class AtHand(NamedTuple):
 
 def at_hand(group: PublicGroup, given: AtHand) -> AtHand:
     if objective := _TAILLARD.get(group.name):
-        bundled = load_all(library.ALL_TAILLARD, objective=objective)
-        differing = {one.name for one in bundled if (one.fingerprint, False) not in group.published}
-        return AtHand({one.fingerprint: one for one in bundled}, differing)
+        shipped = load_all(bundled.ALL_TAILLARD, objective=objective)
+        differing = {one.name for one in shipped if (one.fingerprint, False) not in group.published}
+        return AtHand({one.fingerprint: one for one in shipped}, differing)
     lacking = {
         _file_name(record.instance)
         for record in group.records.values()

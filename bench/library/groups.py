@@ -9,8 +9,9 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from shopbench.instances import Instance, library, load
-from shopbench.instances.references import Entry, read_entries
+from shopbench.instances import Instance, load
+from shopbench.instances.catalogue import bundled
+from shopbench.instances.catalogue.references import Entry, read_entries
 
 from .entries import Key, key_of
 
@@ -32,8 +33,8 @@ class PublicGroup(NamedTuple):
 
 
 def own_groups(folder: Path) -> Iterator[OwnGroup]:
-    for name in ("case", *library.own_suite_names()):
-        instances = map(load, _CASES) if name == "case" else library.load_suite(name)
+    for name in ("case", *bundled.own_suite_names()):
+        instances = map(load, _CASES) if name == "case" else bundled.load_suite(name)
         path = folder / f"{name}.jsonl"
         by_fingerprint = {instance.fingerprint: instance for instance in instances}
         yield OwnGroup(name, path, by_fingerprint, by_key(read_entries(path)))

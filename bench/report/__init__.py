@@ -1,5 +1,5 @@
 """A report on stored runs: one page that works offline, and its tables as files."""
 
-from .writing import write_report
+from .files import write_report
 
 __all__ = ["write_report"]

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from shopbench.instances.errors import InputError, listing
 
 from ..drawing.colours import Look, looks_of
-from ..runner.archive import Archive
+from ..runner.stored_runs import StoredRuns
 from ..statistics import scored
 from ..tuning import Tuning
 from . import figures, tables, tuning_tables
@@ -26,7 +26,7 @@ class Contents:
     A tuning's many settings are not compared here, since its own analysis does that better.
     """
 
-    def __init__(self, archive: Archive, tuning: Tuning | None) -> None:
+    def __init__(self, archive: StoredRuns, tuning: Tuning | None) -> None:
         self.archive, self.tuning = archive, tuning
         self.every = scored(archive.runs.assign(stored=archive.runs.index))
         compared = self.every[~_in_design(archive.runs, tuning).to_numpy()]

@@ -10,13 +10,13 @@ from shopbench.instances.output import printable
 
 from ..gantt.chart import chart_of
 from ..gantt.page import chart_data
-from ..runner.archive import Archive
+from ..runner.stored_runs import StoredRuns
 
 # In bars, which take about 8 bytes each. An order and a chart cost as much as several.
 _ROOM, _PER_ORDER, _PER_CHART = 600_000, 3, 60
 
 
-def packed_charts(archive: Archive, runs: pd.DataFrame) -> dict[int, str]:
+def packed_charts(archive: StoredRuns, runs: pd.DataFrame) -> dict[int, str]:
     """Gzipped JSON in base 64, by `problem`. Where room runs out, the largest are left out.
 
     `runs` are scored, and their column `stored` is their label in the archive.

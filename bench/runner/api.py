@@ -9,14 +9,14 @@ import pandas as pd
 from shopbench.instances.errors import log
 from shopbench.instances.options import ReadingOptions
 from shopbench.solvers import Solver
-from shopbench.solvers.custom.pickled import PickledSolver, name_of
+from shopbench.solvers.external.pickled import PickledSolver, name_of
 
-from .archive import load_archive
 from .experiment import RunOptions, execute, plan, seldom_collecting
 from .frame import frame_of
 from .group import Effort, Settings, Spec
 from .isolation.limits import Limits
-from .merging import merge
+from .store.merge import merge
+from .stored_runs import load_stored
 from .targets import Target, groups_of
 
 __all__ = ["load_runs", "merge", "run"]
@@ -71,7 +71,7 @@ def run(
 def load_runs(folder: str | Path | Iterable[str | Path], *others: str | Path) -> pd.DataFrame:
     """The runs in a store, or in several taken as one, as `run` returns them."""
     folders = [folder] if isinstance(folder, str | Path) else folder
-    return load_archive(*folders, *others).runs
+    return load_stored(*folders, *others).runs
 
 
 def _specs(

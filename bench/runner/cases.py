@@ -4,15 +4,16 @@ import glob
 import os
 from pathlib import Path
 
-from shopbench.instances import InputError, Instance, library, load_all
-from shopbench.instances.loading import bundled_names, references_beside
-from shopbench.instances.reading import Reader, ReadingOptions
-from shopbench.instances.sets import expanded
+from shopbench.instances import InputError, Instance, load_all
+from shopbench.instances.api import references_beside
+from shopbench.instances.catalogue import bundled
+from shopbench.instances.catalogue.bundled import bundled_names
+from shopbench.instances.catalogue.public_sets import expanded
+from shopbench.instances.options import ReadingOptions
+from shopbench.instances.reader import Reader
 from shopbench.solvers.registry import SOLVERS
 
-from .planned import Case, family_of
-
-Reading = ReadingOptions  # its released name
+from .planned_run import Case, family_of
 
 
 def case_of(instance: Instance, reading: ReadingOptions) -> Case:
@@ -34,7 +35,7 @@ def cases_of(target: str | Path, reading: ReadingOptions, folder: Path | None = 
 def _sources(target: str, folder: Path | None) -> list[str]:
     """A bundled name means the same in every folder, and a file's name is never a pattern."""
     target = expanded(target, folder)
-    if target in (*bundled_names(), *library.suite_names()) or library.find(target):
+    if target in (*bundled_names(), *bundled.suite_names()) or bundled.find(target):
         return [target]
     path = target if folder is None else _joined(folder, target)
     is_there = any(map(os.path.exists, (path, path.rpartition("#")[0])))

@@ -7,7 +7,7 @@ from decimal import Decimal
 
 import pandas as pd
 
-from shopbench.instances.scaling import Number
+from shopbench.instances.model.scale import Number
 
 from ..statistics import summary
 from ..tables import render

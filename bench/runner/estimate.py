@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ..wording import amount
-from .database import FILE_NAME
 from .experiment import RunOptions, missing_from
-from .planned import PlannedRun
+from .planned_run import PlannedRun
 from .pool import Pool
-from .store import Store
+from .store.database import FILE_NAME
+from .store.store import Store
 
 
 @dataclass(frozen=True)

@@ -2,24 +2,24 @@
 
 import functools
 import gc
-from collections.abc import Generator, Iterator, Sequence
+import sys
+from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import ExitStack, closing, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from shopbench.instances.errors import log
 
-from .announcing import announce
+from .announcements import announce
 from .group import Group
 from .host import cores
 from .isolation.limits import Limits
 from .outcome import Outcome, checked
-from .planned import PlannedRun
-from .planning import runs_of
+from .plan import runs_of
+from .planned_run import PlannedRun
 from .pool import Done, Pool
-from .progress import progress_bar
 from .rows import Row, rows_of
-from .store import Store
+from .store.store import Store
 
 
 @dataclass(frozen=True)
@@ -110,6 +110,25 @@ def _how_to_resume(done: int, total: int, out: Path | None) -> str:
     return f"stopped with {done} of {total} runs kept in {out}; repeat the command to resume"
 
 
-# Former names.
-Venue = RunOptions
-conduct = execute
+@contextmanager
+def progress_bar(total: int, shown: bool) -> Iterator[Callable[[], None]]:
+    """Gives the function to call after each run."""
+    if not (shown and total and sys.stderr.isatty()):
+        yield lambda: None
+        return
+    from rich import progress
+    from rich.console import Console
+
+    with progress.Progress(
+        progress.BarColumn(),
+        progress.MofNCompleteColumn(),
+        "runs",
+        progress.TimeElapsedColumn(),
+        progress.TimeRemainingColumn(),
+        console=Console(stderr=True),
+        transient=True,
+        refresh_per_second=2,
+        redirect_stdout=False,
+    ) as bar:
+        task = bar.add_task("", total=total)
+        yield lambda: bar.advance(task)

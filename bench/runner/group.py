@@ -8,9 +8,9 @@ from pathlib import Path
 
 from shopbench.instances import InputError, Instance
 from shopbench.solvers import Budget
-from shopbench.solvers.custom.pickled import PickledSolver
+from shopbench.solvers.external.pickled import PickledSolver
 
-from .planned import Case
+from .planned_run import Case
 
 _MOST_SEEDS = 10**6
 

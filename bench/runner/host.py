@@ -10,7 +10,7 @@ from pathlib import Path
 import msgspec
 import psutil
 
-from shopbench.solvers.processes import cores
+from shopbench.solvers.runtime.processes import cores
 
 __all__ = ["Host", "cores", "this_host"]
 

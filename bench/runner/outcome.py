@@ -5,10 +5,10 @@ from msgspec.structs import replace
 
 from shopbench.instances import CheckError, Instance, Schedule, earliest_schedule
 from shopbench.solvers import Budget, Result
-from shopbench.solvers.run import Findings
-from shopbench.solvers.solving import check_claims
+from shopbench.solvers.api import check_claims
+from shopbench.solvers.core.run import Findings
 
-from .planned import PlannedRun
+from .planned_run import PlannedRun
 
 
 class Outcome(msgspec.Struct, frozen=True, omit_defaults=True, gc=False):

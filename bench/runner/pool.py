@@ -13,7 +13,7 @@ from .isolation import messages
 from .isolation.limits import Limits
 from .isolation.worker import POLL_SECONDS, Worker
 from .outcome import Outcome
-from .planned import PlannedRun, SolverInfo
+from .planned_run import PlannedRun, SolverInfo
 
 #: A run, its outcome as yet unchecked, and where it ran.
 Done = tuple[PlannedRun, Outcome, Host]

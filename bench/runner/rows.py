@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from shopbench.instances.references import reference_of
-from shopbench.instances.scaling import Number
+from shopbench.instances.catalogue.references import reference_of
+from shopbench.instances.model.scale import Number
 
 from ..best_known import BestKnown, Claim
 from .outcome import Outcome
-from .planned import Case, PlannedRun
+from .planned_run import Case, PlannedRun
 
 #: The object that `--json` prints for a run.
 Row = dict[str, Any]

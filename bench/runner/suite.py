@@ -13,12 +13,12 @@ import msgspec
 
 from shopbench.instances import InputError, generate
 from shopbench.instances.errors import located, suggestion
-from shopbench.instances.reading import ReadingOptions
+from shopbench.instances.options import ReadingOptions
 from shopbench.solvers.registry import with_parameters
 
 from .cases import case_of, cases_of
 from .group import Effort, Group, Settings
-from .planned import Case
+from .planned_run import Case
 
 VERSION = 1
 

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from shopbench.instances import InputError, Instance
-from shopbench.instances.reading import ReadingOptions
+from shopbench.instances.options import ReadingOptions
 
 from .cases import case_of, cases_of
 from .group import Group, Settings

@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from shopbench.instances import InputError, Instance, generate
 from shopbench.instances.errors import log
+from shopbench.instances.options import ReadingOptions
 
-from ..runner.cases import Reading, case_of
+from ..runner.cases import case_of
 from ..runner.group import Group
 
 _FEWEST_TO_SPLIT = 4
@@ -59,4 +60,4 @@ def _lookalike(single: Group, number: int) -> Group:
     # The seed comes from the model's content, so the model itself is not generated again.
     seed = int(model.fingerprint[:6], 16) * _GENERATED + number
     instance = generate("line", name=f"generated-{number + 1}", seed=seed, **size)
-    return replace(single, cases=[case_of(instance, Reading(objective=model.objective))])
+    return replace(single, cases=[case_of(instance, ReadingOptions(objective=model.objective))])

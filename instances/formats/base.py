@@ -8,9 +8,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import BinaryIO, TextIO
 
-from ..draft import Draft
 from ..errors import InputError, printable
-from ..model import Instance
+from ..model.draft import Draft
+from ..model.instance import Instance
 from ..options import ReadingOptions
 from .decoding import STRAY_BYTES, encoding_of
 

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from ..draft import Draft
+from ..model.draft import Draft
 from .base import Source
 from .sheets.plan import read_plan
 from .sheets.sheet import Cell, Row, Sheet, check_width, text_of

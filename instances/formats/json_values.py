@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from ..errors import InputError, located, suggestion
-from ..scaling import Number
+from ..model.scale import Number
 
 #: For each key of an object, the function that checks its value.
 Keys = Mapping[str, Callable[[object], Any]]

@@ -10,13 +10,21 @@ from typing import Any
 
 import msgspec
 
-from ..build import MAX_OPERATIONS, MAX_ORDERS, build
-from ..dates import moment_of
-from ..draft import UNLIMITED, Draft, MachineDraft, OperationDraft, OrderDraft, TableDraft, draft_of
 from ..errors import InputError, located
-from ..model import Instance
+from ..model.builder import MAX_OPERATIONS, MAX_ORDERS, build
+from ..model.draft import (
+    UNLIMITED,
+    Draft,
+    MachineDraft,
+    OperationDraft,
+    OrderDraft,
+    TableDraft,
+    draft_of,
+)
+from ..model.instance import Instance
+from ..model.scale import Number
+from ..notation.dates import moment_of
 from ..output import atomic_write, to_json
-from ..scaling import Number
 from . import json_values as values
 from .base import Format, Source
 

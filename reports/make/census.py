@@ -9,11 +9,11 @@ import numpy as np
 
 from shopbench.instances import Instance, load
 from shopbench.solvers import evaluate, solve
-from shopbench.solvers.kernels.arrays import Ints
-from shopbench.solvers.kernels.jit import allocating
-from shopbench.solvers.timing.conversion import shop_of
-from shopbench.solvers.timing.shop import Shop
-from shopbench.solvers.timing.step import time_orders
+from shopbench.solvers.permutation.timing.forms import shop_of
+from shopbench.solvers.permutation.timing.shop import Shop
+from shopbench.solvers.permutation.timing.step import time_orders
+from shopbench.solvers.runtime.kernels.arrays import Ints
+from shopbench.solvers.runtime.kernels.jit import allocating
 
 from .parts import SUITES
 

@@ -10,19 +10,19 @@ import msgspec
 import pandas as pd
 from msgspec.structs import replace
 
-from shopbench.bench.runner.database import FILE_NAME
 from shopbench.bench.runner.experiment import RunOptions, execute, plan
 from shopbench.bench.runner.frame import frame_of
 from shopbench.bench.runner.group import Group
 from shopbench.bench.runner.host import Host, this_host
 from shopbench.bench.runner.outcome import Outcome
-from shopbench.bench.runner.planned import Case, PlannedRun
+from shopbench.bench.runner.planned_run import Case, PlannedRun
 from shopbench.bench.runner.rows import rows_of
-from shopbench.bench.runner.store import Store
+from shopbench.bench.runner.store.database import FILE_NAME
+from shopbench.bench.runner.store.store import Store
 from shopbench.bench.tuning import tune
 from shopbench.instances import InputError
+from shopbench.instances.catalogue.references import reference_of
 from shopbench.instances.output import atomic_write
-from shopbench.instances.references import reference_of
 
 from .census import survey
 from .parts import CASE, DESIGN, Part

@@ -9,9 +9,9 @@ from tempfile import TemporaryDirectory
 
 import msgspec
 
-from shopbench.bench.runner.cases import Reading
 from shopbench.bench.runner.group import Effort, Group, Settings
 from shopbench.bench.runner.suite import read_suite
+from shopbench.instances.options import ReadingOptions
 
 SUITES = Path(__file__).parents[1] / "suites"
 
@@ -43,7 +43,9 @@ class Part:
         with TemporaryDirectory() as folder:
             filled = Path(folder) / self.suite.name
             filled.write_text(self._template().substitute(escaped), encoding="utf-8")
-            groups = [self._narrowed(group) for group in read_suite(filled, Reading()).groups]
+            groups = [
+                self._narrowed(group) for group in read_suite(filled, ReadingOptions()).groups
+            ]
         return list(map(_shrunk, groups)) if quick else groups
 
     def _template(self) -> Template:

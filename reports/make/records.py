@@ -9,9 +9,9 @@ from typing import Any
 import pandas as pd
 
 from shopbench.bench.library.groups import PublicGroup, public_groups
-from shopbench.instances import library
+from shopbench.instances.catalogue import bundled
+from shopbench.instances.catalogue.references import FOLDER
 from shopbench.instances.output import atomic_write
-from shopbench.instances.references import FOLDER
 
 from .page import TEMPLATES, Facts, table
 
@@ -43,7 +43,7 @@ def _vallada_size(name: str) -> tuple[int, int]:
 
 def _ruiz_size(name: str) -> tuple[int, int]:
     """Each instance has the times of one of Taillard's."""
-    members = library.suite(library.ALL_TAILLARD).members
+    members = bundled.suite(bundled.ALL_TAILLARD).members
     size = next(member.options for member in members if name.endswith(member.name))
     return int(size["orders"]), int(size["machines"])
 

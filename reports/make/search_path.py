@@ -9,7 +9,7 @@ from shopbench.bench.drawing.figures import styled
 from shopbench.bench.report.figures.parts import blank
 from shopbench.instances import Instance
 from shopbench.solvers import evaluate
-from shopbench.solvers.tabu import Tabu
+from shopbench.solvers.permutation.tabu.solver import Tabu
 
 from .census import published
 from .page import LOOKS, Facts, Page, table

@@ -8,10 +8,10 @@ from looking import AWKWARD, column, label_faults, opened
 from matplotlib.image import imread
 
 from shopbench.bench.gantt import gantt_figure, save_gantt
+from shopbench.bench.planner.phrases import Calendar
 from shopbench.instances import InputError, Schedule, earliest_schedule, generate
-from shopbench.instances.build import build
-from shopbench.instances.calendar import Calendar
-from shopbench.instances.draft import Draft, OperationDraft, OrderDraft, TableDraft
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, TableDraft
 from support import pitfall, random_instance
 
 

@@ -11,14 +11,14 @@ from msgspec.structs import replace
 from shopbench import bench
 from shopbench.bench.cli import invoke
 from shopbench.bench.gate.baseline import RunRecord, read_baseline, write_baseline
-from shopbench.bench.gate.checking import BUNDLED_SUITE
-from shopbench.bench.gate.matching import mismatches
+from shopbench.bench.gate.gate import BUNDLED_SUITE
+from shopbench.bench.gate.pairs import mismatches
 from shopbench.bench.gate.result import GateResult
+from shopbench.bench.gate.result_files import as_junit, as_markdown
 from shopbench.bench.gate.verdict import Verdict, verdicts
-from shopbench.bench.gate.writing import as_junit, as_markdown
 from shopbench.bench.runner.suite import read_suite
 from shopbench.instances import InputError
-from shopbench.instances.reading import ReadingOptions
+from shopbench.instances.options import ReadingOptions
 from shopbench.solvers.registry import SOLVERS
 
 SOLVER = """

@@ -10,7 +10,7 @@ import pytest
 from scipy import stats
 
 from shopbench.bench.gate.baseline import RunRecord
-from shopbench.bench.gate.matching import mismatches, reseeded
+from shopbench.bench.gate.pairs import mismatches, reseeded
 from shopbench.bench.gate.result import GateResult
 from shopbench.bench.gate.verdict import verdicts
 

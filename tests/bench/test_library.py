@@ -9,9 +9,15 @@ from msgspec.structs import replace
 from shopbench import bench
 from shopbench.bench.cli import invoke
 from shopbench.bench.library import update, verify
-from shopbench.instances import InputError, library, load, load_all
-from shopbench.instances.references import FOLDER, encode_entries, read_entries, reference_of
-from shopbench.instances.sets import SETS
+from shopbench.instances import InputError, load, load_all
+from shopbench.instances.catalogue import bundled
+from shopbench.instances.catalogue.public_sets import SETS
+from shopbench.instances.catalogue.references import (
+    FOLDER,
+    encode_entries,
+    read_entries,
+    reference_of,
+)
 from shopbench.solvers import SolverError, evaluate
 
 NAME = "assembly-8-small-01"
@@ -20,7 +26,7 @@ NAME = "assembly-8-small-01"
 @pytest.fixture
 def folder(tmp_path, monkeypatch):
     """A copy of the references, of which only those of the case and `small` are looked at."""
-    monkeypatch.setattr(library, "suite_names", lambda: ["small"])
+    monkeypatch.setattr(bundled, "suite_names", lambda: ["small"])
     public = shutil.ignore_patterns("published-*", "records-*")
     return shutil.copytree(FOLDER, tmp_path / "references", ignore=public)
 
@@ -60,19 +66,19 @@ def test_the_whole_library_verifies(capsys):
     [("small", 30, 8, 12), ("medium", 48, 15, 20), ("large", 28, 30, 500)],
 )
 def test_a_suite_spans_its_sizes_and_both_families(name, members, fewest, most):
-    stored = library.suite(name).members
+    stored = bundled.suite(name).members
     sizes = [member.options["orders"] for member in stored]
     assert (len(stored), min(sizes), max(sizes)) == (members, fewest, most)
     assert {member.family for member in stored} == {"assembly", "line"}
 
 
 def test_taillards_groups_are_suites_with_references_for_two_objectives():
-    names = [name for name in library.suite_names() if name.startswith("taillard-")]
+    names = [name for name in bundled.suite_names() if name.startswith("taillard-")]
     assert names[::11] == ["taillard-20x5", "taillard-500x20"]
     for name in names[:12]:
         sizes = [f"taillard-{len(one.orders)}x{len(one.operations)}" for one in load_all(name)]
         assert sizes == [name] * 10
-    assert len(library.suite("taillard-all").members) == 120
+    assert len(bundled.suite("taillard-all").members) == 120
     assert reference_of(load("ta051")).objective == 3846
     assert reference_of(load("ta001", objective="weighted_flow_time")).objective == 14033
 
@@ -98,7 +104,7 @@ def test_every_published_value_has_a_source_and_a_status(name, count, proven):
 
 
 def test_a_member_that_the_generator_no_longer_gives_is_refused():
-    member = library.suite("small").members[0]
+    member = bundled.suite("small").members[0]
     with pytest.raises(InputError, match="no longer gives"):
         replace(member, options=member.options | {"seed": 7}).instance()
 
@@ -107,7 +113,7 @@ def test_free_order_has_its_own_reference():
     case = load("case10")
     assert reference_of(case).objective == 115.2935
     assert reference_of(case, free_order=True).objective == 70.1945
-    assert reference_of(library.find(NAME), free_order=True) is None
+    assert reference_of(bundled.find(NAME), free_order=True) is None
 
 
 @pytest.mark.parametrize(

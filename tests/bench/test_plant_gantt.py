@@ -7,7 +7,7 @@ from plants import random_plant, sequences_of, two_presses
 from shopbench.bench.gantt import gantt_figure, save_gantt
 from shopbench.bench.gantt.chart import chart_of
 from shopbench.instances import check, earliest_schedule
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 
 
 def bars(figure, kind):

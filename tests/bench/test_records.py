@@ -9,9 +9,12 @@ from msgspec.structs import replace
 
 from shopbench import bench
 from shopbench.bench.cli import invoke
-from shopbench.bench.library import update, updating, verify, verifying
+from shopbench.bench.library import update, verify
+from shopbench.bench.library import updates as updating
+from shopbench.bench.library import verification as verifying
 from shopbench.instances import InputError, generate, load, save
-from shopbench.instances.references import (
+from shopbench.instances.catalogue.public_sets import SETS
+from shopbench.instances.catalogue.references import (
     FOLDER,
     Entry,
     kept_file,
@@ -19,7 +22,6 @@ from shopbench.instances.references import (
     reference_of,
     write_entries,
 )
-from shopbench.instances.sets import SETS
 from shopbench.solvers import SolverError, evaluate, solve
 
 sys.path.append(str(Path(__file__).parents[2]))  # the reports are not installed

@@ -8,15 +8,15 @@ import pytest
 from shopbench import bench
 from shopbench.bench.cli import invoke
 from shopbench.bench.report.contents import Contents
-from shopbench.bench.runner.archive import load_archive
 from shopbench.bench.runner.group import Group, Settings
-from shopbench.bench.runner.planned import Case
+from shopbench.bench.runner.planned_run import Case
+from shopbench.bench.runner.stored_runs import load_stored
 from shopbench.bench.tuning import load_tuning, tune
 from shopbench.bench.tuning.design import factors_for, parse_factors
 from shopbench.bench.tuning.holdout import instance_of, separated
 from shopbench.instances import InputError, generate, save
-from shopbench.instances.build import build
-from shopbench.instances.draft import Draft, OperationDraft, OrderDraft
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft
 
 # On one machine with everything due at once, the shortest order first is optimal.
 SOLVER = """
@@ -60,7 +60,7 @@ def test_it_finds_confirms_stores_and_reports_the_best_setting(capsys, tmp_path)
     runs = bench.load_runs("runs")
     assert (len(runs), runs["time_limit"].nunique()) == (4 * 6 + 2 * 6, 1)
 
-    assert set(Contents(load_archive("runs"), tuning).runs["instance"]) == {
+    assert set(Contents(load_stored("runs"), tuning).runs["instance"]) == {
         *tuning.confirmation.instances
     }
     assert invoke(["report", "runs"]) == 0

@@ -7,9 +7,9 @@ from dataclasses import replace
 import pytest
 
 from shopbench.instances import InputError, load
-from shopbench.instances.build import build
-from shopbench.instances.draft import Draft, OrderDraft, TableDraft, draft_of, line_of
-from shopbench.instances.draft import OperationDraft as Op
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OrderDraft, TableDraft, draft_of, line_of
+from shopbench.instances.model.draft import OperationDraft as Op
 from support import random_instance
 
 A, B = OrderDraft("A", [1, 2], due=3, family="x"), OrderDraft("B", [3, 4], due=5, family="y")

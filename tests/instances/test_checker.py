@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from shopbench.instances import CheckError, check, earliest_schedule
-from shopbench.instances.build import build
-from shopbench.instances.draft import Draft, OperationDraft, OrderDraft, TableDraft
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, TableDraft
 from support import random_instance
 
 DRAFT = Draft(

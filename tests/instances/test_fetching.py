@@ -10,7 +10,8 @@ import pytest
 from shopbench import bench
 from shopbench.bench.cli import invoke
 from shopbench.instances import InputError, load, load_all
-from shopbench.instances.sets import SETS, PublicSet, SetFile, expanded, fetching
+from shopbench.instances.catalogue import download as fetching
+from shopbench.instances.catalogue.public_sets import SETS, PublicSet, SetFile, expanded
 
 CONTENTS = {name: f"2\n1\n{due}\t9\t\n4\t\n5\t".encode() for due, name in enumerate("abc")}
 

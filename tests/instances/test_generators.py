@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from shopbench.instances import InputError, generate, load
-from shopbench.instances.bundled import bundled_names
-from shopbench.instances.references import reference_of
+from shopbench.instances.catalogue.bundled import bundled_names
+from shopbench.instances.catalogue.references import reference_of
 
 
 @pytest.mark.parametrize(

@@ -9,7 +9,7 @@ import pytest
 
 from shopbench.instances import InputError, from_arrays, generate, load
 from shopbench.instances.formats.native import dumps
-from shopbench.instances.schedule import changeover
+from shopbench.instances.schedule.schedule import changeover
 
 TIMES = [[1, 2], [3, 4], [5, 6]]
 SQUARE = np.arange(9).reshape(3, 3)

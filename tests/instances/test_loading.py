@@ -6,8 +6,8 @@ import sys
 import pytest
 
 from shopbench.instances import InputError, generate, load, load_all, save
-from shopbench.instances.loading import references_beside
-from shopbench.instances.references import reference_of
+from shopbench.instances.api import references_beside
+from shopbench.instances.catalogue.references import reference_of
 
 TITLE = "number of jobs, number of machines, initial seed, upper bound and lower bound :\n"
 TWO = "".join(f"{TITLE} 3 1 7 9 9\nprocessing times :\n {k} 2 3\n" for k in (1, 5))

@@ -11,11 +11,11 @@ import pytest
 from plants import plant_optimum, random_plant, sequences_of
 
 from shopbench.instances import CheckError, InputError, Schedule, check, earliest_schedule, load
-from shopbench.instances.draft import draft_of
-from shopbench.instances.features import Feature
 from shopbench.instances.formats import native
-from shopbench.instances.schedule import completions, tasks
-from shopbench.instances.shifts import parse_shifts
+from shopbench.instances.model.draft import draft_of
+from shopbench.instances.model.features import Feature
+from shopbench.instances.notation.shifts import parse_shifts
+from shopbench.instances.schedule.schedule import completions, tasks
 from shopbench.solvers import solve
 from support import DATA, checked_cost, rows_of
 

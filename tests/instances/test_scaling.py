@@ -4,7 +4,7 @@ from decimal import Decimal
 
 import pytest
 
-from shopbench.instances.scaling import Column, scale, unscale
+from shopbench.instances.model.scale import Column, scale, unscale
 
 
 def scaled(*columns):

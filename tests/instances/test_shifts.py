@@ -3,7 +3,7 @@
 import pytest
 
 from shopbench.instances import InputError
-from shopbench.instances.shifts import parse_shifts
+from shopbench.instances.notation.shifts import parse_shifts
 
 SPELLINGS = {
     "Mon-Fri 06:00-14:00": [

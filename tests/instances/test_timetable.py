@@ -7,12 +7,12 @@ import pytest
 from openpyxl import load_workbook
 from plants import random_plant, sequences_of, two_presses
 
+from shopbench.bench.planner.phrases import Calendar
+from shopbench.bench.planner.timetable import save_timetable
 from shopbench.instances import InputError, check, earliest_schedule, load_all
-from shopbench.instances.build import build
-from shopbench.instances.calendar import Calendar
-from shopbench.instances.draft import Draft, OperationDraft, OrderDraft, TableDraft, line_of
-from shopbench.instances.objectives import OBJECTIVES
-from shopbench.instances.timetable import save_timetable
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, TableDraft, line_of
+from shopbench.instances.model.objectives import OBJECTIVES
 
 SHOP = build(
     Draft(

@@ -6,8 +6,8 @@ from strategies import problem_of
 
 from shopbench.instances import from_arrays, generate
 from shopbench.solvers import solve
-from shopbench.solvers.beam.profile import Observer
-from shopbench.solvers.beam.view import View
+from shopbench.solvers.permutation.beam.profile import Observer
+from shopbench.solvers.permutation.beam.view import View
 
 
 def observer_of(instance):

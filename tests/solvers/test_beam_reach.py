@@ -5,8 +5,8 @@ from strategies import problem_of
 
 from shopbench.instances import generate
 from shopbench.solvers import solve
-from shopbench.solvers.beam import search
-from shopbench.solvers.beam.reach import reach_for
+from shopbench.solvers.permutation.beam import search
+from shopbench.solvers.permutation.beam.reach import reach_for
 
 USUAL = 64 + 400 // 4
 

@@ -10,9 +10,10 @@ from experiments import wait_until
 from shopbench.bench.cli import invoke
 from shopbench.instances import generate
 from shopbench.solvers import SolverError, solve
-from shopbench.solvers.compiling import ahead, helper
-from shopbench.solvers.compiling.progress import progress
-from shopbench.solvers.precompiling import everything
+from shopbench.solvers import precompiler as everything
+from shopbench.solvers.runtime.compiler import helpers as ahead
+from shopbench.solvers.runtime.compiler import helpers as helper
+from shopbench.solvers.runtime.compiler.progress import progress
 
 LINE = generate("line", orders=12, machines=2)
 
@@ -24,7 +25,7 @@ def children():
 @pytest.fixture
 def cores(monkeypatch):
     monkeypatch.delenv(helper.MOST_HELPERS, raising=False)
-    monkeypatch.setattr("shopbench.solvers.processes.cores", lambda: 3)
+    monkeypatch.setattr("shopbench.solvers.runtime.processes.cores", lambda: 3)
 
 
 @pytest.mark.parametrize(

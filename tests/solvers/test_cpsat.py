@@ -8,13 +8,13 @@ import pytest
 from ortools.sat.python import cp_model
 
 from shopbench.instances import CheckError, Schedule, check, earliest_schedule, generate
-from shopbench.instances.build import build
-from shopbench.instances.draft import Draft, OperationDraft, OrderDraft, line_of
-from shopbench.instances.schedule import changeover
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, line_of
+from shopbench.instances.schedule.schedule import changeover
 from shopbench.solvers import solve
-from shopbench.solvers.cpsat.messages import Failed, Request
-from shopbench.solvers.cpsat.model import ShopModel
-from shopbench.solvers.cpsat.search import search, whole_bound
+from shopbench.solvers.cp.engine import Failed, Request
+from shopbench.solvers.cp.model import ShopModel
+from shopbench.solvers.cp.search import search, whole_bound
 from support import PITFALLS, enumerated_optimum, pitfall, random_instance
 
 POOR_HINT = "cpsat:hint=edd"  # so that a wrong model cannot hide behind the heuristic

@@ -12,8 +12,8 @@ from processes import ends
 
 from shopbench.instances import generate
 from shopbench.solvers import Interrupted, SolverError, solve
-from shopbench.solvers.cpsat import engine
-from shopbench.solvers.cpsat.messages import Bound, Request
+from shopbench.solvers.cp import engine
+from shopbench.solvers.cp.engine import Bound, Request
 
 HARD = generate("line", orders=30, machines=5, seed=1)
 

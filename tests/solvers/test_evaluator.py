@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from strategies import examples, instances
 
 from shopbench.instances import InputError, generate
-from shopbench.instances.objectives import OBJECTIVES
-from shopbench.instances.schedule import completions, earliest_schedule
+from shopbench.instances.model.objectives import OBJECTIVES
+from shopbench.instances.schedule.schedule import completions, earliest_schedule
 from shopbench.solvers import Evaluator
 from support import checked_cost
 

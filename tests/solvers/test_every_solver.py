@@ -9,7 +9,7 @@ from plants import random_plant
 from strategies import NO_PLANT
 
 from shopbench.instances import InputError, generate
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import Interrupted, Run, solve
 from shopbench.solvers.registry import SOLVERS
 from support import PITFALLS, enumerated_optimum, pitfall, random_instance

@@ -5,9 +5,10 @@ import math
 import pytest
 
 from shopbench.instances import generate, load
-from shopbench.solvers import ig_rs, solve
-from shopbench.solvers.genetic.operators import draw
-from shopbench.solvers.kernels.portable import rng_for
+from shopbench.solvers import solve
+from shopbench.solvers.permutation.greedy import ruiz_stuetzle as ig_rs
+from shopbench.solvers.permutation.population import draw
+from shopbench.solvers.runtime.kernels.portable import rng_for
 
 
 def makespan(times, sequence):

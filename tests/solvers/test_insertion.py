@@ -6,12 +6,12 @@ from hypothesis import assume, given
 from hypothesis import strategies as st
 from strategies import FORMS, examples, instances, problem_of, whole
 
-from shopbench.instances.objectives import OBJECTIVES
-from shopbench.solvers.kernels.jit import kernel
-from shopbench.solvers.moves.insertion import best_position
-from shopbench.solvers.moves.timed import assign, remove, timed_sequence
-from shopbench.solvers.timing.shop import NEVER
-from shopbench.solvers.timing.step import sequence_cost
+from shopbench.instances.model.objectives import OBJECTIVES
+from shopbench.solvers.permutation.moves.insertion import best_position
+from shopbench.solvers.permutation.moves.timed import assign, remove, timed_sequence
+from shopbench.solvers.permutation.timing.shop import NEVER
+from shopbench.solvers.permutation.timing.step import sequence_cost
+from shopbench.solvers.runtime.kernels.jit import kernel
 from support import checked_cost
 
 

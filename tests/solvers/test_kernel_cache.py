@@ -13,8 +13,8 @@ from pathlib import Path
 import numba
 import pytest
 
-from shopbench.solvers.compiling import claims, digests, folders
-from shopbench.solvers.compiling.progress import Progress
+from shopbench.solvers.runtime.compiler import claims, digests, folders
+from shopbench.solvers.runtime.compiler.progress import Progress
 
 KERNEL = """
 from shopbench.solvers.kernels.jit import inlined, kernel

@@ -12,7 +12,7 @@ from processes import ends
 
 from shopbench.instances import InputError, load
 from shopbench.solvers import SolverError, solve
-from shopbench.solvers.custom import command
+from shopbench.solvers.external import program as command
 from shopbench.solvers.registry import solver_from
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

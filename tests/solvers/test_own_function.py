@@ -11,9 +11,9 @@ from pathlib import Path
 import pytest
 
 from shopbench.instances import InputError, generate
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import SolverError, evaluate, solve
-from shopbench.solvers.custom.bundle import pack
+from shopbench.solvers.external.bundle import pack
 from shopbench.solvers.registry import canonical, code_digest, solver_from
 
 EXAMPLES = Path(__file__).parents[2] / "examples"

@@ -4,7 +4,7 @@ import signal
 
 import pytest
 
-from shopbench.solvers.processes import ending, start_python, tail
+from shopbench.solvers.runtime.processes import ending, start_python, tail
 
 
 @pytest.mark.parametrize(

@@ -5,8 +5,8 @@ import sys
 import pytest
 
 from shopbench.instances import InputError, generate
-from shopbench.instances.build import build
-from shopbench.instances.draft import Draft, OrderDraft, line_of
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OrderDraft, line_of
 from shopbench.solvers import solve
 from support import PITFALLS, enumerated_optimum, pitfall, random_instance
 

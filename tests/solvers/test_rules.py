@@ -2,8 +2,8 @@
 
 import pytest
 
-from shopbench.instances.build import build
-from shopbench.instances.draft import Draft, OperationDraft, OrderDraft, TableDraft
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, TableDraft
 from shopbench.solvers import solve
 
 

@@ -11,24 +11,22 @@ from plants import random_plant
 from strategies import NO_PLANT, problem_of, whole
 
 from shopbench.instances import generate, load
-from shopbench.instances.build import build
-from shopbench.instances.draft import draft_of
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import draft_of
+from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import solve
-from shopbench.solvers.beam.search import BeamSearch
-from shopbench.solvers.beam.view import View
-from shopbench.solvers.bidirectional import search as bidirectional
-from shopbench.solvers.bidirectional.search import BidirectionalBeam
-from shopbench.solvers.genetic.operators import crossed
-from shopbench.solvers.genetic.population import Population
-from shopbench.solvers.iterated_greedy.search import GreedySearch, single_machine
-from shopbench.solvers.kernels.portable import rng_for
-from shopbench.solvers.portfolio.search import any_beam
-from shopbench.solvers.portfolio.team import Team
-from shopbench.solvers.rules import insertion_order
-from shopbench.solvers.tabu_search.neighbourhood import Neighbourhood
-from shopbench.solvers.timing.step import sequence_cost
-from shopbench.solvers.workers import Workers
+from shopbench.solvers.permutation.beam.search import BeamSearch
+from shopbench.solvers.permutation.beam.view import View
+from shopbench.solvers.permutation.bidirectional import search as bidirectional
+from shopbench.solvers.permutation.bidirectional.search import BidirectionalBeam
+from shopbench.solvers.permutation.greedy.search import GreedySearch, single_machine
+from shopbench.solvers.permutation.population import Population, crossed
+from shopbench.solvers.permutation.portfolio import Team, any_beam
+from shopbench.solvers.permutation.rules import insertion_order
+from shopbench.solvers.permutation.tabu.neighbourhood import Neighbourhood
+from shopbench.solvers.permutation.timing.step import sequence_cost
+from shopbench.solvers.runtime.kernels.portable import rng_for
+from shopbench.solvers.runtime.threads import Workers
 from support import checked_cost, enumerated_optimum, random_instance
 
 

@@ -3,7 +3,8 @@
 import pytest
 
 from shopbench.instances import InputError, load
-from shopbench.solvers import Solver, SolverError, clock, solve
+from shopbench.solvers import Solver, SolverError, solve
+from shopbench.solvers.runtime import clock
 from support import checked_cost
 
 EDD = tuple(range(10))

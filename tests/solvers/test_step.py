@@ -7,11 +7,11 @@ from hypothesis import strategies as st
 from plants import random_plant
 from strategies import examples, instances, problem_of, whole
 
-from shopbench.instances.objectives import OBJECTIVES
-from shopbench.solvers.kernels.jit import kernel
-from shopbench.solvers.timing import plant
-from shopbench.solvers.timing.conversion import shop_of
-from shopbench.solvers.timing.step import sequence_cost
+from shopbench.instances.model.objectives import OBJECTIVES
+from shopbench.solvers.permutation.timing import plant
+from shopbench.solvers.permutation.timing.forms import shop_of
+from shopbench.solvers.permutation.timing.step import sequence_cost
+from shopbench.solvers.runtime.kernels.jit import kernel
 from support import checked_cost
 
 

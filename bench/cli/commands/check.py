@@ -51,8 +51,8 @@ def command(
     """
     from shopbench.instances.output import to_json
 
-    from ...gate.checking import Gate
-    from ...gate.writing import ResultFiles
+    from ...gate.gate import Gate
+    from ...gate.result_files import ResultFiles
 
     gate = Gate.of(suite, baseline, runner.run_options())
     files = ResultFiles(gate.suite, gate.baseline, markdown, junit)

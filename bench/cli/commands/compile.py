@@ -16,8 +16,8 @@ def command(jobs: Jobs = None) -> None:
     """
     from shopbench.instances.errors import log
     from shopbench.instances.output import printable
-    from shopbench.solvers.compiling.folders import cache_root
-    from shopbench.solvers.precompiling.everything import compile_everything
+    from shopbench.solvers.precompiler import compile_everything
+    from shopbench.solvers.runtime.compiler.folders import cache_root
 
     log.info("compiling what the cache lacks, which takes a few minutes if that is everything")
     state = "are now" if compile_everything(jobs) else "were already"

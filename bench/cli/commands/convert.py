@@ -19,7 +19,8 @@ def command(
     """Rewrite an instance in the format of OUT's extension."""
     from shopbench.instances import load, save
     from shopbench.instances.errors import log
-    from shopbench.instances.names import check_not_source
+
+    from ..exports import check_not_source
 
     check_not_source(source, Path(out))
     save(load(source, **reading.keywords()), out)

@@ -24,9 +24,9 @@ def command(
     from rich.console import Console
     from rich.progress import Progress
 
+    from shopbench.instances.catalogue.download import fetch
+    from shopbench.instances.catalogue.public_sets import set_named
     from shopbench.instances.output import printable
-    from shopbench.instances.sets import set_named
-    from shopbench.instances.sets.fetching import fetch
 
     chosen, console = set_named(name), Console(stderr=True)
     bar = Progress(console=console, transient=True)

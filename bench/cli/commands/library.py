@@ -67,8 +67,8 @@ def keep(
 ) -> None:
     """Keep results that beat a best-known value, as references in your data folder."""
     from shopbench.instances import InputError, load
-    from shopbench.instances.loading import references_beside
-    from shopbench.instances.references import kept_file
+    from shopbench.instances.api import references_beside
+    from shopbench.instances.catalogue.references import kept_file
 
     from ... import library
     from ..sequences import parse_sequence

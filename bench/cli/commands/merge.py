@@ -18,7 +18,7 @@ def command(stores: Sources, out: Target) -> None:
     """
     from shopbench.instances.output import printable
 
-    from ...runner.merging import merge
+    from ...runner.store.merge import merge
     from ...wording import counted
 
     print(printable(f"added {counted(merge(stores, out), 'run')} to {out}"))

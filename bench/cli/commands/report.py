@@ -29,7 +29,7 @@ def command(
     """Report on stored runs, in one HTML file that works offline."""
     from shopbench.instances.output import printable
 
-    from ...report.writing import table_text, write_report
+    from ...report.files import table_text, write_report
 
     if table and not out:
         print(table_text(stores, table, tables=tables))

@@ -44,7 +44,7 @@ def command(
 
     from ...assessment import Assessment, known_reference
     from ..exports import Exports
-    from ..presenting import present
+    from ..presentation import present
     from ..sequences import orders_named, with_fix
 
     exports = Exports(source, gantt, schedule)

@@ -7,7 +7,7 @@ import psutil
 
 from shopbench.instances import InputError, Instance
 from shopbench.solvers import Budget
-from shopbench.solvers.processes import MEGABYTE
+from shopbench.solvers.runtime.processes import MEGABYTE
 
 #: For one stretch off the run's clock: importing a solver, or compiling a kernel.
 SETUP_SECONDS = 900.0

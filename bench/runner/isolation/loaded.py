@@ -9,15 +9,15 @@ from pathlib import Path
 import numpy as np
 
 from shopbench.solvers import Solver, SolverError, registry
-from shopbench.solvers.custom import loading
-from shopbench.solvers.custom.bundle import pack
-from shopbench.solvers.custom.origins import PythonFile, PythonModule, origin_of
-from shopbench.solvers.custom.pickled import PickledSolver
-from shopbench.solvers.custom.state import State
-from shopbench.solvers.sources import content_digest
+from shopbench.solvers.external import modules as loading
+from shopbench.solvers.external.bundle import pack
+from shopbench.solvers.external.origins import PythonFile, PythonModule, origin_of
+from shopbench.solvers.external.pickled import PickledSolver
+from shopbench.solvers.external.state import State
+from shopbench.solvers.runtime.digest import content_digest
 
 from ..group import Spec
-from ..planned import PlannedRun, SolverInfo
+from ..planned_run import PlannedRun, SolverInfo
 
 _CHANGED = "its code or a library's version is not what the command started with"
 

@@ -11,7 +11,7 @@ from shopbench.solvers import Budget
 
 from ..group import Spec
 from ..outcome import Outcome
-from ..planned import PlannedRun, SolverInfo
+from ..planned_run import PlannedRun, SolverInfo
 from .limits import Limits
 
 

@@ -9,7 +9,7 @@ from shopbench.solvers import Budget
 
 from ..host import Host, this_host
 from ..outcome import Outcome
-from ..planned import Case, PlannedRun, SolverInfo
+from ..planned_run import Case, PlannedRun, SolverInfo
 from .limits import Limits
 from .messages import Finished, Note, Solve
 from .worker import POLL_SECONDS, Worker

@@ -1,5 +1,6 @@
 """The runner's handle on one warm worker process, which it kills when a run goes too far."""
 
+import math
 import pickle
 import threading
 import time
@@ -8,12 +9,11 @@ from collections.abc import Callable
 import msgspec
 from msgspec.structs import replace
 
-from shopbench.solvers.processes import MEGABYTE, Supervised, ending, python_command
+from shopbench.solvers.runtime.processes import MEGABYTE, Supervised, ending, python_command
 
 from ..outcome import Outcome
 from .limits import SETUP_SECONDS
 from .messages import Answer, Countdown, Finished, Found, Note, Reply, Request, Solve
-from .so_far import SoFar
 
 POLL_SECONDS = 0.05
 
@@ -33,7 +33,7 @@ class Worker:
         on_note: Callable[[Note], None],
         news: threading.Event | None = None,
     ) -> None:
-        command = python_command(f"{__package__}.serving")
+        command = python_command(f"{__package__}.server")
         self._process = Supervised(command, relay=True, arrived=news)
         self._on_note = on_note
         self._limit = memory_limit * MEGABYTE
@@ -135,3 +135,35 @@ class Worker:
     def _cause_of_death(self) -> str:
         status = self._process.status
         return "its process was lost" if status is None else f"its process {ending(status)}"
+
+
+class SoFar:
+    def __init__(self, allowance: float = math.inf) -> None:
+        self._allowance = allowance
+        self._best = self._in_time = Outcome()
+        self._history: list[tuple[float, int]] = []
+
+    def add(self, solution: Outcome) -> None:
+        """One without a cost takes back those before it."""
+        self._best = replace(solution, history=())
+        if solution.cost is None:
+            self._history.clear()
+        self._history += solution.history
+        if all(seconds <= self._allowance for seconds, _ in solution.history):
+            self._in_time = self._best
+
+    def after(self, failure: Outcome) -> Outcome:
+        """A run that stalls after its time is up has only overrun. Any other keeps its error."""
+        best = self._best
+        if best.cost is None:
+            return failure
+        if failure.overdue and failure.runtime > self._allowance:
+            failure = replace(failure, error=None, overdue=False)
+        return replace(
+            failure,
+            cost=best.cost,
+            sequence=best.sequence,
+            schedule=best.schedule,
+            history=tuple(self._history),
+            in_time=None if self._in_time is best else self._in_time,
+        )

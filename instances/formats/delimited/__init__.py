@@ -2,10 +2,10 @@
 
 from pathlib import Path
 
-from ...draft import Draft
 from ...errors import log
-from ...labels import key_of
-from ...model import Instance
+from ...model.draft import Draft
+from ...model.instance import Instance
+from ...notation.labels import key_of
 from ..base import Format, Source
 from ..sheets.plan import read_plan
 from .folder import SUFFIXES, is_companion, sheets_in, tables_in

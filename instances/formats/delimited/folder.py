@@ -4,7 +4,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from ...errors import InputError, notes_about
-from ...labels import key_of
+from ...notation.labels import key_of
 from ..base import Source, check_bytes, members_of
 from ..sheets.changeovers.linking import is_named_for_changeovers
 from ..sheets.sheet import Sheet

@@ -4,7 +4,7 @@ import itertools
 import re
 from collections.abc import Iterable, Iterator
 
-from ...labels import key_of
+from ...notation.labels import key_of
 from ..base import Source
 from ..sheets.numbers import is_moment
 from ..sheets.orders.header import roles_in

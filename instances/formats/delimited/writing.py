@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from ...errors import InputError
-from ...model import Instance
+from ...model.instance import Instance
 from ...output import atomic_write, scratch_beside, spreadsheet_text
 from ..sheets.sheet import Value, written
 from ..sheets.template import check_reads_back, plan_tables, single_table

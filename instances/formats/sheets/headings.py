@@ -6,8 +6,8 @@ import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from ...labels import key_of, keys, words_of
-from ...units import UNITS, unit_named
+from ...notation.labels import key_of, keys, words_of
+from ...notation.time_units import UNITS, unit_named
 from . import vocabulary as known
 
 _BRACKETS = re.compile(r"(.*?)\s*[(\[]([^()\[\]]*)[)\]]\W*", re.DOTALL)

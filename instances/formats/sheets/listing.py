@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ...errors import InputError, listing, log, suggestion
-from ...labels import key_of, keys
+from ...notation.labels import key_of, keys
 from .headings import heading_of
 from .numbers import is_nothing
 from .sheet import TOP, Cell, Row, Sheet, text_of

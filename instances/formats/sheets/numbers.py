@@ -8,9 +8,9 @@ from datetime import timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from ...dates import is_date
-from ...labels import folded
-from ...units import unit_named
+from ...notation.dates import is_date
+from ...notation.labels import folded
+from ...notation.time_units import unit_named
 from .sheet import Cell, Unusable, text_of
 
 _NUMBER = re.compile(r"([-+]?)([\d.,][\d.,' ]*?)(e[-+]?\d{1,4})? ?([^\W\d_]+\.?)?", re.IGNORECASE)

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ...build import check_size
-from ...draft import OperationDraft
 from ...errors import InputError, located, log
-from ...labels import Labels, folded, key_of, keys
+from ...model.builder import check_size
+from ...model.draft import OperationDraft
+from ...notation.labels import Labels, folded, key_of, keys
 from .headings import heading_of
 from .listing import columns_in, listing_of
 from .orders import words

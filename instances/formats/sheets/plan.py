@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from ...draft import UNLIMITED, Draft, OperationDraft, line_of
 from ...errors import InputError, listing, log
-from ...labels import key_of
-from ...objectives import OBJECTIVES, objective_named
+from ...model.draft import UNLIMITED, Draft, OperationDraft, line_of
+from ...model.objectives import OBJECTIVES, objective_named
+from ...notation.labels import key_of
+from ...notation.time_units import unit_named
 from ...options import ReadingOptions
-from ...units import unit_named
 from ..base import Source
 from .changeovers.finding import read_changeovers
 from .operations import NO_OPERATIONS, read_operations

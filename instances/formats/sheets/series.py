@@ -11,10 +11,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...dates import lacks_year
 from ...errors import InputError
-from ...scaling import LARGEST, Number
-from ...units import SECONDS
+from ...model.scale import LARGEST, Number
+from ...notation.dates import lacks_year
+from ...notation.time_units import SECONDS
 from .numbers import Typed, is_nothing, typed
 from .sheet import Cell, Unusable, text_of
 

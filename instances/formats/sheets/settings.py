@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
-from ...dates import is_date, is_time_of_day, moment_of, time_of_day
 from ...errors import InputError, listing, located, log
-from ...labels import Labels, key_of, keys, unpadded
-from ...shifts import parse_shifts
+from ...notation.dates import is_date, is_time_of_day, moment_of, time_of_day
+from ...notation.labels import Labels, key_of, keys, unpadded
+from ...notation.shifts import parse_shifts
 from ..native import FORMAT
 from .sheet import Cell, Row, Sheet
 

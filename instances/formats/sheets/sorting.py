@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from ...errors import InputError, listing
-from ...labels import key_of
+from ...notation.labels import key_of
 from ...options import ReadingOptions
 from .changeovers.linking import is_named_for_changeovers
 from .operations import operations_sheet, tables_named

@@ -5,12 +5,12 @@ from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
-from ...build import build
-from ...draft import Draft, TableDraft, draft_of
 from ...errors import InputError, log, notes_about
-from ...labels import SEPARATORS, key_of
-from ...model import Instance
-from ...units import unit_named
+from ...model.builder import build
+from ...model.draft import Draft, TableDraft, draft_of
+from ...model.instance import Instance
+from ...notation.labels import SEPARATORS, key_of
+from ...notation.time_units import unit_named
 from ..base import REFERENCES, Source
 from ..native import FORMAT
 from . import vocabulary as known

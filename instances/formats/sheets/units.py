@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...errors import InputError, listing, log
-from ...scaling import PLACES
-from ...units import SECONDS
+from ...model.scale import PLACES
+from ...notation.time_units import SECONDS
 from .series import Series
 
 

@@ -3,7 +3,7 @@
 `orders/words.py` has those over the columns of orders.
 """
 
-from ...labels import key_of, keys
+from ...notation.labels import key_of, keys
 
 _MEASURE_SPELLINGS = {
     "pieces": "pc, pcs, pce, piece, pieces, unit, units, u, ea, each, item, items, part, parts, "

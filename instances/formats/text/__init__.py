@@ -6,10 +6,10 @@ is for it, and `choosing` picks among those with the most.
 
 import functools
 
-from ...build import MAX_OPERATIONS, MAX_ORDERS
-from ...draft import Draft
 from ...errors import InputError, log
-from ...objectives import OBJECTIVES
+from ...model.builder import MAX_OPERATIONS, MAX_ORDERS
+from ...model.draft import Draft
+from ...model.objectives import OBJECTIVES
 from ..base import Format, Source
 from .choosing import LAYOUTS, best_evidence, chosen_layout
 from .header import full_header

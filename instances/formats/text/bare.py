@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from ...build import check_size
-from ...draft import Draft
 from ...errors import InputError, log
+from ...model.builder import check_size
+from ...model.draft import Draft
 from .header import header_of
 from .labels import mentions_more_than_times
 from .layout import Evidence, Layout

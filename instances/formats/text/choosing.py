@@ -1,7 +1,7 @@
 """Pick the layout that accounts for all the numbers, or say why none can be picked."""
 
-from ...draft import Draft
 from ...errors import InputError, notes_about
+from ...model.draft import Draft
 from .bare import BARE, shape_of
 from .labelled import LABELLED
 from .layout import Evidence, Layout

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from ...build import check_size
 from ...errors import InputError, located
+from ...model.builder import check_size
 from .labels import BEYOND_TIMES, CONTENTS, ROW_NAMES, Role
 from .rows import Rows
 

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from ...build import check_size
-from ...draft import Draft, TableDraft
 from ...errors import InputError
+from ...model.builder import check_size
+from ...model.draft import Draft, TableDraft
 from .header import header_of
 from .labels import BEYOND_TIMES, CONTENTS, ROW_NAMES, Role, plain
 from .layout import Evidence, Layout

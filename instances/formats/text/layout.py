@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from enum import IntEnum
 
-from ...draft import Draft
+from ...model.draft import Draft
 from .rows import Rows
 
 

@@ -4,7 +4,7 @@ n and m have a line each. Then come a line of due dates, if any, a row of times 
 and a matrix of changeovers for each machine, if any.
 """
 
-from ...draft import Draft
+from ...model.draft import Draft
 from .header import Header, full_header, required_header
 from .labels import mentions_more_than_times
 from .layout import Evidence, Layout

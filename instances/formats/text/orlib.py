@@ -3,9 +3,9 @@
 The file does not state n.
 """
 
-from ...build import MAX_ORDERS
-from ...draft import Draft
 from ...errors import InputError
+from ...model.builder import MAX_ORDERS
+from ...model.draft import Draft
 from .layout import Evidence, Layout
 from .parts import line_of_times, set_values, unexpected
 from .rows import Numbers, Rows

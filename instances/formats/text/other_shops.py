@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...build import MAX_OPERATIONS, MAX_ORDERS
+from ...model.builder import MAX_OPERATIONS, MAX_ORDERS
 from .header import Header, full_header
 from .rows import Numbers, Rows, is_numbering
 

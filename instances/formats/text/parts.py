@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...draft import Draft, TableDraft, numbered_line
 from ...errors import InputError, listing, log
+from ...model.draft import Draft, TableDraft, numbered_line
 from .header import Header
 from .labels import Label, mentions_more_than_times
 from .rows import MOST_BOUNDS, Numbers, Rows, counts_up

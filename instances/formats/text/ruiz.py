@@ -9,8 +9,8 @@ import re
 
 import numpy as np
 
-from ...draft import Draft
 from ...errors import InputError, log
+from ...model.draft import Draft
 from .header import Header, full_header, instances
 from .labels import Label, Role, plain
 from .layout import Evidence, Layout

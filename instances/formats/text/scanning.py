@@ -7,8 +7,8 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...build import MAX_ORDERS
 from ...errors import InputError
+from ...model.builder import MAX_ORDERS
 from .labels import CONTENTS, ROW_NAMES, Label, Role, role_of, takes_a_number
 from .rows import MOST_BOUNDS, Rows
 from .words import counts_in, is_number, is_sequence, words_of

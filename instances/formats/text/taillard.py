@@ -4,8 +4,8 @@ The original files hold ten instances, each with two lines of text. Copies often
 and some have a row for each order.
 """
 
-from ...draft import Draft
 from ...errors import log
+from ...model.draft import Draft
 from .header import Header, full_header, instances
 from .labels import BEYOND_TIMES, Role
 from .layout import Evidence, Layout

@@ -5,8 +5,8 @@ from pathlib import Path
 import numpy as np
 
 from ...errors import InputError, log
-from ...features import Feature
-from ...model import Instance
+from ...model.features import Feature
+from ...model.instance import Instance
 from ...output import atomic_write
 from .ruiz import NOT_GIVEN
 

@@ -8,9 +8,9 @@ and `ods` each look for those `marks`, and `cells` puts the two together.
 from datetime import date
 from pathlib import Path
 
-from ...draft import Draft
 from ...errors import InputError
-from ...model import Instance
+from ...model.draft import Draft
+from ...model.instance import Instance
 from ...output import atomic_write
 from ..base import OLD_MARK, ZIP_MARK, Format, Source
 from ..sheets.plan import read_plan

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from datetime import datetime
 from xml.parsers import expat
 
-from ...dates import DAY_ZERO
+from ...notation.dates import DAY_ZERO
 from ..sheets.sheet import MAX_LINES, Layout
 
 #: A row's number from 1, and a column from 0.

@@ -2,7 +2,7 @@
 
 import re
 
-from ...units import unit_named
+from ...notation.time_units import unit_named
 from ..sheets.sheet import MAX_LINES, Merged
 from .marks import Marks, Spot, scan
 

@@ -16,7 +16,7 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 
-from ...dates import DAY_ZERO
+from ...notation.dates import DAY_ZERO
 from ..sheets.sheet import Tables, Value, column_letters, written
 
 _EXACT_DIGITS = 15  # all that a spreadsheet keeps of a number

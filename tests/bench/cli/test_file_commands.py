@@ -9,8 +9,8 @@ import pytest
 from shopbench.bench.cli import invoke
 from shopbench.bench.cli.commands.generate import command as generate_command
 from shopbench.instances import generate, load
+from shopbench.instances.catalogue.generators import FAMILIES
 from shopbench.instances.formats import native
-from shopbench.instances.generators import FAMILIES
 
 
 @pytest.fixture(autouse=True)

@@ -9,7 +9,7 @@ from shopbench import bench
 from shopbench.bench.cli import invoke
 from shopbench.bench.cli.groups import BudgetFlags, ExperimentFlags, ReadingFlags, RunnerFlags
 from shopbench.instances import load
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import solve
 
 

@@ -8,7 +8,7 @@ import pytest
 from plants import two_presses
 
 from shopbench.instances import generate, load, save
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 
 PLANTS = Path(__file__).parents[3] / "examples" / "plants"
 GOOD = list(csv.DictReader((PLANTS / "sequences.csv").read_text(encoding="utf-8").splitlines()))

@@ -6,7 +6,7 @@ import pytest
 
 from shopbench.bench.cli.sequences import format_sequence, parse_sequence
 from shopbench.instances import load, save
-from shopbench.instances.references import Reference
+from shopbench.instances.catalogue.references import Reference
 from shopbench.solvers.registry import SOLVERS
 from support import DATA, PITFALLS
 

@@ -10,7 +10,7 @@ from shopbench.bench.cli import invoke
 from shopbench.bench.report import tables
 from shopbench.bench.statistics import arpd, summary
 from shopbench.instances import generate
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 
 
 def sized(runs, *sizes):

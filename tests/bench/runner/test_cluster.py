@@ -113,7 +113,7 @@ def test_a_function_travels_to_the_cluster(address):
 )
 def test_a_worker_with_another_shopbench_or_none_is_named(address, version, message):
     def pretend():
-        from shopbench.bench.runner import members
+        from shopbench.bench.runner import cluster as members
 
         def named(name):
             if version is None:
@@ -124,7 +124,7 @@ def test_a_worker_with_another_shopbench_or_none_is_named(address, version, mess
         metadata.version, members.source_digest = named, lambda: "other"
 
     def recover():
-        from shopbench.bench.runner import members
+        from shopbench.bench.runner import cluster as members
 
         metadata.version, members.source_digest = members.kept
 

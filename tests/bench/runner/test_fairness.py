@@ -13,9 +13,9 @@ from shopbench.bench.runner.display import table
 from shopbench.bench.runner.outcome import Outcome
 from shopbench.bench.statistics import summary
 from shopbench.instances import generate, load, save
-from shopbench.instances.references import reference_of
+from shopbench.instances.catalogue.references import reference_of
 from shopbench.solvers import Budget, Solver, solve
-from shopbench.solvers.custom.answer import Answers
+from shopbench.solvers.external.answers import Answers
 
 AS_LISTED, OPTIMUM = 216.1905, 115.2935
 BEST = load("case10").names_of(reference_of(load("case10")).sequence)
@@ -133,7 +133,7 @@ def test_looking_at_a_generator_s_answers_is_off_its_clock_up_to_a_cap(monkeypat
             steps.append(1)
             yield instance.orders
 
-    monkeypatch.setattr("shopbench.solvers.clock.now", lambda: now[0])
+    monkeypatch.setattr("shopbench.solvers.runtime.clock.now", lambda: now[0])
     monkeypatch.setattr(Answers, "accept", spend)
     for ours, expected in (0.125 / 8, 32), (0.125, 21):  # noqa: B007
         steps, started = [], now[0]

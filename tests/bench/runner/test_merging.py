@@ -9,13 +9,13 @@ import psutil
 import pytest
 
 from shopbench import bench
-from shopbench.bench.runner import database
 from shopbench.bench.runner.api import merge
-from shopbench.bench.runner.archive import load_archive
 from shopbench.bench.runner.host import Host
 from shopbench.bench.runner.outcome import Outcome
-from shopbench.bench.runner.planned import Case, PlannedRun, SolverInfo
-from shopbench.bench.runner.store import Store
+from shopbench.bench.runner.planned_run import Case, PlannedRun, SolverInfo
+from shopbench.bench.runner.store import database
+from shopbench.bench.runner.store.store import Store
+from shopbench.bench.runner.stored_runs import load_stored
 from shopbench.instances import InputError, generate
 from shopbench.solvers import Budget
 
@@ -45,7 +45,7 @@ def test_merging_adds_what_is_missing_or_failed_and_only_once(tmp_path):
     assert costs_in(one, two) == costs_in([one, two]) == expected
     assert [merge([one], out), merge([one, two], out), merge([two, out], out)] == [3, 2, 0]
     assert costs_in(out) == expected
-    assert [host.processor for host in load_archive(out).machines] == ["one", "two"]
+    assert [host.processor for host in load_stored(out).machines] == ["one", "two"]
     assert len(bench.load_runs(one)) == 3
 
 

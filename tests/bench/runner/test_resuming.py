@@ -10,10 +10,10 @@ import pytest
 from experiments import honest, misbehaving, results, start_run, wait_until
 
 from shopbench import bench
-from shopbench.bench.runner.planned import Case, PlannedRun, SolverInfo
+from shopbench.bench.runner.planned_run import Case, PlannedRun, SolverInfo
 from shopbench.instances import generate
-from shopbench.instances.build import build
-from shopbench.instances.draft import draft_of
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import draft_of
 from shopbench.solvers import Budget
 
 LINE = generate("line", orders=5, machines=2)

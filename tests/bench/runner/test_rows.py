@@ -9,11 +9,11 @@ import pytest
 from shopbench.bench.runner.display import table
 from shopbench.bench.runner.frame import frame_of
 from shopbench.bench.runner.outcome import Outcome, checked
-from shopbench.bench.runner.planned import Case, PlannedRun, SolverInfo
+from shopbench.bench.runner.planned_run import Case, PlannedRun, SolverInfo
 from shopbench.bench.runner.rows import rows_of
 from shopbench.instances import check, earliest_schedule, generate, load
+from shopbench.instances.catalogue.references import Reference
 from shopbench.instances.output import to_json
-from shopbench.instances.references import Reference
 from shopbench.solvers import Budget
 
 LINE = generate("line", orders=3, machines=2, tightness=1)

@@ -10,13 +10,13 @@ import pytest
 from experiments import honest, start_run
 
 from shopbench import bench
-from shopbench.bench.runner.archive import load_archive
 from shopbench.bench.runner.host import this_host
 from shopbench.bench.runner.outcome import Outcome
-from shopbench.bench.runner.planned import Case, PlannedRun, SolverInfo
-from shopbench.bench.runner.store import Store
+from shopbench.bench.runner.planned_run import Case, PlannedRun, SolverInfo
+from shopbench.bench.runner.store.store import Store
+from shopbench.bench.runner.stored_runs import load_stored
 from shopbench.instances import InputError, check, generate
-from shopbench.instances.references import Reference
+from shopbench.instances.catalogue.references import Reference
 from shopbench.solvers import Budget
 from support import DATA, checked_cost, random_instance
 
@@ -47,7 +47,7 @@ def execute(file, statement):
 
 
 def test_the_first_versions_store_opens(file):
-    archive = load_archive(file.parent)
+    archive = load_stored(file.parent)
     runs = archive.runs[archive.runs["instance"] == "case10"].set_index("solver")
     assert runs.loc[["edd", "tabu"], "objective"].tolist() == [216.1905, 115.2935]
     assert runs.loc["crash.py:solve", "error"] == "its process ended with exit status 1"
@@ -69,7 +69,7 @@ def test_the_first_versions_runs_still_have_their_keys(file):
 def test_any_instance_comes_back_as_it_was(tmp_path):
     instances = [random_instance(seed, orders=4) for seed in range(60)]
     save(tmp_path, *((job_on(instance), Outcome()) for instance in instances))
-    assert list(load_archive(tmp_path).instances.values()) == instances
+    assert list(load_stored(tmp_path).instances.values()) == instances
 
 
 def test_an_objective_above_2_to_the_53_and_a_files_reference_stay_exact(tmp_path):

@@ -3,11 +3,11 @@
 import pytest
 
 from shopbench.bench.runner.group import Effort, Settings
-from shopbench.bench.runner.planned import SolverInfo
-from shopbench.bench.runner.planning import runs_of
+from shopbench.bench.runner.plan import runs_of
+from shopbench.bench.runner.planned_run import SolverInfo
 from shopbench.bench.runner.targets import groups_of
 from shopbench.instances import InputError, generate, save
-from shopbench.instances.reading import ReadingOptions
+from shopbench.instances.options import ReadingOptions
 from shopbench.solvers import Budget
 
 

@@ -7,7 +7,9 @@ import sys
 import time
 from pathlib import Path
 
-from shopbench.solvers import Solver, clock, solving
+from shopbench.solvers import Solver
+from shopbench.solvers import api as solving
+from shopbench.solvers.runtime import clock
 
 _SLEEPER = [sys.executable, "-S", "-c", "import time; time.sleep(600)"]
 

@@ -8,7 +8,7 @@ import pytest
 
 from shopbench.bench.cli import invoke
 from shopbench.instances import InputError, load
-from shopbench.instances.units import SECONDS
+from shopbench.instances.notation.time_units import SECONDS
 from support import DATA, enumerated_optimum, rows_of
 
 FILES = DATA / "files"

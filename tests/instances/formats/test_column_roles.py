@@ -5,10 +5,10 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from shopbench.instances import InputError, load
-from shopbench.instances.draft import draft_of
-from shopbench.instances.objectives import OBJECTIVES
-from shopbench.instances.schedule import changeover
-from shopbench.instances.units import SECONDS
+from shopbench.instances.model.draft import draft_of
+from shopbench.instances.model.objectives import OBJECTIVES
+from shopbench.instances.notation.time_units import SECONDS
+from shopbench.instances.schedule.schedule import changeover
 
 GOOD = {"Order": "ABCD", "Cut": [2, 3, 1, 4], "Sew": [4, 2, 5, 3], "Due": [6, 9, 12, 14]}
 START = "2027-03-01 06:00"

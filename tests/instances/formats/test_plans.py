@@ -3,7 +3,7 @@
 import pytest
 
 from shopbench.instances import InputError
-from shopbench.instances.schedule import changeover
+from shopbench.instances.schedule.schedule import changeover
 
 ORDERS = "order,due,family,cut,sew\n007,1,red,1,1\nB,2,blue,1,1\nC,3,Red,1,1\n"
 MATRIX = ",007,B,C\n007,0,1,2\nB,3,0,4\nC,5,6,0\n"

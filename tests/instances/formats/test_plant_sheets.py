@@ -9,8 +9,8 @@ from plants import random_plant
 
 from shopbench.bench.cli import invoke
 from shopbench.instances import InputError, load, save
-from shopbench.instances.draft import MachineDraft, draft_of
-from shopbench.instances.features import Feature
+from shopbench.instances.model.draft import MachineDraft, draft_of
+from shopbench.instances.model.features import Feature
 
 EXAMPLES = Path(__file__).parents[3] / "examples" / "plants"
 ORDERS = "order,due,cut (h),sew (h)\nA,2027-03-02,1,2\nB,2027-03-03 10:00,3,4\n"

@@ -7,8 +7,8 @@ import pytest
 from openpyxl import load_workbook
 
 from shopbench.instances import InputError, generate, load, save
-from shopbench.instances.build import build
-from shopbench.instances.draft import Draft, OperationDraft, OrderDraft, TableDraft, draft_of
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, TableDraft, draft_of
 from support import PITFALLS, pitfall, random_instance
 
 WHOLE = ["plan.json", "plan.xlsx", "plan"]

@@ -6,7 +6,7 @@ import random
 import pytest
 
 from shopbench.instances import InputError, from_arrays, generate, load, load_all, save
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 
 TIMES = [[14, 8, 16], [9, 19, 7], [22, 5, 12], [6, 13, 20]]
 DUES, WEIGHTS = [40, 35, 70, 55], [2, 3, 1, 4]

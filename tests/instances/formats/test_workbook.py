@@ -10,7 +10,7 @@ from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
 
 from shopbench.instances import InputError, load, load_all
-from shopbench.instances.draft import draft_of
+from shopbench.instances.model.draft import draft_of
 from support import DATA
 
 ORDERS = "order,due,cut,sew\nA,10,2,3\nB,20,4,5\n"

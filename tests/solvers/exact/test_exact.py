@@ -8,14 +8,16 @@ from plants import random_plant
 from proofs import RUNNER_UP, proved, run_method, started, without_plant
 from strategies import problem_of
 
-from shopbench.instances import generate, library, load
-from shopbench.instances.objectives import OBJECTIVES
-from shopbench.instances.references import reference_of
+from shopbench.instances import generate, load
+from shopbench.instances.catalogue import bundled
+from shopbench.instances.catalogue.references import reference_of
+from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import Interrupted, solve
-from shopbench.solvers.exact import enumeration, prove, solver
-from shopbench.solvers.exact.dp import forecast, labels, search, sharing, table_pool
-from shopbench.solvers.exact.meter import Meter
-from shopbench.solvers.exact.methods import DYNAMIC_PROGRAMME
+from shopbench.solvers.permutation.exact import enumeration, prove, solver
+from shopbench.solvers.permutation.exact.dp import forecast, labels, search, table_pool
+from shopbench.solvers.permutation.exact.dp import pieces as sharing
+from shopbench.solvers.permutation.exact.meter import Meter
+from shopbench.solvers.permutation.exact.methods import DYNAMIC_PROGRAMME
 
 
 @pytest.fixture
@@ -70,13 +72,13 @@ def test_the_bound_is_never_above_the_optimum_at_any_point(monkeypatch):
 
 @pytest.mark.parametrize("spec", ["exact", "exact:start=edd"])
 def test_proves_the_references_of_small(spec):
-    for instance in library.load_suite("small"):
+    for instance in bundled.load_suite("small"):
         result = solve(instance, spec)
         assert (result.status, result.objective) == ("optimal", reference_of(instance).objective)
 
 
 def test_equals_cpsat_on_small_up_to_nine_orders():
-    for instance in library.load_suite("small"):
+    for instance in bundled.load_suite("small"):
         if len(instance.orders) <= 9:
             ours, theirs = (solve(instance, spec) for spec in ("exact", "cpsat"))
             assert ours.status == theirs.status == "optimal", instance.name

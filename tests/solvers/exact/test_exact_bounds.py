@@ -8,21 +8,21 @@ from plants import random_plant
 from strategies import NO_PLANT, problem_of
 
 from shopbench.instances import generate
-from shopbench.instances.objectives import OBJECTIVES
+from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import Budget, Run
-from shopbench.solvers.exact.capacity import prove_by_surrogates, prove_instantly
-from shopbench.solvers.exact.dp.expansion import bound_labels, new_scratch
-from shopbench.solvers.exact.dp.labels import new_layer
-from shopbench.solvers.exact.dp.suffixes import prune, suffixes_of
-from shopbench.solvers.exact.lagrangian.grid import window_from
-from shopbench.solvers.exact.lagrangian.paths import paths_of
-from shopbench.solvers.exact.lagrangian.relaxation import fill
-from shopbench.solvers.exact.lagrangian.tables import new_tables
-from shopbench.solvers.exact.loads import loads_of
-from shopbench.solvers.exact.meter import Meter
-from shopbench.solvers.timing.conversion import shop_of
-from shopbench.solvers.timing.dense import dense_of
-from shopbench.solvers.timing.step import fronts_of, sequence_cost
+from shopbench.solvers.permutation.exact.capacity import prove_by_surrogates, prove_instantly
+from shopbench.solvers.permutation.exact.dp.expansion import bound_labels, new_scratch
+from shopbench.solvers.permutation.exact.dp.labels import new_layer
+from shopbench.solvers.permutation.exact.dp.suffixes import prune, suffixes_of
+from shopbench.solvers.permutation.exact.lagrangian.grid import window_from
+from shopbench.solvers.permutation.exact.lagrangian.paths import paths_of
+from shopbench.solvers.permutation.exact.lagrangian.relaxation import fill
+from shopbench.solvers.permutation.exact.lagrangian.tables import new_tables
+from shopbench.solvers.permutation.exact.loads import loads_of
+from shopbench.solvers.permutation.exact.meter import Meter
+from shopbench.solvers.permutation.timing.dense import dense_of
+from shopbench.solvers.permutation.timing.forms import shop_of
+from shopbench.solvers.permutation.timing.step import fronts_of, sequence_cost
 
 SEQUENCES = np.array(list(itertools.permutations(range(5))), np.int64)
 

@@ -6,15 +6,16 @@ import pytest
 from proofs import RUNNER_UP, WORST, plain_line, run_method, started
 from strategies import problem_of
 
-from shopbench.instances import generate, library, load
-from shopbench.instances.build import build
-from shopbench.instances.draft import draft_of
-from shopbench.instances.references import reference_of
+from shopbench.instances import generate, load
+from shopbench.instances.catalogue import bundled
+from shopbench.instances.catalogue.references import reference_of
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import draft_of
 from shopbench.solvers import solve
-from shopbench.solvers.exact.makespan import search
-from shopbench.solvers.exact.makespan.subsets import subsets_of
-from shopbench.solvers.exact.methods import DYNAMIC_PROGRAMME, LINE
-from shopbench.solvers.rules import Edd
+from shopbench.solvers.permutation.exact.makespan import search
+from shopbench.solvers.permutation.exact.makespan.subsets import subsets_of
+from shopbench.solvers.permutation.exact.methods import DYNAMIC_PROGRAMME, LINE
+from shopbench.solvers.permutation.rules import Edd
 
 
 def tiny(seed):
@@ -72,7 +73,7 @@ def test_equals_the_dynamic_programme_beyond_enumeration(seed):
 
 @pytest.mark.parametrize("suite", ["taillard-20x5", "taillard-50x5", "taillard-100x5"])
 def test_proves_published_optima(suite):
-    for instance in library.load_suite(suite):
+    for instance in bundled.load_suite(suite):
         result = solve(instance, "exact:start=edd")
         assert (result.status, result.objective) == ("optimal", reference_of(instance).objective)
 

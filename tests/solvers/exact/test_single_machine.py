@@ -7,10 +7,14 @@ from strategies import problem_of
 
 from shopbench.instances import generate
 from shopbench.solvers import solve
-from shopbench.solvers.exact.methods import DYNAMIC_PROGRAMME, SINGLE_MACHINE, methods_for
-from shopbench.solvers.exact.single_machine import search
-from shopbench.solvers.exact.single_machine.network import TooLarge
-from shopbench.solvers.rules import Edd
+from shopbench.solvers.permutation.exact.methods import (
+    DYNAMIC_PROGRAMME,
+    SINGLE_MACHINE,
+    methods_for,
+)
+from shopbench.solvers.permutation.exact.single_machine import search
+from shopbench.solvers.permutation.exact.single_machine.network import TooLarge
+from shopbench.solvers.permutation.rules import Edd
 
 
 def tiny_problems(seeds):

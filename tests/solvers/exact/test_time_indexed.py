@@ -7,17 +7,22 @@ import pytest
 from proofs import RUNNER_UP, WORST, permutations, run_method, started, without_plant
 from strategies import problem_of
 
-from shopbench.instances import generate, library
-from shopbench.instances.references import reference_of
+from shopbench.instances import generate
+from shopbench.instances.catalogue import bundled
+from shopbench.instances.catalogue.references import reference_of
 from shopbench.solvers import solve
-from shopbench.solvers.exact.loads import loads_of
-from shopbench.solvers.exact.meter import Meter
-from shopbench.solvers.exact.methods import TIME_INDEXED
-from shopbench.solvers.exact.time_indexed.smoothing import soft_minimum
-from shopbench.solvers.exact.time_indexed.surrogate import ADVANCE, machine_arcs, surrogate_of
-from shopbench.solvers.exact.time_indexed.table import LEAST_ADVANCE, Costs, tabulate
-from shopbench.solvers.rules import Edd
-from shopbench.solvers.timing.step import fronts_of
+from shopbench.solvers.permutation.exact.loads import loads_of
+from shopbench.solvers.permutation.exact.meter import Meter
+from shopbench.solvers.permutation.exact.methods import TIME_INDEXED
+from shopbench.solvers.permutation.exact.time_indexed.soft_minimum import soft_minimum
+from shopbench.solvers.permutation.exact.time_indexed.surrogate import (
+    ADVANCE,
+    machine_arcs,
+    surrogate_of,
+)
+from shopbench.solvers.permutation.exact.time_indexed.table import LEAST_ADVANCE, Costs, tabulate
+from shopbench.solvers.permutation.rules import Edd
+from shopbench.solvers.permutation.timing.step import fronts_of
 
 
 def tiny(seed, orders):
@@ -86,7 +91,7 @@ def test_the_gradient_is_that_of_the_soft_minimum():
 
 
 def test_stays_under_the_proven_optima_of_medium():
-    for instance in library.load_suite("medium")[::4]:
+    for instance in bundled.load_suite("medium")[::4]:
         Edd().solve(problem := problem_of(instance))
         run = run_method(TIME_INDEXED, problem, work=80)
         assert run.bound <= instance.to_cost(reference_of(instance).objective) <= run.cost

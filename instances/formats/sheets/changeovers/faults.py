@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbench.instances.errors import InputError, log
-from shopbench.instances.labels import keys, words_of
+from shopbench.instances.notation.labels import keys, words_of
 
 from ..numbers import is_value
 from ..series import Series

@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 
-from shopbench.instances.draft import OperationDraft
 from shopbench.instances.errors import InputError, listing, log
-from shopbench.instances.labels import Labels, key_of
+from shopbench.instances.model.draft import OperationDraft
+from shopbench.instances.notation.labels import Labels, key_of
 
 from ..orders.table import Table
 from ..orders.values import Orders

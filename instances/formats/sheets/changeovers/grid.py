@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from shopbench.instances.labels import unpadded
+from shopbench.instances.notation.labels import unpadded
 
 from ..sheet import TOP, Row, text_of
 

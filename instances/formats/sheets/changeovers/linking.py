@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from shopbench.instances.draft import OperationDraft
 from shopbench.instances.errors import InputError, listing, log, suggestion
-from shopbench.instances.labels import Labels, key_of
+from shopbench.instances.model.draft import OperationDraft
+from shopbench.instances.notation.labels import Labels, key_of
 
 from ..headings import bare_name, heading_of, joined_words
 from ..vocabulary import CHANGEOVER_WORDS, CLEANING_WORDS, NO, YES

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from shopbench.instances.errors import InputError
-from shopbench.instances.labels import Labels, key_of, unpadded, words_of
+from shopbench.instances.notation.labels import Labels, key_of, unpadded, words_of
 
 from ..headings import heading_of
 from ..listing import REMARKS

@@ -6,9 +6,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from shopbench.instances.draft import TableDraft
 from shopbench.instances.errors import InputError, listing, log, suggestion
-from shopbench.instances.labels import Labels, unpadded, words_of
+from shopbench.instances.model.draft import TableDraft
+from shopbench.instances.notation.labels import Labels, unpadded, words_of
 
 from ..orders.block import Column
 from ..orders.table import Table

@@ -9,8 +9,8 @@ from typing import Any, cast
 import numpy as np
 
 from shopbench.instances.errors import InputError, log
-from shopbench.instances.labels import Labels, key_of, unpadded, words_of
-from shopbench.instances.units import unit_named
+from shopbench.instances.notation.labels import Labels, key_of, unpadded, words_of
+from shopbench.instances.notation.time_units import unit_named
 
 from ..headings import heading_of, unit_in_titles
 from ..numbers import is_nothing, is_value

@@ -4,7 +4,7 @@ import itertools
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError
-from shopbench.instances.labels import Labels, unpadded, words_of
+from shopbench.instances.notation.labels import Labels, unpadded, words_of
 
 from ..numbers import is_nothing, is_numeric
 from ..sheet import Sheet, within_limit

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from shopbench.instances.errors import InputError
-from shopbench.instances.labels import folded, key_of
+from shopbench.instances.notation.labels import folded, key_of
+from shopbench.instances.notation.time_units import unit_named
 from shopbench.instances.options import StatedRole
-from shopbench.instances.units import unit_named
 
 from ..headings import Heading, Pace
 from ..numbers import is_nothing

@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from shopbench.instances.labels import key_of, words_of
+from shopbench.instances.notation.labels import key_of, words_of
 
 from .. import vocabulary as known
 from ..headings import Heading, heading_of, joined_words

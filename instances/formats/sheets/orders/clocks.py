@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from shopbench.instances.dates import is_date, is_time_of_day
 from shopbench.instances.errors import InputError
-from shopbench.instances.labels import words_of
+from shopbench.instances.notation.dates import is_date, is_time_of_day
+from shopbench.instances.notation.labels import words_of
 
 from ..numbers import is_value
 from ..sheet import Row, text_of

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from shopbench.instances.errors import InputError, listing, suggestion
-from shopbench.instances.labels import Labels, key_of
+from shopbench.instances.notation.labels import Labels, key_of
 
 from ..headings import bare_name, heading_of
 from ..numbers import is_numeric

@@ -2,12 +2,12 @@
 
 from collections.abc import Sequence
 
-from shopbench.instances.build import MAX_OPERATIONS
-from shopbench.instances.dates import is_date
 from shopbench.instances.errors import InputError, listing, log
-from shopbench.instances.labels import folded, key_of
+from shopbench.instances.model.builder import MAX_OPERATIONS
+from shopbench.instances.notation.dates import is_date
+from shopbench.instances.notation.labels import folded, key_of
+from shopbench.instances.notation.time_units import unit_named
 from shopbench.instances.options import ReadingOptions
-from shopbench.instances.units import unit_named
 
 from .. import vocabulary as known
 from ..headings import heading_of

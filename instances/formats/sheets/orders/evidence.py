@@ -7,9 +7,9 @@ too many the user is asked. It takes twice as many against a heading that names 
 import difflib
 from collections.abc import Mapping, Sequence
 
-from shopbench.instances.dates import is_date
 from shopbench.instances.errors import InputError, log
-from shopbench.instances.labels import key_of
+from shopbench.instances.notation.dates import is_date
+from shopbench.instances.notation.labels import key_of
 
 from ..numbers import is_nothing, is_value
 from ..sheet import Row, text_of

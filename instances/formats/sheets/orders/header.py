@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from shopbench.instances.build import MAX_OPERATIONS
-from shopbench.instances.dates import is_date
-from shopbench.instances.labels import key_of
-from shopbench.instances.objectives import objective_named
+from shopbench.instances.model.builder import MAX_OPERATIONS
+from shopbench.instances.model.objectives import objective_named
+from shopbench.instances.notation.dates import is_date
+from shopbench.instances.notation.labels import key_of
 from shopbench.instances.options import ReadingOptions
 
 from ..headings import heading_of

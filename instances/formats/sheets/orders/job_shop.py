@@ -4,9 +4,9 @@ import itertools
 import re
 from collections.abc import Sequence
 
-from shopbench.instances.build import MAX_OPERATIONS
 from shopbench.instances.errors import InputError
-from shopbench.instances.labels import folded, keys, words_of
+from shopbench.instances.model.builder import MAX_OPERATIONS
+from shopbench.instances.notation.labels import folded, keys, words_of
 
 from ..headings import heading_of
 from ..numbers import is_numeric

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from shopbench.instances.errors import InputError, listing, log, notes_about
-from shopbench.instances.labels import Labels, key_of, unpadded, words_of
+from shopbench.instances.notation.labels import Labels, key_of, unpadded, words_of
 from shopbench.instances.options import ReadingOptions
 
 from ..headings import bare_name, unit_in_titles

@@ -6,7 +6,8 @@ from datetime import date, datetime, timedelta
 
 import numpy as np
 
-from shopbench.instances.dates import (
+from shopbench.instances.errors import InputError, located, log
+from shopbench.instances.notation.dates import (
     DAY_ZERO,
     has_time_of_day,
     hours_from,
@@ -14,9 +15,8 @@ from shopbench.instances.dates import (
     moment_of,
     time_of_day,
 )
-from shopbench.instances.errors import InputError, located, log
-from shopbench.instances.labels import keys, words_of
-from shopbench.instances.units import unit_named
+from shopbench.instances.notation.labels import keys, words_of
+from shopbench.instances.notation.time_units import unit_named
 
 from ..numbers import is_clock, is_nothing
 from ..series import Series

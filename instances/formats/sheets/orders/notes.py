@@ -3,8 +3,8 @@
 import itertools
 import re
 
-from shopbench.instances.dates import is_date
 from shopbench.instances.errors import listing, log
+from shopbench.instances.notation.dates import is_date
 
 from ..numbers import is_numeric
 from ..series import Series

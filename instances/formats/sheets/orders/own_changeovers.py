@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError, suggestion
-from shopbench.instances.labels import Labels, key_of
+from shopbench.instances.notation.labels import Labels, key_of
 
 from ..headings import bare_name, joined_words
 from ..vocabulary import CLEANING_WORDS, FILLERS

@@ -6,9 +6,9 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
-from shopbench.instances.build import check_size
 from shopbench.instances.errors import InputError, listing, log
-from shopbench.instances.labels import folded
+from shopbench.instances.model.builder import check_size
+from shopbench.instances.notation.labels import folded
 
 from ..headings import Heading
 from ..numbers import is_nothing

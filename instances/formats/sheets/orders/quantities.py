@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from shopbench.instances.errors import InputError
-from shopbench.instances.labels import key_of
+from shopbench.instances.notation.labels import key_of
 
 from ..headings import Heading, Pace, pace_in_titles
 from ..sheet import Row, text_of

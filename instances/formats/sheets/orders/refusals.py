@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError, log
-from shopbench.instances.labels import key_of, words_of
+from shopbench.instances.notation.labels import key_of, words_of
 
 from ..numbers import is_moment, typed
 from ..sheet import Row

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError
-from shopbench.instances.labels import key_of
+from shopbench.instances.notation.labels import key_of
 
 from ..numbers import is_moment, is_numeric
 from ..sheet import Cell, Row, text_of

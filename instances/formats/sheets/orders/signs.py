@@ -5,7 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
-from shopbench.instances.labels import key_of, words_of
+from shopbench.instances.notation.labels import key_of, words_of
 
 from ..numbers import typed
 from ..sheet import Row

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from shopbench.instances.errors import InputError, listing, log
-from shopbench.instances.labels import key_of, words_of
+from shopbench.instances.notation.labels import key_of, words_of
 
 from ..numbers import is_nothing
 from ..sheet import Row

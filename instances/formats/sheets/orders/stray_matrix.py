@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError
-from shopbench.instances.labels import folded, words_of
+from shopbench.instances.notation.labels import folded, words_of
 
 from ..numbers import is_numeric
 from ..sheet import Row, text_of

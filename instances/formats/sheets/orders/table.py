@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from shopbench.instances.build import check_size
 from shopbench.instances.errors import InputError, suggestion
+from shopbench.instances.model.builder import check_size
 from shopbench.instances.options import ReadingOptions
 
 from ..headings import unit_in_titles

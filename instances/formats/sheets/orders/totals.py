@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError, log
-from shopbench.instances.labels import key_of, words_of
+from shopbench.instances.notation.labels import key_of, words_of
 
 from .. import vocabulary as known
 from ..numbers import is_formula, is_nothing, is_numeric, is_value, typed

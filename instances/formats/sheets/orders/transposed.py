@@ -3,7 +3,7 @@
 import re
 from collections.abc import Sequence
 
-from shopbench.instances.labels import key_of, words_of
+from shopbench.instances.notation.labels import key_of, words_of
 from shopbench.instances.options import ReadingOptions
 
 from ..headings import heading_of

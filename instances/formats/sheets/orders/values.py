@@ -6,10 +6,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from shopbench.instances.dates import day_comes_first, is_date
-from shopbench.instances.draft import OrderDraft
 from shopbench.instances.errors import InputError, listing, log
-from shopbench.instances.labels import key_of
+from shopbench.instances.model.draft import OrderDraft
+from shopbench.instances.notation.dates import day_comes_first, is_date
+from shopbench.instances.notation.labels import key_of
 
 from ..numbers import typed
 from ..series import Notation, Series

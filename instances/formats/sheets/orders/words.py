@@ -1,6 +1,6 @@
 """The words that planners put over the columns of orders, and into a column of statuses."""
 
-from shopbench.instances.labels import keys
+from shopbench.instances.notation.labels import keys
 
 #: May follow any name for an order: `Job no.`, `Order ID`.
 IDENTIFIERS = keys("no, nr, num, number, nummer, n°, nº, id, name, code, ref, reference, index")

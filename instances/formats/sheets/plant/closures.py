@@ -2,7 +2,8 @@
 
 from datetime import datetime, timedelta
 
-from shopbench.instances.dates import (
+from shopbench.instances.errors import InputError, located
+from shopbench.instances.notation.dates import (
     day_comes_first,
     has_time_of_day,
     is_date,
@@ -10,9 +11,8 @@ from shopbench.instances.dates import (
     moment_of,
     time_of_day,
 )
-from shopbench.instances.errors import InputError, located
-from shopbench.instances.labels import keys
-from shopbench.instances.units import SECONDS
+from shopbench.instances.notation.labels import keys
+from shopbench.instances.notation.time_units import SECONDS
 
 from ..listing import Listing, listing_of
 from ..numbers import typed

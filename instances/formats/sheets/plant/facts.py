@@ -8,10 +8,10 @@ from typing import Literal
 
 import numpy as np
 
-from shopbench.instances.dates import hours_from, is_date, moment_of
-from shopbench.instances.draft import Draft, MachineDraft, OperationDraft
 from shopbench.instances.errors import InputError, located
-from shopbench.instances.labels import Labels, key_of, keys
+from shopbench.instances.model.draft import Draft, MachineDraft, OperationDraft
+from shopbench.instances.notation.dates import hours_from, is_date, moment_of
+from shopbench.instances.notation.labels import Labels, key_of, keys
 
 from ..headings import bare_name
 from ..listing import Listing

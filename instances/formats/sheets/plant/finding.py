@@ -2,9 +2,9 @@
 
 from collections.abc import Sequence
 
-from shopbench.instances.draft import UNLIMITED, Draft
 from shopbench.instances.errors import listing, log
-from shopbench.instances.labels import key_of
+from shopbench.instances.model.draft import UNLIMITED, Draft
+from shopbench.instances.notation.labels import key_of
 
 from ..headings import heading_of
 from ..orders.claims import names_wait

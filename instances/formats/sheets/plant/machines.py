@@ -3,12 +3,12 @@
 import re
 from typing import Literal
 
-from shopbench.instances.build_plant import MAX_UNITS
-from shopbench.instances.dates import day_comes_first
-from shopbench.instances.draft import UNLIMITED
 from shopbench.instances.errors import InputError, located, log
-from shopbench.instances.labels import key_of, keys
-from shopbench.instances.shifts import parse_shifts
+from shopbench.instances.model.draft import UNLIMITED
+from shopbench.instances.model.plant_builder import MAX_UNITS
+from shopbench.instances.notation.dates import day_comes_first
+from shopbench.instances.notation.labels import key_of, keys
+from shopbench.instances.notation.shifts import parse_shifts
 
 from ..listing import Listing, columns_in, listing_of
 from ..sheet import Row, Sheet

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
-from shopbench.instances.draft import Draft, MachineDraft
-from shopbench.instances.scaling import Number
-from shopbench.instances.shifts import parse_shifts
-from shopbench.instances.units import SECONDS, unit_named
+from shopbench.instances.model.draft import Draft, MachineDraft
+from shopbench.instances.model.scale import Number
+from shopbench.instances.notation.shifts import parse_shifts
+from shopbench.instances.notation.time_units import SECONDS, unit_named
 
 from ..sheet import Tables, Value
 

@@ -1,0 +1,40 @@
+"""The end of `solve` and `evaluate`: print the result and write the files."""
+
+import shlex
+
+from shopbench.instances.errors import log
+from shopbench.instances.output import to_json
+from shopbench.solvers import SolverError
+
+from ..assessment import Assessment
+from ..planner.phrases import Calendar
+from .account import account
+from .exports import Exports
+from .sequences import format_sequence
+
+
+def present(assessment: Assessment, exports: Exports, as_json: bool, solved: bool = True) -> None:
+    """Neither a full disk nor a closed pipe costs the other kind of output."""
+    result = assessment.result
+    start = result.instance.start
+    calendar = Calendar.of(result.instance, start) if start else None
+    try:
+        text = to_json(assessment.to_dict()) if as_json else account(assessment, calendar, solved)
+        print(text, flush=True)
+    finally:
+        exports.write(result, calendar)
+    if assessment.contradiction:
+        raise SolverError(f"{result.solver} on {result.instance.name}: {assessment.contradiction}")
+    if assessment.reference and assessment.beats_reference:
+        known = f"{assessment.reference.objective} ({assessment.reference.source})"
+        advice = _how_to_keep(assessment, exports.source)
+        log.info(f"{result.objective} beats the best-known value {known}. To keep it, {advice}")
+
+
+def _how_to_keep(assessment: Assessment, source: str) -> str:
+    result = assessment.result
+    if result.sequence is None:
+        return "write its times with --schedule"
+    words = [source, "--sequence", format_sequence(result.sequence)]
+    words += ["--objective", result.instance.objective]
+    return f"run: shopbench library keep {shlex.join(words)}"

@@ -1,0 +1,1 @@
+"""A schedule as a planner reads it: the summary, the timetable and the work lists."""

@@ -1,0 +1,66 @@
+"""The runs that groups of instances make, and the solvers to run where the user names none."""
+
+from collections.abc import Callable, Iterator, Sequence
+from pathlib import Path
+
+from shopbench.instances.errors import InputError, located
+
+from .group import Effort, Group, Settings, Spec
+from .planned_run import PlannedRun, SolverInfo
+
+#: From a spec, and the folder that its paths start from.
+Describe = Callable[[Spec, str], SolverInfo]
+
+_CPSAT_PROVES_UP_TO = 10  # orders, in about a second
+_DEFAULT_SECONDS = 10.0
+
+
+def runs_of(groups: Sequence[Group], describe: Describe) -> list[PlannedRun]:
+    """Instance by instance. A run that is asked for twice under the same names is made once."""
+    defaults = _defaults([group for group in groups if not group.settings.solvers], describe)
+    runs: dict[tuple[str, str, str], PlannedRun] = {}
+    for group in groups:
+        for run in _runs(group, _chosen(group.settings, defaults, describe)):
+            runs.setdefault((run.key, run.case.instance.name, run.solver.spec), run)
+    return list(runs.values())
+
+
+def _chosen(
+    settings: Settings, defaults: dict[str, Effort], describe: Describe
+) -> list[tuple[SolverInfo, Effort]]:
+    effort, solvers, here = settings.effort or Effort(), settings.solvers, str(Path.cwd())
+    if solvers is None:
+        return [(describe(spec, here), effort or own) for spec, own in defaults.items()]
+    if solvers.suite is None:
+        return [(describe(spec, here), effort) for spec in solvers.specs]
+    with located(solvers.suite):
+        folder = str(solvers.suite.absolute().parent)
+        return [(describe(spec, folder), effort) for spec in solvers.specs]
+
+
+def _defaults(groups: Sequence[Group], describe: Describe) -> dict[str, Effort]:
+    """Two rules, the paper's search and one strong solver: the same four for all instances.
+
+    `auto` has a budget of its own. The others would go on for long on a large instance.
+    """
+    capped = Effort(_DEFAULT_SECONDS)
+    instances = [case.instance for group in groups for case in group.cases]
+    suits_cpsat = all(len(one.orders) <= _CPSAT_PROVES_UP_TO for one in instances) and all(
+        describe("cpsat", str(Path.cwd())).valid_for.covers(one) for one in instances
+    )
+    strong = {"cpsat": capped} if suits_cpsat else {"auto": Effort()}
+    return {"edd": Effort(), "atcs": capped, "tabu": capped} | strong
+
+
+def _runs(group: Group, chosen: Sequence[tuple[SolverInfo, Effort]]) -> Iterator[PlannedRun]:
+    settings = group.settings
+    for case in group.cases:
+        for solver, effort in chosen:
+            if obstacle := solver.valid_for.obstacle(case.instance):
+                refusal = f"{case.instance.name}: {solver.spec} cannot handle {obstacle}"
+                raise InputError(refusal if solver.spec == "auto" else f"{refusal}; use auto")
+            budget = effort.budget(case.instance)
+            for seed in settings.seeds if solver.randomised and settings.seeds else (1,):
+                yield PlannedRun(
+                    case, solver, seed, budget, settings.threads or solver.default_threads
+                )

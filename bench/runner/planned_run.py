@@ -1,0 +1,79 @@
+"""A run that is yet to be made, and the key under which its outcome is kept."""
+
+import hashlib
+import re
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from shopbench.instances import Instance
+from shopbench.instances.catalogue.references import Reference
+from shopbench.solvers import Budget
+from shopbench.solvers.core.scope import Scope
+from shopbench.solvers.external.bundle import SourceBundle
+from shopbench.solvers.external.pickled import PickledSolver
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """An instance in an experiment, with the reference that came with its file, if any."""
+
+    instance: Instance
+    family: str
+    reference: Reference | None = None
+
+    @cached_property
+    def key(self) -> str:
+        """All that a solver can see but the instance's name.
+
+        The fingerprint alone is not enough: under makespan it ignores due dates, and EDD does not.
+        """
+        instance = self.instance
+        orders = [(order.name, order.due, order.weight, order.family) for order in instance.orders]
+        operations = [(operation.name, operation.machine) for operation in instance.operations]
+        return _hash(instance.fingerprint, orders, operations, instance.weight_scale)
+
+
+@dataclass(frozen=True)
+class SolverInfo:
+    """What the runner knows of a solver. A worker tells it, so that it runs no solver's code."""
+
+    spec: str
+    canonical: str
+    code: str
+    free_order: bool
+    randomised: bool = False
+    default_threads: int = 1
+    folder: str = "."  # where paths in the spec start from
+    bundle: SourceBundle | None = None
+    pickled: PickledSolver | None = None  # then `spec` is only its name
+    valid_for: Scope = field(default_factory=Scope)
+
+    @property
+    def key(self) -> str:
+        return f"{self.code} {self.canonical}"
+
+
+@dataclass(eq=False, slots=True)  # not frozen, which is slow for 100,000 of them
+class PlannedRun:
+    case: Case
+    solver: SolverInfo
+    seed: int
+    budget: Budget
+    threads: int
+    #: A hash of all that decides the outcome. Stores depend on its recipe.
+    key: str = field(init=False)
+
+    def __post_init__(self) -> None:
+        seconds = self.budget.time_limit and float(self.budget.time_limit)
+        effort = seconds, self.budget.iterations, self.threads
+        self.key = _hash(self.case.key, self.solver.key, self.seed, *effort)
+
+
+def family_of(instance: Instance) -> str:
+    """The letters that its name starts with: "line" for line-20x5-s1, "ta" for ta001."""
+    letters = re.match(r"[^\W\d_]+", instance.name)
+    return letters[0] if letters else "other"
+
+
+def _hash(*parts: object) -> str:
+    return hashlib.sha256(repr(parts).encode()).hexdigest()[:24]

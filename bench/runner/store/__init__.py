@@ -1,0 +1,1 @@
+"""The SQLite store that keeps each run as it ends."""

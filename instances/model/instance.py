@@ -1,0 +1,235 @@
+"""An instance in exact integers. Instances are immutable, and made by `build`."""
+
+import hashlib
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from decimal import Decimal
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import InputError, listing, located, suggestion
+from .features import Feature
+from .objectives import OBJECTIVES, Objective
+from .plant import Plant, Resource, latest_end
+from .scale import Number, unscale
+
+
+@dataclass(frozen=True)
+class Operation:
+    name: str
+    after: tuple[int, ...]  # positions of earlier operations
+    machine: str | None  # None: a station of its own
+    changeover: str | None  # the name of a table
+
+
+@dataclass(frozen=True)
+class Order:
+    name: str
+    times: tuple[int | None, ...]  # None is a skip, 0 a visit
+    due: int | None  # below 0 for an order that is overdue at the start
+    weight: int
+    release: int
+    family: str | None
+
+
+@dataclass(frozen=True, eq=False)
+class ChangeoverTable:
+    matrix: NDArray[np.int64]  # row = from, column = to
+    initial: NDArray[np.int64]
+    families: tuple[str, ...] | None
+    index: tuple[int, ...]  # each order's row and column
+
+    def __eq__(self, other: object) -> bool:
+        return (
+            isinstance(other, ChangeoverTable)
+            and (self.families, self.index) == (other.families, other.index)
+            and np.array_equal(self.matrix, other.matrix)
+            and np.array_equal(self.initial, other.initial)
+        )
+
+
+@dataclass(frozen=True, repr=False)
+class Instance:
+    """Times are multiples of 1/`time_scale` of the user's unit, weights of 1/`weight_scale`.
+
+    A *cost* is an objective in these integers. A *sequence* holds positions in `orders`.
+    """
+
+    name: str
+    objective: str  # the name of `criterion`
+    time_unit: str | None
+    operations: tuple[Operation, ...]
+    orders: tuple[Order, ...]
+    changeovers: Mapping[str, ChangeoverTable]
+    time_scale: int
+    weight_scale: int
+    #: The file that states this very problem, as FILE or FILE#K, if it was read from one.
+    origin: str | None = field(default=None, compare=False)
+    #: The wall-clock moment of time 0.
+    start: datetime | None = None
+    #: The orders that head every sequence.
+    fixed: tuple[int, ...] = ()
+    plant: Plant | None = None
+
+    def __repr__(self) -> str:
+        return (
+            f"<Instance {self.name!r}: {len(self.orders)} orders, "
+            f"{len(self.operations)} operations, {self.objective}>"
+        )
+
+    def __hash__(self) -> int:
+        return hash(self.fingerprint)
+
+    @property
+    def criterion(self) -> Objective:
+        """The objective's definition."""
+        return OBJECTIVES[self.objective]
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        after = [operation.after for operation in self.operations]
+        used = (self.changeovers[op.changeover] for op in self.operations if op.changeover)
+        present = {
+            Feature.GRAPH: after != [(), *((k,) for k in range(len(after) - 1))],
+            Feature.SHARED_MACHINES: len(self.machines) < len(self.operations),
+            Feature.SKIPS: any(None in order.times for order in self.orders),
+            Feature.RELEASES: any(order.release for order in self.orders),
+            Feature.CHANGEOVERS: any(table.matrix.any() or table.initial.any() for table in used),
+            Feature.CALENDARS: any(resource.calendar for resource in self.resources),
+            Feature.UNITS: any((resource.units or 1) > 1 for resource in self.resources),
+            Feature.WAITS: any(resource.units is None for resource in self.resources),
+            Feature.READY: any(resource.ready for resource in self.resources),
+            Feature.FIXED: bool(self.fixed),
+        }
+        return frozenset(feature for feature, is_present in present.items() if is_present)
+
+    @cached_property
+    def machine_of(self) -> tuple[int, ...]:
+        """Each operation's machine, numbered in order of first use."""
+        numbers: dict[str | int, int] = {}
+        return tuple(
+            numbers.setdefault(position if op.machine is None else op.machine, len(numbers))
+            for position, op in enumerate(self.operations)
+        )
+
+    @cached_property
+    def machines(self) -> tuple[str, ...]:
+        """The machines' names. A station of its own goes by its operation's name."""
+        names = [op.machine or op.name for op in self.operations]
+        return tuple(dict(zip(self.machine_of, names, strict=True)).values())
+
+    @cached_property
+    def resources(self) -> tuple[Resource, ...]:
+        """The units, the first free moment and the calendar of each of `machines`."""
+        return self.plant.resources if self.plant else (Resource(),) * len(self.machines)
+
+    @property
+    def is_line(self) -> bool:
+        """Whether the operations follow one another, each on a machine of its own."""
+        return self.features.isdisjoint({Feature.GRAPH, Feature.SHARED_MACHINES})
+
+    @cached_property
+    def horizon(self) -> int:
+        """A time by which every schedule without needless waiting has ended."""
+        worst = {
+            name: max(int(table.matrix.max()), int(table.initial.max()))
+            for name, table in self.changeovers.items()
+        }
+        visits: list[list[int]] = [[] for _ in self.machines]
+        columns = zip(*(order.times for order in self.orders), strict=True)
+        for operation, machine, times in zip(
+            self.operations, self.machine_of, columns, strict=True
+        ):
+            changeover = worst[operation.changeover] if operation.changeover else 0
+            visits[machine] += [changeover + (time or 0) for time in times]
+        return latest_end(self.resources, max(order.release for order in self.orders), visits)
+
+    @property
+    def cost_scale(self) -> int:
+        return self.criterion.scale(self.time_scale, self.weight_scale)
+
+    def to_objective(self, cost: int) -> Number:
+        return unscale(cost, self.cost_scale)
+
+    def to_cost(self, objective: Number | str) -> int:
+        return round(Decimal(str(objective)) * self.cost_scale)
+
+    def to_time(self, ticks: int) -> Number:
+        return unscale(ticks, self.time_scale)
+
+    def names_of(self, sequence: Iterable[int]) -> list[str]:
+        return [self.orders[order].name for order in sequence]
+
+    def sequence_of(self, names: Sequence[str]) -> tuple[int, ...]:
+        """The positions of the named orders, which must be all, once each, the fixed first."""
+        with located("sequence"):
+            sequence = self._positions_of(names)
+            if missing := sorted(set(range(len(self.orders))) - set(sequence)):
+                raise InputError(
+                    f"it leaves out order {listing(map(repr, self.names_of(missing)))}"
+                )
+            if sequence[: len(self.fixed)] != self.fixed:
+                fixed = listing(map(repr, self.names_of(self.fixed)), 8)
+                raise InputError(f"it must begin with the fixed orders: {fixed}")
+        return sequence
+
+    def with_fixed(self, names: Sequence[str]) -> "Instance":
+        """With these orders, and no others, at the head of every sequence."""
+        with located("fixed"):
+            fixed = self._positions_of(names)
+        return self if fixed == self.fixed else replace(self, fixed=fixed, origin=None)
+
+    def _positions_of(self, names: Sequence[str]) -> tuple[int, ...]:
+        positions = {order.name: position for position, order in enumerate(self.orders)}
+        seen: set[str] = set()
+        for name in names:
+            if name not in positions:
+                raise InputError(f"no order named {name!r}{suggestion(name, positions)}")
+            if name in seen:
+                raise InputError(f"order {name!r} appears twice")
+            seen.add(name)
+        return tuple(positions[name] for name in names)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of the problem without its labels. Stored references depend on this recipe."""
+        tables = {name: _table_digest(table) for name, table in self.changeovers.items()}
+        routing = [
+            (sorted(op.after), machine, tables[op.changeover] if op.changeover else None)
+            for op, machine in zip(self.operations, self.machine_of, strict=True)
+        ]
+        work = [(order.times, order.release) for order in self.orders]
+        content = (self.objective, self.time_scale, routing, work, self._dues_and_weights())
+        return hashlib.sha256(repr((*content, *self._plant_content())).encode()).hexdigest()[:20]
+
+    def _plant_content(self) -> tuple[object, ...]:
+        """What the plant means, however it was stated. Nothing where it changes nothing."""
+        if not self.fixed and all(resource == Resource() for resource in self.resources):
+            return ()
+        return self.fixed, [
+            (r.units, r.ready, (c := r.calendar) and (c.stretches, c.repeats_from, c.period))
+            for r in self.resources
+        ]
+
+    def _dues_and_weights(self) -> object:
+        """As far as the objective depends on them."""
+        dated, weighted = self.criterion.uses_due_dates, self.criterion.weighted
+        if not (dated or weighted):
+            return None
+        return self.weight_scale if weighted else 1, [
+            (order.due if dated else None, order.weight if weighted else 1) for order in self.orders
+        ]
+
+
+def _table_digest(table: ChangeoverTable) -> str | None:
+    matrix = table.matrix.astype("<i8")
+    if table.families is None:
+        np.fill_diagonal(matrix, 0)  # an order never follows itself; files hold anything there
+    if not matrix.any() and not table.initial.any():
+        return None
+    digest = hashlib.sha256(matrix.data)
+    digest.update(repr((table.initial.tolist(), table.index)).encode())
+    return digest.hexdigest()

@@ -1,0 +1,1 @@
+"""Labels, dates, units of time and shifts, as people write them."""

@@ -1,0 +1,1 @@
+"""The answer: a schedule, how a sequence is decoded into one, its checker and its file."""

@@ -1,0 +1,90 @@
+"""How a solve ends: with a checked result, or with an error that may still hold one."""
+
+from dataclasses import dataclass, field
+from typing import Any, Literal
+
+from shopbench.instances import Instance, Schedule
+from shopbench.instances.model.scale import Number
+
+from .run import Improvement, Step
+
+Status = Literal["optimal", "feasible", "timeout", "error"]
+
+
+@dataclass(frozen=True)
+class Result:
+    """`objective`, `bound` and `sequence` are in the user's terms, the costs in integers."""
+
+    instance: Instance
+    solver: str
+    seed: int | None
+    cost: int | None
+    cost_bound: int | None
+    schedule: Schedule | None = field(repr=False)
+    runtime: float
+    iterations: int | None = None
+    evaluations: int | None = None
+    improvements: tuple[Improvement, ...] = field(default=(), repr=False)
+    trace: tuple[Step, ...] | None = field(default=None, repr=False)
+    #: It took more than its time limit, plus 10%, plus 50 ms. A late solution is still given here.
+    over_budget: bool = False
+
+    @property
+    def status(self) -> Status:
+        if self.cost is None:
+            return "timeout"
+        return "optimal" if self.cost == self.cost_bound else "feasible"
+
+    @property
+    def objective(self) -> Number | None:
+        return None if self.cost is None else self.instance.to_objective(self.cost)
+
+    @property
+    def bound(self) -> Number | None:
+        return None if self.cost_bound is None else self.instance.to_objective(self.cost_bound)
+
+    @property
+    def sequence(self) -> list[str] | None:
+        if self.schedule is None or self.schedule.sequence is None:
+            return None
+        return self.instance.names_of(self.schedule.sequence)
+
+    @property
+    def time_unit(self) -> str | None:
+        return self.instance.time_unit
+
+    @property
+    def time_to_best(self) -> float | None:
+        return self.improvements[-1].seconds if self.improvements else None
+
+    def to_dict(self) -> dict[str, Any]:
+        """The object that `--json` prints."""
+        keys = ("solver", "seed", "status", "objective", "bound", "sequence", "runtime")
+        work = ("time_to_best", "iterations", "evaluations", "time_unit", "over_budget")
+        fields = {"instance": self.instance.name} | {key: getattr(self, key) for key in keys + work}
+        if self.trace is None:
+            return fields
+        return fields | {"trace": [self._step_dict(step) for step in self.trace]}
+
+    def _step_dict(self, step: Step) -> dict[str, Any]:
+        return {
+            "iteration": step.iteration,
+            "sequence": self.instance.names_of(step.sequence),
+            "objective": self.instance.to_objective(step.cost),
+            "best": self.instance.to_objective(step.best),
+        }
+
+
+class SolverError(Exception):
+    """A solver failed, or its result did not pass the checker."""
+
+    #: The checked best that it had found before it failed, if any.
+    result: Result | None = None
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C ended a solve. `result` is the checked best so far, not a finished run."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result

@@ -1,0 +1,67 @@
+"""PyJobShop as a solver. It runs on CP-SAT, so it is kept in the same kind of engine."""
+
+import importlib.util
+from typing import Annotated, ClassVar
+
+from msgspec import Meta
+
+from shopbench.instances import InputError, Instance
+from shopbench.instances.model.objectives import Property
+
+from ..core.run import Budget, Run
+from ..core.scope import MAX_PLUS, Scope
+from ..core.solver import Solver
+from .engine import delegate
+
+_LARGEST_TIME = 2**42  # the upper end of all its variables
+_LARGEST_COST = 2**62
+
+#: Each order's threshold is its job's due date, so flow time is a tardiness too.
+TERMS = {
+    Property.MAXIMUM | Property.LINEAR | Property.FROM_ZERO: "weight_makespan",
+    Property.MAXIMUM | Property.LINEAR: "weight_max_tardiness",
+    Property.SUM | Property.LINEAR: "weight_total_tardiness",
+    Property.SUM | Property.STEP: "weight_tardy_jobs",
+}
+
+
+class PyJobShop(Solver, frozen=True):
+    """PyJobShop's own model on CP-SAT, with its default settings (an optional extra)."""
+
+    default_threads: ClassVar[int] = 2
+    valid_for: ClassVar[Scope] = Scope(tuple(TERMS), MAX_PLUS)
+
+    #: It is stopped, and its best result kept, when it takes more megabytes than this.
+    memory: Annotated[int, Meta(ge=1)] = 2048
+
+    def __post_init__(self) -> None:
+        if importlib.util.find_spec("pyjobshop") is None:
+            raise InputError(
+                "it is not installed; in shopbench's checkout, run: pip install '.[pyjobshop]'"
+            )
+
+    @property
+    def randomised(self) -> bool:
+        return True
+
+    def default_budget(self, instance: Instance) -> Budget:
+        return Budget(time_limit=60.0)
+
+    def search(self, run: Run) -> None:
+        _check_expressible(run.instance)
+        if run.within_budget():
+            delegate(run, f"{__package__}.pyjobshop_model", None, self.memory)
+
+
+def _check_expressible(instance: Instance) -> None:
+    objective = instance.criterion
+    weights = objective.combine(map(objective.weight, instance.orders))
+    if instance.horizon > _LARGEST_TIME:
+        cause = "its times can pass 2^42 steps"
+    elif weights * _LARGEST_TIME >= _LARGEST_COST:
+        cause = "its weights, made whole, add up to 2^20 or more"
+    elif any((objective.threshold(order) or 0) < 0 for order in instance.orders):
+        cause = "it has due dates before time 0; cpsat takes those"
+    else:
+        return
+    raise InputError(f"{instance.name}: pyjobshop cannot express it: {cause}")

@@ -1,0 +1,89 @@
+"""CP-SAT as a solver: find a hint, then let the engine improve on it and prove a bound."""
+
+from collections import Counter
+from dataclasses import replace
+from typing import Annotated, ClassVar, Literal
+
+from msgspec import Meta
+
+from shopbench.instances import Instance, earliest_schedule
+from shopbench.instances.errors import log
+from shopbench.instances.model.objectives import Property
+
+from ..core.run import Budget, Run
+from ..core.scope import MAX_PLUS, Scope
+from ..core.solver import Solver
+from ..permutation.rules import Atcs, Edd
+from ..permutation.tabu.solver import Tabu
+from .engine import delegate
+
+_HINT_SHARE = 0.1  # of the time limit
+_HINT_OPERATIONS = 10**8  # timed by the tabu search at most, for runs without a time limit
+_BYTES_PER_PAIR = 1500  # the least that building and presolving take
+
+
+class CpSat(Solver, frozen=True):
+    """OR-Tools CP-SAT, hinted from a heuristic; proves optima of about 10 orders."""
+
+    default_threads: ClassVar[int] = 2
+    valid_for: ClassVar[Scope] = Scope((Property.LINEAR, Property.STEP), MAX_PLUS)
+
+    #: With "free", each machine has its own order of work.
+    order: Literal["common", "free"] = "common"
+    #: The last of EDD, ATCS and the paper's tabu search to be tried for the first solution.
+    hint: Literal["edd", "atcs", "tabu"] = "tabu"
+    #: CP-SAT is stopped, and its best result kept, when it takes more megabytes than this.
+    memory: Annotated[int, Meta(ge=1)] = 2048
+
+    @property
+    def randomised(self) -> bool:
+        return True
+
+    @property
+    def free_order(self) -> bool:
+        return self.order == "free"
+
+    def default_budget(self, instance: Instance) -> Budget:
+        return Budget(time_limit=60.0)
+
+    def search(self, run: Run) -> None:
+        run.iterations = 0
+        self._find_hint(run)
+        if not run.running():
+            return
+        if self._pairs(run.instance) * _BYTES_PER_PAIR > self.memory * 2**20:
+            log.warning(
+                f"{run.instance.name}: CP-SAT's model would not fit in memory={self.memory}, "
+                "so this is the heuristic's result"
+            )
+            return
+        hint = run.schedule or earliest_schedule(run.instance, run.sequence or ())
+        delegate(run, f"{__package__}.model", hint, self.memory)
+
+    def _find_hint(self, run: Run) -> None:
+        instance, limit = run.instance, run.budget.time_limit
+        neighbourhood = len(instance.orders) ** 2 * len(instance.operations)
+        budget = Budget(limit and limit * _HINT_SHARE, _HINT_OPERATIONS // neighbourhood)
+        trial = Run(instance, budget, run.seed, threads=1, initial=run.initial)
+        try:
+            for name, heuristic in {"edd": Edd(), "atcs": Atcs(), "tabu": Tabu()}.items():
+                heuristic.search(trial)
+                if name == self.hint or trial.proven or trial.remaining == 0:
+                    break
+        finally:
+            self._adopt(run, trial)
+
+    def _adopt(self, run: Run, trial: Run) -> None:
+        if trial.sequence is None or trial.cost is None:
+            return
+        if self.free_order:
+            schedule = earliest_schedule(run.instance, trial.sequence)
+            run.offer_schedule(replace(schedule, sequence=None), trial.cost)
+        else:
+            run.offer(trial.sequence, trial.cost)
+
+    def _pairs(self, instance: Instance) -> int:
+        """The model has a constraint for each ordered pair of turns on a machine."""
+        turns = Counter(instance.machine_of).values() if self.free_order else [1]
+        machines = 1 if self.free_order else len(instance.machines)
+        return machines * sum((count * len(instance.orders)) ** 2 for count in turns)

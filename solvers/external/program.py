@@ -1,0 +1,131 @@
+"""Make a solver of an external program: `PROGRAM INSTANCE.json SECONDS SEED` prints JSON."""
+
+import math
+import os
+import re
+import shlex
+import shutil
+import sys
+import tempfile
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+from typing import ClassVar
+
+from shopbench.instances.errors import InputError, log, suggestion
+from shopbench.instances.formats import native
+
+from ..core.result import SolverError
+from ..core.run import Run
+from ..core.solver import Solver
+from ..runtime import clock
+from ..runtime.processes import Supervised, ending, tail
+from .answers import AnswerError, time_limit
+from .output import Output
+
+#: A program is killed this long after its time limit. What it prints that late is not ranked.
+GRACE_SECONDS, _GRACE_SHARE = 4.5, 0.2
+_PLACEHOLDERS = ("instance", "time_limit", "seed", "iterations", "threads")
+_PLACEHOLDER = re.compile(r"\{([a-z_-]+)\}")
+DRIVE = re.compile(r"(?:^|(?<=[\s'\"=]))[A-Za-z]:[/\\]")
+_USUAL_ARGUMENTS = ("{instance}", "{time_limit}", "{seed}")
+
+
+class CommandSolver(Solver, frozen=True):
+    """An external program."""
+
+    _label: ClassVar[str]
+    _words: ClassVar[tuple[str, ...]]
+
+    @property
+    def randomised(self) -> bool:
+        return "seed" in _placeholders(self._words)
+
+    def search(self, run: Run) -> None:
+        seconds, told = run.budget.time_limit, _placeholders(self._words)
+        if "time_limit" in told:
+            seconds = time_limit(run.budget, "iterations" in told)
+        deadline = seconds * (1 + _GRACE_SHARE) + GRACE_SECONDS if seconds else math.inf
+        with ExitStack() as stack:
+            # No other solver pays for its input either, nor for our starting and tidying up.
+            with clock.paused():
+                errors = stack.enter_context(tempfile.TemporaryFile())
+                folder = tempfile.TemporaryDirectory(
+                    prefix="shopbench-", ignore_cleanup_errors=True
+                )
+                file = Path(stack.enter_context(folder)) / "instance.json"
+                file.write_text(native.dumps(run.instance), encoding="utf-8")
+                program = Supervised(self._filled(run, file, seconds), errors=errors)
+                stack.callback(program.close)
+                program.started.wait()
+            output = Output(run)
+            try:
+                killed = output.follow(program, deadline)
+                self._conclude(program, output, tail(errors), killed)
+            except AnswerError as error:
+                raise SolverError(f"{self._label} failed: {error}") from None
+        run.leave_out(run.elapsed - output.seconds)
+
+    def _filled(self, run: Run, file: Path, seconds: float | None) -> list[str]:
+        values = {
+            "instance": file,
+            "time_limit": f"{seconds or 0:.6f}".rstrip("0").rstrip("."),
+            "seed": run.seed,
+            "iterations": run.budget.iterations or 0,
+            "threads": run.threads,
+        }
+        return [_PLACEHOLDER.sub(lambda name: str(values[name[1]]), word) for word in self._words]
+
+    def _conclude(self, program: Supervised, output: Output, errors: str, overran: bool) -> None:
+        if overran:
+            killed = f"overran its time limit and was killed after {output.seconds:.1f} s"
+            if not output.answers:
+                raise AnswerError(f"it {killed}, without an answer")
+            log.warning(f"{self._label} {killed}; its last answer stands, or a better one before")
+        elif program.status is None:
+            raise AnswerError(program.failure or "its process was lost")
+        elif program.status:
+            raise AnswerError(f"it {ending(program.status, errors)}")
+        output.conclude()
+
+
+def words_of(command: str) -> list[str]:
+    """The program and its arguments. Quotes group words, but no shell is involved."""
+    whole = os.path.expanduser(command)  # noqa: PTH111 (Path would drop a leading "./")
+    try:
+        words = [whole] if os.path.isfile(whole) else _split(whole)  # noqa: PTH113
+    except ValueError as error:
+        raise InputError(str(error).lower()) from None
+    if not words:
+        raise InputError("name a program")
+    if os.name == "nt" and words[0].endswith(".py") and Path(words[0]).is_file():
+        return [sys.executable, *words]  # Windows reads no #! line
+    if shutil.which(words[0]) is None:
+        if not Path(words[0]).is_file():
+            raise InputError(f"no program {words[0]!r}")
+        if not os.access(words[0], os.X_OK):
+            raise InputError("it is not executable; use chmod +x, or name its interpreter")
+        words[0] = str(Path(words[0]).absolute())
+    return words
+
+
+def _split(command: str) -> list[str]:
+    """In a path of Windows, a backslash escapes nothing."""
+    words = shlex.shlex(command, posix=True)
+    words.whitespace_split, words.commenters = True, ""
+    if os.name == "nt" or DRIVE.search(command):
+        words.escape = ""
+    return list(words)
+
+
+def command_class(command: str) -> type[Solver]:
+    words = words_of(command)
+    for name in _placeholders(words).difference(_PLACEHOLDERS):
+        raise InputError(f"unknown placeholder {{{name}}}{suggestion(name, _PLACEHOLDERS)}")
+    if "instance" not in _placeholders(words):
+        words += _USUAL_ARGUMENTS
+    return type("UsersCommand", (CommandSolver,), {"_label": command, "_words": tuple(words)})
+
+
+def _placeholders(words: Sequence[str]) -> set[str]:
+    return {name for word in words for name in _PLACEHOLDER.findall(word)}

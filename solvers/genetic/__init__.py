@@ -1,1 +1,0 @@
-"""A population of sequences, with crossover and mutation."""

@@ -1,1 +1,0 @@
-"""Iterated greedy: its loop as a kernel, and the object that drives it."""

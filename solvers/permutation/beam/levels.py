@@ -1,0 +1,63 @@
+"""Make each level of the beam from the one before. The children it keeps are timed exactly."""
+
+from shopbench.solvers.runtime.kernels.access import flat, prefetch, short_loop
+from shopbench.solvers.runtime.kernels.jit import inlined, kernel
+from shopbench.solvers.runtime.kernels.lanes import WIDTH
+
+from ..timing.cost import add_cost
+from ..timing.shop import Shop
+from ..timing.step import append
+from .children import branch
+from .nodes import RANKS, Beam, Guide, Ranked
+from .selection import LINK, drop_duplicates
+
+_CACHED = 50_000  # changeovers; so few need no prefetching
+
+
+@inlined
+def _prefetch_changeovers(shop: Shop, ranked: Ranked, beam: Beam, level: int, node: int) -> None:
+    link, operations = beam.children[node] & LINK, len(shop.machine)
+    front, order = beam.fronts[level % 2, link // RANKS], ranked.order[link % RANKS]
+    for k in range(operations if shop.plant is None and len(shop.changeovers) > _CACHED else 0):
+        short_loop()
+        row = flat(shop.row, flat(front, shop.units + flat(shop.machine, k)) * operations + k)
+        prefetch(shop.changeovers, row + flat(shop.column, order * operations + k))
+
+
+@inlined
+def _realise(shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, level: int, node: int) -> None:
+    """Make a child a node of the next level."""
+    old, new, link = level % 2, 1 - level % 2, beam.children[node] & LINK
+    parent, rank = link // RANKS, link % RANKS
+    order, front = ranked.order[rank], beam.fronts[new, node]
+    completion = append(shop, beam.fronts[old, parent], front, order)
+    beam.costs[new, node] = add_cost(shop, beam.costs[old, parent], order, completion)
+    beam.done_worth[new, node] = beam.done_worth[old, parent] + guide.worth[rank]
+    beam.keys[new, node] = beam.keys[old, parent] + ranked.key[rank]
+    for block in range(beam.open.shape[2]):
+        short_loop()
+        beam.open[new, node, block] = beam.open[old, parent, block]
+    beam.open[new, node, rank // WIDTH] ^= 1 << rank % WIDTH
+    beam.trail[level, node] = link
+
+
+@kernel
+def add_levels(shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, width: int, work: int) -> int:
+    """Add levels of up to `width` nodes until `work` is done, and return the work done."""
+    progress, done = beam.progress[0], 0
+    while done < work and progress["level"] < progress["stop"]:
+        level, nodes = progress["level"], progress["nodes"]
+        count, tried = branch(shop, ranked, guide, beam, width)
+        if level + 2 < progress["stop"]:  # near the end all are duplicates, and exact costs decide
+            count = drop_duplicates(ranked, beam, level % 2, count)
+        for node in range(count):
+            _prefetch_changeovers(shop, ranked, beam, level, min(node + 4, count - 1))
+            _realise(shop, ranked, guide, beam, level, node)
+        done += (
+            (tried * 3 + count * (4 if shop.plant is None else 20)) * (len(shop.machine) + 3)
+            + 100 * nodes
+            + 300
+        )
+        progress["level"], progress["nodes"] = level + 1, count
+        progress["evaluations"] += tried * WIDTH
+    return done

@@ -1,0 +1,140 @@
+"""The exact methods, and which instances each is for. A method's kernels load only when it runs."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from importlib import import_module
+
+import numpy as np
+
+from shopbench.instances.model.features import Feature
+from shopbench.instances.model.objectives import Property
+from shopbench.solvers.core.scope import MAX_PLUS, UNDER_WAY, Scope
+
+from ..problem import Problem
+from . import enumeration
+from .dp.labels import DOMINANCE, MAX_ORDERS
+from .meter import Meter
+
+_SUM = (Property.SUM | Property.LINEAR,)
+
+
+@dataclass(frozen=True)
+class Method:
+    module: str  # it has `prove(problem, meter, memory)`, which returns if it can do no more
+    valid_for: Scope
+    #: Whether it suits a problem of this size, within so many bytes.
+    suits: Callable[[Problem, int], bool]
+    #: Roughly the milliseconds that a proof takes.
+    effort: Callable[[Problem], float]
+    #: The heuristic's first turn, in milliseconds, and its share of the work from then on.
+    opening: Callable[[Problem], float]
+    heuristic_share: float = 0
+
+    def prove(self, problem: Problem, meter: Meter, memory: int) -> None:
+        meter.heuristic_share = self.heuristic_share
+        import_module(f".{self.module}", __package__).prove(problem, meter, memory)
+
+
+def _has_changeovers(problem: Problem) -> bool:
+    return bool(problem.shop.row.any())
+
+
+def _line_suits(problem: Problem, memory: int) -> bool:
+    """With changeovers, dominance pays more than a bound on few orders, or on one machine."""
+    count, machines = problem.count, problem.shop.machines
+    if not _has_changeovers(problem):
+        return 64 * count**2 <= memory and count <= 2000
+    fewest = MAX_ORDERS if machines == 1 else 15
+    return fewest < count <= 500 and 16 * (machines + 20) * count**2 <= memory
+
+
+def _line_effort(problem: Problem) -> float:
+    count, machines = problem.shop.times.shape
+    if _has_changeovers(problem):
+        return float(2 ** min(count - 10 + min(machines, 15) / 2.5, 60))
+    few_machines = 2 ** min(machines - 2, 60) * max(1, count / 200) ** 3
+    return float(min(few_machines if machines <= 10 else math.inf, 3 ** min(count - 8, 40)))
+
+
+def _single_machine_suits(problem: Problem, memory: int) -> bool:
+    """Time must move on with each order, and the grid of times and orders must be small enough."""
+    shop, count = problem.shop, problem.count
+    if shop.times.shape[1] > 1 or count <= 16 or not shop.times.all():
+        return False
+    longest = int(shop.times.sum()) + count * int(shop.changeovers.max())
+    steps = longest // math.gcd(*shop.times[:, 0], np.gcd.reduce(shop.changeovers))
+    dearest = int(shop.weight.sum()) * (problem.instance.horizon - min(0, int(shop.due.min())))
+    arcs = steps * count * (count if _has_changeovers(problem) else 10)
+    return 100 * steps * count <= memory and arcs <= 5e8 and dearest * steps < 2**46
+
+
+def _single_machine_effort(problem: Problem) -> float:
+    if _has_changeovers(problem):
+        return float(2 ** min(problem.count / 6 + 4, 60))
+    return 300 * (problem.count / 100) ** 3
+
+
+def _programme_effort(problem: Problem) -> float:
+    return float(2 ** min(problem.count / 2, 40) * (2 if problem.shop.bottleneck else 0.25))
+
+
+def _doubling_opening(problem: Problem) -> float:
+    """A small part of what a proof usually takes, which doubles with every few orders."""
+    return min(2000, 2 ** (min(problem.count, 60) // 3) // 8)
+
+
+def _time_indexed_suits(problem: Problem, memory: int) -> bool:
+    count, operations = problem.count, len(problem.shop.machine)
+    return 2 <= count <= 1000 and count**2 * (50 * operations + 800) <= memory
+
+
+LINE = Method(
+    "makespan.search",
+    Scope(
+        (Property.MAXIMUM | Property.LINEAR | Property.FROM_ZERO,),
+        UNDER_WAY | {Feature.CHANGEOVERS},
+    ),
+    _line_suits,
+    _line_effort,
+    opening=lambda problem: 1,
+    heuristic_share=0.15,
+)
+SINGLE_MACHINE = Method(
+    "single_machine.search",
+    Scope(_SUM, UNDER_WAY | {Feature.CHANGEOVERS}),
+    _single_machine_suits,
+    _single_machine_effort,
+    opening=lambda problem: min(750, _single_machine_effort(problem) / 8),
+    heuristic_share=0.1,
+)
+DYNAMIC_PROGRAMME = Method(
+    "dp.search",
+    DOMINANCE,
+    lambda problem, memory: problem.count <= MAX_ORDERS,
+    _programme_effort,
+    _doubling_opening,
+)
+TIME_INDEXED = Method(
+    "time_indexed.search",
+    Scope(_SUM, MAX_PLUS | UNDER_WAY),
+    _time_indexed_suits,
+    lambda problem: math.inf,
+    _doubling_opening,
+    heuristic_share=0.1,
+)
+ENUMERATION = Method(
+    "enumeration",
+    Scope(),
+    lambda problem, memory: not DOMINANCE.covers(problem.instance),
+    enumeration.usual_effort,
+    _doubling_opening,
+)
+
+#: Each is tried if those before it do not apply, or give up.
+METHODS = (LINE, SINGLE_MACHINE, DYNAMIC_PROGRAMME, TIME_INDEXED, ENUMERATION)
+
+
+def methods_for(problem: Problem, memory: int) -> list[Method]:
+    valid = (method for method in METHODS if method.valid_for.covers(problem.instance))
+    return [method for method in valid if method.suits(problem, memory)]

@@ -1,0 +1,1 @@
+"""NEH and iterated greedy: ours in `solver`, `search` and `kernel`, and the published ones."""

@@ -1,0 +1,308 @@
+"""The strongest search here: beam search with a learnt guide, and local search from what it finds.
+
+The guide gains nearly as much from a narrow beam as from a wide one, so narrow beams *train* it
+first. Then each round is longer than the last, and has four tactics:
+
+1. *beam*: build a sequence afresh, with a guide learnt from the earlier rounds' sequences;
+2. *windows*: rebuild stretches of it with a narrow beam;
+3. *greedy*: iterated greedy from there;
+4. *cross*: iterated greedy from a cross of two of the best sequences so far.
+
+Which pays depends on the instance, so a tactic's share of a round follows its recent success.
+"""
+
+import math
+from collections import deque
+from collections.abc import Iterator
+from functools import partial
+
+from ..core.run import Run
+from ..runtime.kernels.arrays import Ints
+from ..runtime.kernels.portable import Rng, rng_for
+from ..runtime.threads import Workers
+from .beam.search import BeamSearch, beam_for
+from .bidirectional.search import BIDIRECTIONAL, BidirectionalBeam
+from .greedy.search import TEMPERATURE, GreedySearch
+from .population import Population, draw, perturbed
+from .problem import SLICE, Problem
+from .rules import Edd, Wspt, insertion_order
+from .timing.shop import NEVER
+from .timing.step import sequence_cost
+
+#: A search that yields the work and the evaluations it has done, about every slice.
+Slices = Iterator[tuple[int, int]]
+
+Beam = BeamSearch | BidirectionalBeam
+
+_TRAINING = 0.5  # of the whole budget, at most
+_TRIES = 5  # training ends after this many beams in a row without a leap
+_FIRST_ROUND = 3  # times the work of a beam in training
+_GROWTH = 1.4
+_LONGEST_ROUND = 0.15  # of the whole budget, for each tactic
+_ENDGAME = 0.4  # in this last part of the budget, windows and greedy work on the best sequence
+_LEAP = 0.02  # after a beam that gains this much, the next beam gains more than polishing would
+_SHORT = 50  # orders; the further beyond, the less a tactic gets while it does not succeed
+_WORTHWHILE = 0.005  # the gain at which windows or greedy count as a success
+_PATIENCE = 1000  # greedy ends after this many iterations without a new best
+_FEW = 40  # with up to this many orders, diversifying pays more than polishing the best
+_WINDOWS_FROM = 61  # orders
+_WINDOW_WIDTH = 200
+
+_TURN = 8  # slices
+
+
+class Allowance:
+    """*Effort* is work in whole slices."""
+
+    def __init__(self, run: Run) -> None:
+        self._run = run
+        self._seconds = 0.0  # spent on the work so far
+        self._goal = math.inf
+        self.spent = 0
+
+    @property
+    def effort(self) -> int:
+        return int(min(self.spent // SLICE, self._goal))
+
+    @property
+    def left(self) -> float:
+        """The work that there is still time and effort for."""
+        speed = (self.spent + 10 * SLICE) / (self._seconds + 0.01)
+        return max(0, min(self._goal * SLICE - self.spent, self._run.remaining * speed))
+
+    @property
+    def whole(self) -> float:
+        return self.spent + self.left
+
+    def grant(self, effort: float) -> None:
+        self._goal = self.effort + effort
+
+    def charge(self, work: int, seconds: float) -> None:
+        self.spent += work
+        self._seconds += seconds
+
+
+def any_beam(problem: Problem, rng: Rng) -> Beam | None:
+    if problem.count > 1 and BIDIRECTIONAL.covers(problem.instance):
+        return BidirectionalBeam(problem.shop, rng)
+    return beam_for(problem)
+
+
+class Portfolio:
+    def __init__(self, problem: Problem, stream: int = 0) -> None:
+        self._problem, self._shop, self._count = problem, problem.shop, problem.count
+        self.run, self.allowance = problem.run, Allowance(problem.run)
+        self._rng = rng_for(self.run.seed, stream)
+        self._population = Population(8)
+        self._found: list[tuple[Ints, int]] = []  # what rounds have ended with, for other threads
+        self._received: deque[tuple[Ints, int]] = deque()  # other threads add to it
+        self._success = dict.fromkeys(("beam", "windows", "greedy", "cross"), 0.5)
+        self._round = 2.0 * SLICE
+        self._work_per_width = math.inf
+        self._sequence, self._cost = Edd().sequence(problem), NEVER
+        self._adopt(self._sequence)
+        self._adopt(Wspt().sequence(problem))
+        if problem.initial is not None:
+            self._adopt(problem.initial)
+        self._slices = self._search()
+
+    def step(self) -> int:
+        """Do about a slice of work, and return the evaluations."""
+        began = self.run.elapsed
+        work, evaluations = next(self._slices)
+        self.allowance.charge(work, self.run.elapsed - began)
+        return evaluations
+
+    def take_found(self) -> list[tuple[Ints, int]]:
+        found, self._found = self._found, []
+        return found
+
+    def receive(self, found: list[tuple[Ints, int]]) -> None:
+        self._received.extend(found)
+
+    def _search(self) -> Slices:
+        problem = self._problem
+        self._greedy = GreedySearch(
+            problem, self._rng, temperature=TEMPERATURE * (1 + (self._count <= _FEW))
+        )
+        yield from self._construct(GreedySearch(problem, self._rng, reach=32 + self._count // 16))
+        yield from self._iterate(self._sequence, 2 * SLICE)
+        beam = any_beam(problem, self._rng)
+        if isinstance(beam, BeamSearch):
+            yield from self._train(beam)
+        while True:
+            yield from self._one_round(beam)
+            self._found.append((self._sequence, self._cost))
+
+    def _train(self, beam: BeamSearch) -> Slices:
+        allowance, failures = self.allowance, 0
+        while failures < _TRIES and (
+            allowance.spent + 4 * beam.work_to_learn < _TRAINING * allowance.whole
+        ):
+            yield from self._teach(beam)
+            least, began = self._population.members[0].cost, allowance.spent
+            width = int(max(4, min(beam.widest, beam.work_to_learn / self._work_per_width)))
+            yield from self._build(beam, width)
+            self._cost = NEVER  # go on from any beam: the same sequence would teach nothing new
+            self._adopt(beam.best())
+            self._population.add(self._sequence, self._cost)
+            failures = 0 if self._cost < least * (1 - _LEAP) else failures + 1
+            self._round = max(self._round, _FIRST_ROUND * (allowance.spent - began))
+
+    def _one_round(self, beam: Beam | None) -> Slices:
+        left, whole = self.allowance.left, self.allowance.whole
+        self._round = min(self._round * _GROWTH, whole * _LONGEST_ROUND, NEVER)
+        self._take_received()
+        beam = beam if beam and left > 4 * beam.work_to_learn else None
+        if beam:
+            least = self._population.members[0].cost
+            self._round = max(self._round, beam.work_to_learn / 2)
+            yield from self._teach(beam)
+            yield from self._beam(beam, self._affordable_width(beam.widest))
+            if self._cost < least * (1 - _LEAP):
+                return
+        if left < whole * _ENDGAME and self._count > _FEW:
+            self._cost, self._sequence, _ = self._population.members[0]
+        if beam and self._count >= _WINDOWS_FROM:
+            yield from self._polish("windows", self._windows(beam))
+        yield from self._polish("greedy", self._iterate(self._sequence, self._share("greedy")))
+        yield from self._cross()
+
+    def _take_received(self) -> None:
+        while self._received:
+            self._population.add(*self._received.popleft())
+
+    def _teach(self, beam: Beam) -> Slices:
+        """From its own sequence only. Guides that learn from each other's end up worse."""
+        work = beam.work_to_learn
+        beam.learn(self._sequence, self._population.members[0].cost)
+        yield work, 0
+
+    def _construct(self, builder: GreedySearch) -> Slices:
+        """Insertion, as in NEH, for up to a third of the budget."""
+        builder.start_empty(insertion_order(self._problem))
+        while builder.is_building and self.allowance.spent < self.allowance.left / 2:
+            done = builder.advance(SLICE, iterations=0)
+            yield done.work, done.evaluations
+        self._adopt(builder.built())
+
+    def _adopt(self, sequence: Ints) -> None:
+        """Go on from `sequence` unless it is worse."""
+        cost = sequence_cost(self._shop, sequence)
+        if cost <= self._cost:
+            self._sequence, self._cost = sequence, cost
+            self._problem.offer(sequence, cost)
+
+    def _share(self, tactic: str) -> float:
+        least = min(0.3, max(0.03, (_SHORT / self._count) ** 2))
+        share = self._round * (least + self._success[tactic])
+        return max(SLICE, min(self.allowance.left, share))
+
+    def _learn(self, tactic: str, succeeded: bool) -> None:
+        self._success[tactic] += 0.3 * (succeeded - self._success[tactic])
+
+    def _leaders(self) -> list[int]:
+        return [member.cost for member in self._population.members[:2]]
+
+    def _affordable_width(self, widest: int) -> int:
+        work = min(1.5 * self._share("beam"), self.allowance.left / 1.5)
+        return int(max(2, min(widest, work / self._work_per_width)))
+
+    def _build(self, beam: Beam, width: int) -> Slices:
+        began = self.allowance.spent
+        beam.start(self._sequence, 0, self._count, width)
+        while beam.levels_left:
+            yield beam.advance(SLICE)
+        # A beam that its cutoff has ended early says little of the next one's work.
+        least = 0.7 * self._work_per_width if self._work_per_width < math.inf else 0
+        self._work_per_width = max(least, (self.allowance.spent - began) / width)
+
+    def _beam(self, beam: Beam, width: int) -> Slices:
+        leaders = self._leaders()
+        yield from self._build(beam, width)
+        yield from self._iterate(beam.best(), self._share("greedy"), iterations=1)
+        self._learn("beam", self._leaders() != leaders)
+
+    def _polish(self, tactic: str, slices: Slices) -> Slices:
+        before = self._cost
+        yield from slices
+        self._learn(tactic, self._cost < before * (1 - _WORTHWHILE))
+
+    def _windows(self, beam: Beam) -> Slices:
+        work = self._share("windows")
+        width = int(min(_WINDOW_WIDTH, max(8, work / (5 * self._work_per_width))))
+        enough = self.allowance.spent + work
+        while self.allowance.spent < enough:
+            length = 16 + draw(self._rng, 32)
+            first = min(max(draw(self._rng, self._count) - length // 2, 0), self._count - length)
+            beam.start(self._sequence, first, first + length, width)
+            while beam.levels_left:
+                yield beam.advance(SLICE)
+            self._adopt(beam.best())
+            yield 50_000 + 40 * self._shop.times.size, 0
+
+    def _cross(self) -> Slices:
+        own, leaders = (self._sequence, self._cost), self._leaders()
+        child = self._population.offspring(self._rng)
+        if len(self._population.members) < 2:
+            child = perturbed(self._rng, child, min(self._count, 64))
+        yield from self._iterate(child, self._share("cross"))
+        self._learn("cross", self._leaders() != leaders)
+        self._sequence, self._cost = own
+
+    def _iterate(self, start: Ints, work: float, iterations: int = NEVER) -> Slices:
+        greedy, enough = self._greedy, self.allowance.spent + work
+        greedy.start(start)
+        while self.allowance.spent < enough and iterations and greedy.stalled < _PATIENCE:
+            done = greedy.advance(SLICE, iterations)
+            iterations -= done.iterations
+            self._problem.offer(greedy.best, greedy.cost)
+            yield done.work, done.evaluations
+        self._sequence, self._cost = greedy.best.copy(), greedy.cost
+        self._population.add(greedy.best, greedy.cost)
+
+
+class Team:
+    """The first member reports to the run. Against the clock no thread waits for another. Under an
+    iteration budget they work in turns, and share in a fixed order, so that the result repeats.
+    """
+
+    def __init__(self, problem: Problem, workers: Workers) -> None:
+        self._workers, self._run = workers, problem.run
+        others = [problem.reporting_to(self._run.sibling()) for _ in range(workers.count - 1)]
+        self._members = [Portfolio(own, stream) for stream, own in enumerate([problem, *others])]
+        self._in_turns = self._run.budget.iterations is not None
+        self._turn_is_over = False
+
+    def advance(self, effort: float = math.inf, counted: bool = False) -> None:
+        """Search on for `effort` more slices, which are the run's iterations if `counted`."""
+        for member in self._members:
+            member.allowance.grant(effort)
+        while self._members[0].allowance.left > 0 and not self._run.proven:
+            self._turn_is_over = False
+            self._workers.map(partial(self._take_turn, counted), self._members)
+            for member in self._members:
+                self._pass_on(member)
+
+    def _take_turn(self, counted: bool, member: Portfolio) -> None:
+        allowance, run = member.allowance, self._run
+        enough = allowance.effort + (_TURN if self._in_turns else math.inf)
+        counts = counted and member.run is run
+        try:
+            while allowance.effort < enough and allowance.left > 0 and run.remaining:
+                if self._turn_is_over or member.run.proven:
+                    break
+                before, evaluations = allowance.effort, member.step()
+                run.count((allowance.effort - before) * counts, evaluations)
+                if not self._in_turns:
+                    self._pass_on(member)
+        finally:  # also at Ctrl-C, which only the first thread gets
+            self._turn_is_over = not self._in_turns
+
+    def _pass_on(self, member: Portfolio) -> None:
+        if member.run is not self._run and member.run.sequence:
+            self._run.offer(member.run.sequence, member.run.cost or 0)
+        found = member.take_found()
+        for other in self._members:
+            if other is not member:
+                other.receive(found)

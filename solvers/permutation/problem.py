@@ -1,0 +1,117 @@
+"""What the compiled solvers work on: the orders that are not fixed, numbered from 0."""
+
+import copy
+from functools import cached_property
+from typing import ClassVar
+
+import numpy as np
+
+from shopbench.instances import Instance
+
+from ..core.run import Budget, Run
+from ..core.scope import Scope
+from ..core.solver import Solver
+from ..runtime.kernels.arrays import Ints
+from .timing.forms import SHOP, Model, behind, fastest_form, shop_of
+from .timing.shop import NEVER, Shop
+from .timing.step import sequence_cost
+
+#: The work between two looks at the clock, about a millisecond. Work is counted, not timed, so
+#: that an iteration budget gives the same result on every machine.
+SLICE = 500_000
+
+
+class Problem:
+    """Sequences and costs here leave out the fixed orders. They are put back for the run."""
+
+    def __init__(self, run: Run) -> None:
+        self.run, self.instance = run, run.instance
+        self._fixed = np.array(self.instance.fixed, np.int64)
+        #: Each order's position in the instance.
+        self.positions: Ints = np.delete(np.arange(len(self.instance.orders)), self._fixed)
+        self.free_orders = [self.instance.orders[position] for position in self.positions]
+        self.count = len(self.positions)
+        self.shop: Shop = shop_of(self.instance)
+        self._sunk = 0
+        if self.instance.fixed:
+            self.shop, self._sunk = behind(self.shop, self.instance.fixed, self.positions)
+            self.prove(0)
+
+    def reporting_to(self, run: Run) -> "Problem":
+        other = copy.copy(self)
+        other.run = run
+        return other
+
+    @cached_property
+    def model(self) -> Model:
+        return fastest_form(self.shop, self.instance, self.run.remaining)
+
+    @property
+    def initial(self) -> Ints | None:
+        """The sequence that the user gave to start from."""
+        return None if self.run.initial is None else self._free(self.run.initial)
+
+    @property
+    def best(self) -> Ints:
+        return self._free(self.run.sequence or ())
+
+    @property
+    def incumbent(self) -> int:
+        """The cost to beat."""
+        if self.run.cost is None:
+            return NEVER
+        return self.run.cost if self.shop.bottleneck else self.run.cost - self._sunk
+
+    def offer(self, sequence: Ints, cost: int | None = None) -> None:
+        cost = sequence_cost(self.shop, sequence) if cost is None else cost
+        if cost < self.incumbent:
+            self.run.offer(self._whole(sequence), self._total(cost))
+
+    def trace(self, sequence: Ints, cost: int) -> None:
+        if self.run.trace is not None:
+            self.run.step(self._whole(sequence), self._total(cost))
+
+    def prove(self, bound: int) -> None:
+        self.run.prove(self._total(bound))
+
+    def _total(self, cost: int) -> int:
+        return self.instance.criterion.combine((self._sunk, int(cost)))
+
+    def _whole(self, sequence: Ints) -> list[int]:
+        return [*self.instance.fixed, *self.positions[sequence].tolist()]
+
+    def _free(self, sequence: tuple[int, ...]) -> Ints:
+        return np.searchsorted(self.positions, sequence[len(self._fixed) :])
+
+
+class CompiledSolver(Solver, frozen=True):
+    """A solver that is made of kernels."""
+
+    valid_for: ClassVar[Scope] = SHOP
+
+    def search(self, run: Run) -> None:
+        problem = Problem(run)
+        if problem.count:
+            self.solve(problem)
+        else:
+            problem.offer(problem.positions)
+
+    def solve(self, problem: Problem) -> None:
+        raise NotImplementedError
+
+
+class OpenEnded(CompiledSolver, frozen=True):
+    """A randomised search that goes on until its budget is spent."""
+
+    @property
+    def randomised(self) -> bool:
+        return True
+
+    def default_budget(self, instance: Instance) -> Budget:
+        return seconds_for(instance)
+
+
+def seconds_for(instance: Instance) -> Budget:
+    """The default for a search that would never end by itself: from 1 s to 30 s."""
+    size = len(instance.orders) * (len(instance.operations) + 10)
+    return Budget(min(30.0, max(1.0, size / 500)))

@@ -1,0 +1,107 @@
+"""The timing rule for every feature of the format: one order at a time, in 64 bits."""
+
+import numpy as np
+
+from shopbench.solvers.runtime.kernels.access import short_loop
+from shopbench.solvers.runtime.kernels.arrays import Ints
+from shopbench.solvers.runtime.kernels.jit import inlined, kernel
+
+from .cost import add_cost
+from .plant import Plant, work
+from .shop import NEVER, SKIP, Shop
+
+
+@inlined
+def changeover(shop: Shop, previous: int, order: int, k: int) -> int:
+    if previous == order:
+        return 0
+    return int(shop.changeovers[shop.row[previous, k] + shop.column[order, k]])
+
+
+@inlined
+def _process(
+    shop: Shop, plant: Plant | None, front: Ints, order: int, k: int, ready: int, placing: np.bool_
+) -> int:
+    """Do operation k on the unit where it ends first, and return that end."""
+    machine, time, last = shop.machine[k], shop.times[order, k], shop.units
+    if plant is None:
+        setup = changeover(shop, front[last + machine], order, k) if placing else 0
+        chosen, earliest = machine, max(ready, front[machine] + setup) + time
+    else:
+        chosen, earliest = plant.unit_start[machine], NEVER
+        if chosen == plant.unit_start[machine + 1]:
+            return work(plant, machine, ready, time)
+        for unit in range(chosen, plant.unit_start[machine + 1]):
+            short_loop()
+            setup = changeover(shop, front[last + unit], order, k) if placing else 0
+            end = work(plant, machine, max(ready, work(plant, machine, front[unit], setup)), time)
+            if end < earliest:
+                chosen, earliest = unit, end
+    if placing:
+        front[chosen], front[last + chosen] = earliest, order
+    return int(earliest)
+
+
+@inlined
+def step(shop: Shop, front: Ints, order: int, placing: np.bool_) -> int:
+    """Put `order` next, moving `front` on, and return its completion.
+
+    Without `placing` it pays no changeover and takes up no unit. Units only get later, and no work
+    ends sooner for starting later, so the order completes no sooner at any later position.
+    """
+    ends, completion = 2 * shop.units, 0
+    for k in range(len(shop.machine)):
+        short_loop()
+        end = shop.release[order]
+        for arc in range(shop.after_start[k], shop.after_start[k + 1]):
+            short_loop()
+            end = max(end, front[ends + shop.after[arc]])
+        if shop.times[order, k] != SKIP:
+            end = _process(shop, shop.plant, front, order, k, end, placing)
+        front[ends + k] = end
+        completion = max(completion, end)
+    return completion
+
+
+@inlined
+def append(shop: Shop, before: Ints, front: Ints, order: int) -> int:
+    """Make `front` what `order` leaves behind `before`, and return its completion."""
+    for i in range(2 * shop.units):
+        short_loop()
+        front[i] = before[i]
+    return step(shop, front, order, np.True_)
+
+
+@kernel
+def time_orders(shop: Shop, fronts: Ints, cost: int, orders: Ints) -> int:
+    """Put `orders` behind `fronts[0]`, which has cost `cost`, and return the new cost.
+
+    Row i becomes the front after i orders. Where the rows run out, the last one is moved on.
+    """
+    top = len(fronts) - 1
+    for i in range(len(orders)):
+        completion = append(shop, fronts[min(i, top)], fronts[min(i + 1, top)], orders[i])
+        cost = add_cost(shop, cost, orders[i], completion)
+    return cost
+
+
+def sequence_cost(shop: Shop, sequence: Ints) -> int:
+    return time_orders(shop, shop.opening[None].copy(), 0, np.ascontiguousarray(sequence))
+
+
+def fronts_of(shop: Shop, sequence: Ints) -> Ints:
+    """The front before each order, and after the last."""
+    fronts = np.tile(shop.opening, (len(sequence) + 1, 1))
+    time_orders(shop, fronts, 0, np.ascontiguousarray(sequence))
+    return fronts
+
+
+@inlined
+def machine_slack(shop: Shop, before: Ints, after: Ints, order: int, k: int) -> int:
+    """How long operation k's machine stood ready for it. Not for a plant."""
+    machine, ends = shop.machine[k], after[2 * shop.machines :]
+    ready = before[machine] + changeover(shop, before[shop.machines + machine], order, k)
+    for earlier in range(k if shop.machines < len(ends) else 0):
+        if shop.machine[earlier] == machine and shop.times[order, earlier] != SKIP:
+            ready = ends[earlier]
+    return int(ends[k] - shop.times[order, k] - ready)

@@ -1,0 +1,134 @@
+"""`shopbench compile`: run each part of the solvers on small shops of every kind."""
+
+import queue
+from collections.abc import Callable, Mapping, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from contextlib import ExitStack
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import psutil
+
+from shopbench.instances import InputError, Instance, generate
+from shopbench.instances.errors import log
+from shopbench.instances.model.builder import build
+from shopbench.instances.model.draft import draft_of
+from shopbench.instances.model.objectives import OBJECTIVES
+
+from .api import SolverError, solve
+from .core.run import Budget, Run
+from .permutation.evaluator import Evaluator
+from .permutation.portfolio import any_beam
+from .permutation.problem import SLICE, Problem
+from .permutation.timing.shop import NEVER
+from .runtime.compiler.folders import cache_root, is_writable
+from .runtime.compiler.helpers import Helper, Reply, Task
+from .runtime.kernels.portable import rng_for
+from .runtime.processes import MEGABYTE, cores
+
+_MEMORY_EACH = 600 * MEGABYTE
+_MOST_JOBS = 8  # more would only wait for the longest kernel
+
+_PLANT = {"shifts": "Mon-Fri 06:00-22:00", "parallel": 1}
+_LONG = 2**31  # a release from which times no longer fit 32 bits
+
+
+def compile_everything(jobs: int | None = None) -> int:
+    """Return how many tasks found a kernel missing. By default it takes the cores there are."""
+    if jobs is not None and jobs < 1:
+        raise InputError(f"jobs must be at least 1, not {jobs}")
+    if not is_writable(cache_root()):
+        raise InputError(f"cannot write to {cache_root()}; NUMBA_CACHE_DIR names another folder")
+    room = max(1, psutil.virtual_memory().available // _MEMORY_EACH)
+    return compile_parts(list(PARTS), samples(), jobs or min(cores(), room, _MOST_JOBS))
+
+
+def compile_parts(parts: Sequence[str], kinds: Mapping[str, Sequence[Instance]], jobs: int) -> int:
+    tasks = {f"{part} for {kind}": Task(part, kinds[kind]) for kind in kinds for part in parts}
+    idle: queue.SimpleQueue[Helper] = queue.SimpleQueue()
+
+    def done(task: Task) -> Reply:
+        helper = idle.get()
+        try:
+            helper.send(task)
+            return helper.reply()
+        finally:
+            idle.put(helper)
+
+    missing, jobs = 0, min(jobs, len(tasks))
+    with ThreadPoolExecutor(jobs) as threads, ExitStack() as helpers:  # the helpers end first
+        for _ in range(jobs):
+            idle.put(helper := Helper())
+            helpers.callback(helper.close)
+        labels = {threads.submit(done, task): label for label, task in tasks.items()}
+        for number, future in enumerate(as_completed(labels), 1):
+            if (reply := future.result()).fault:
+                raise SolverError(reply.fault)
+            if reply.compiled:
+                missing += 1
+                log.info(f"{number} of {len(tasks)}: compiled {labels[future]}")
+    return missing
+
+
+def _solving(*specs: str, iterations: int = 2) -> Callable[[Instance], None]:
+    def call(instance: Instance) -> None:
+        for spec in specs:
+            solve(instance, spec, iterations=iterations)
+
+    return call
+
+
+def _beam(instance: Instance) -> None:
+    problem = Problem(Run(instance, Budget(), seed=1, threads=1))
+    if beam := any_beam(problem, rng_for(1)):
+        sequence = np.arange(problem.count)
+        beam.learn(sequence, NEVER)
+        beam.start(sequence, 0, problem.count, 2)
+        beam.advance(SLICE)
+
+
+def _evaluator(instance: Instance) -> None:
+    evaluator, sequence = Evaluator(instance), range(len(instance.orders))
+    evaluator.cost(sequence)
+    evaluator.costs([sequence])
+    evaluator.insertions(sequence[:-1], sequence[-1])
+
+
+#: Roughly by the time they take, longest first.
+PARTS: dict[str, Callable[[Instance], None]] = {
+    "proof": _solving("exact:start=edd", iterations=100),
+    "greedy": _solving("neh", "ig", "ig-rs"),
+    "tabu": _solving("tabu", "tabu:moves=swap", "tabu:moves=insert", "tabu-tuned", "memetic"),
+    "evaluator": _evaluator,
+    "beam": _beam,
+    "rules": _solving("atcs", "wmdd", "slack", "cr"),
+    "auto": _solving("auto", iterations=30),
+}
+
+
+def samples() -> dict[str, list[Instance]]:
+    """By the kind of shop, the commonest first."""
+    return {
+        "lines": [*_lines(), *_lines(machines=2), *_lines(changeover=0)],
+        "single machines": [*_lines(machines=1), *_lines(machines=1, changeover=0)],
+        "shops with skips": _lines(skips=0.2),
+        "plants": _lines(**_PLANT),
+        "very long times": list(map(_delayed, _lines())),
+        "plants with very long times": list(map(_delayed, _lines(parallel=1))),
+    }
+
+
+def _lines(**options: Any) -> list[Instance]:
+    """For each objective, one that is enumerated and one that is large enough for every bound."""
+    return [
+        generate("line", orders=orders, tightness=0.7, objective=objective, **options)
+        for objective in OBJECTIVES
+        for orders in (6, 22)
+    ]
+
+
+def _delayed(instance: Instance) -> Instance:
+    draft = draft_of(instance)
+    *others, last = draft.orders
+    return build(replace(draft, orders=[*others, replace(last, release=_LONG)]))

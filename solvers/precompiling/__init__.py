@@ -1,1 +1,0 @@
-"""`shopbench compile`: run each part of the solvers on small shops of every kind."""

@@ -1,1 +1,0 @@
-"""PyJobShop, the peer to compare with. It is an optional extra."""

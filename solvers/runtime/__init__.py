@@ -1,0 +1,1 @@
+"""What solvers run on: the clock, threads, Numba's kernels and cache, and child processes."""

@@ -1,0 +1,101 @@
+"""Give a kernel its cache, and keep all of Numba's work off a run's clock.
+
+This leans on private parts of Numba. Where one is missing, only what it gave is lost.
+"""
+
+import sys
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import numba
+import numba.typed  # a kernel's first call would import this and numpy.ma on a run's time
+import numpy.ma  # noqa: F401
+from numba.core import codegen, compiler, event
+
+from .. import clock
+from .cache import KernelCache
+from .digests import source_digest
+from .folders import cache_root, note_use
+from .progress import progress
+
+_UNDOCUMENTED = ("_nrt", "forceinline", "no_cfunc_wrapper", "no_cpython_wrapper")
+
+_PRIVATE_PARTS = ("_get_module_for_linking", "_finalize_final_module")
+
+
+def supported(options: Mapping[str, Any]) -> dict[str, Any]:
+    """Without the undocumented options that this Numba lacks. They only save time."""
+    known = getattr(getattr(numba.core, "cpu", None), "CPUTargetOptions", None)
+    lacking = [name for name in _UNDOCUMENTED if not hasattr(known, name)]
+    return {name: value for name, value in options.items() if name not in lacking}
+
+
+def cached(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
+    """Numba's dispatcher for the function, compiling only what the cache lacks."""
+    dispatcher = numba.njit(**options)(function)
+    if folder := _folder_of(function):
+        if KernelCache.is_supported(dispatcher):
+            dispatcher._cache = cache = KernelCache(function, folder)
+            dispatcher.compile = cache.compiling()(dispatcher.compile)
+        else:
+            dispatcher = _cached_by_numba(function, options, folder) or dispatcher
+    # A first call spends milliseconds on typing and plug-ins before Numba's events say anything.
+    for step in ("typeof_pyval", "_compile_for_args"):
+        if hasattr(dispatcher, step):
+            setattr(dispatcher, step, clock.paused()(getattr(dispatcher, step)))
+    return dispatcher
+
+
+def _folder_of(function: Callable[..., Any]) -> Path | None:
+    file = getattr(sys.modules.get(function.__module__), "__file__", None)
+    with suppress(OSError):
+        return cache_root() / source_digest(Path(file)) if file else None
+    return None
+
+
+def _cached_by_numba(function: Callable[..., Any], options: Mapping[str, Any], folder: Path) -> Any:
+    """By its public means, which do not survive a damaged file."""
+    users_folder, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    try:
+        note_use(folder)
+        return numba.njit(cache=True, **options)(function)
+    except RuntimeError:  # no folder can be written to
+        return None
+    finally:
+        numba.config.CACHE_DIR = users_folder
+
+
+class _Listener(event.Listener):  # type: ignore[misc]
+    def __init__(self, start: Callable[[], None], end: Callable[[], None]) -> None:
+        self._start, self._end = start, end
+
+    def on_start(self, _: object) -> None:
+        self._start()
+
+    def on_end(self, _: object) -> None:
+        self._end()
+
+
+event.register("numba:compiler_lock", _Listener(clock.pause, clock.resume))
+event.register("numba:compile", _Listener(progress.tell, progress.tell))
+
+
+class _LinkedOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
+    def _finalize_final_module(self) -> None:
+        self._finalized = True
+        self._get_module_for_linking()  # the copy that callers get
+        for function in self._final_module.functions:
+            if not function.is_declaration:
+                function.linkage = "available_externally"
+        super()._finalize_final_module()
+
+
+class LinkingCompiler(compiler.Compiler):  # type: ignore[misc]
+    """A `pipeline_class` for Numba."""
+
+    def compile_extra(self, function: Any) -> Any:
+        if all(hasattr(codegen.JITCodeLibrary, part) for part in _PRIVATE_PARTS):
+            self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__qualname__)
+        return super().compile_extra(function)

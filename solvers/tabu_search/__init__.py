@@ -1,1 +1,0 @@
-"""The neighbourhoods of tabu search. The method itself is in ../tabu.py."""
