@@ -11,14 +11,15 @@ from shopbench.solvers import Result, solve
 from .best_known import BestKnown
 from .planner.summary import Summary
 
-_COMMON_SECONDS = 1.0  # on top of a non-permutation run
+_COMMON_SECONDS = 1.0  # on top of a run under free sequencing
 
 
 @dataclass(frozen=True)
 class Assessment:
     result: Result
     reference: Reference | None
-    free_order: bool = False
+    #: The instance as the user gave it. A solver may have taken it under free sequencing.
+    given: Instance
 
     @property
     def gap(self) -> float | None:
@@ -60,13 +61,13 @@ class Assessment:
             "gap": self.gap,
             "gap_to_bound": self.gap_to_bound,
             "beats_reference": self.beats_reference,
-            "fingerprint": self.result.instance.fingerprint,
+            "fingerprint": self.given.fingerprint,
         }
 
 
-def known_reference(source: str, instance: Instance, free_order: bool = False) -> Reference | None:
+def known_reference(source: str, instance: Instance) -> Reference | None:
     """The stored reference, or else the one in a table beside the instance's file."""
-    if (stored := reference_of(instance, free_order)) or free_order:
+    if stored := reference_of(instance):
         return stored
     try:
         return references_beside(source, [instance]).get(instance.fingerprint)
@@ -83,7 +84,7 @@ def edd_cost(instance: Instance) -> int:
 
 def common_sequence_cost(result: Result) -> tuple[int, bool]:
     """The least known cost with one sequence for all machines, and whether it is proven."""
-    instance = result.instance
+    instance = result.instance.with_sequencing("common")
     if reference := reference_of(instance):
         return instance.to_cost(reference.objective), reference.status == "optimal"
     common = solve(instance, "auto", time_limit=_COMMON_SECONDS)

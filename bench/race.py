@@ -67,8 +67,11 @@ def race(groups: Sequence[Group], own: Side, rival: Side, options: RunOptions) -
     """Run both sides on the groups' instances, seeds and threads, once both are known to load."""
     with options.pool() as pool:
         sides = [plan(side.entered_in(groups), pool) for side in (own, rival)]
-        if len({planned[0].solver.free_order for planned in sides}) > 1:
-            raise InputError("order=free is another problem: race it against order=free only")
+        own_problems, rival_problems = (
+            {run.problem.instance.fingerprint for run in planned} for planned in sides
+        )
+        if own_problems != rival_problems:
+            raise InputError("order=free is another problem: give --sequencing free to both sides")
         return Race(*(frame_of(execute(planned, pool, options)) for planned in sides))
 
 

@@ -6,7 +6,9 @@ from .errors import InputError
 from .formats.arrays import from_arrays
 from .model.instance import Instance
 from .schedule.checker import CheckError, check
-from .schedule.schedule import Schedule, earliest_schedule
+from .schedule.decoder import earliest_schedule
+from .schedule.file import save_schedule
+from .schedule.schedule import Schedule
 
 __all__ = [
     "CheckError",
@@ -20,4 +22,5 @@ __all__ = [
     "load",
     "load_all",
     "save",
+    "save_schedule",
 ]

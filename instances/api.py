@@ -31,16 +31,19 @@ def load(
     operations: Sequence[str] | None = None,
     shifts: Sequence[str] | None = None,
     due_at: str | time | None = None,
+    sequencing: str | None = None,
 ) -> Instance:
     """Load a bundled name, a file, FILE#K for its Kth instance, or a folder of CSVs.
 
     A DataFrame is read like a sheet, and a dict like JSON. The format is recognised by content
-    unless it is given. `objective` replaces the file's. `start` is the moment that calendar dates
-    count from, `shifts` are texts such as "Mon-Fri 06:00-14:00", and `due_at` is the time of a due
-    date that has none. In a table, `columns` gives roles by heading, as in {"Ref": "order"}, and
-    `operations` lists exactly the columns that are operations.
+    unless it is given. `objective` and `sequencing` replace the file's. `start` is the moment that
+    calendar dates count from, `shifts` are texts such as "Mon-Fri 06:00-14:00", and `due_at` is the
+    time of a due date that has none. In a table, `columns` gives roles by heading, as in
+    {"Ref": "order"}, and `operations` lists exactly the columns that are operations.
     """
-    reader = Reader(ReadingOptions(format, objective, start, columns, operations, shifts, due_at))
+    reader = Reader(
+        ReadingOptions(format, objective, start, columns, operations, shifts, due_at, sequencing)
+    )
     if isinstance(source, str | PathLike):
         return reader.instances(
             expanded(source) if isinstance(source, str) else str(source), only_one=True
@@ -58,9 +61,12 @@ def load_all(
     operations: Sequence[str] | None = None,
     shifts: Sequence[str] | None = None,
     due_at: str | time | None = None,
+    sequencing: str | None = None,
 ) -> list[Instance]:
     """Like `load`, but every instance in a file, a folder or a bundled suite."""
-    reader = Reader(ReadingOptions(format, objective, start, columns, operations, shifts, due_at))
+    reader = Reader(
+        ReadingOptions(format, objective, start, columns, operations, shifts, due_at, sequencing)
+    )
     target = expanded(target) if isinstance(target, str) else target
     path = Path(target)
     if isinstance(target, str) and target in bundled.suite_names():

@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from .errors import InputError, located, suggestion
+from .model.instance import sequencing_named
 from .model.objectives import objective_named
 from .notation.dates import start_of, time_of_day
 
@@ -54,6 +55,7 @@ class ReadingOptions:
     operations: Sequence[str] | None = None
     shifts: Sequence[str] | None = None
     due_at: str | time | None = None
+    sequencing: str | None = None
 
     def keywords(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -66,6 +68,8 @@ class ReadingOptions:
     def check(self) -> None:
         """Refuse a faulty option before any file is blamed for it."""
         _ = self.objective_name, self.start_moment, self.roles, self.due_time, self.shift_texts
+        if self.sequencing:
+            sequencing_named(self.sequencing)
 
     @cached_property
     def objective_name(self) -> str | None:

@@ -45,6 +45,11 @@ def check_writable(path: Path) -> None:
         raise InputError(f"{path}: cannot write it: {folder} is not a folder")
     if not os.access(folder, os.W_OK | os.X_OK):
         raise InputError(f"{path}: cannot write it: {folder} is read-only")
+    try:
+        if path.is_file() and os.access(path, os.W_OK):
+            path.open("r+b").close()
+    except PermissionError:  # Windows says so of a file that is open elsewhere
+        raise InputError(f"{path}: another program, such as Excel, has it open; close it") from None
 
 
 def scratch_beside(path: Path) -> Path:

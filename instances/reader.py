@@ -51,15 +51,13 @@ class Reader:
         if isinstance(given, Mapping):
             with notes_about("dict"):
                 source = Source(Path("dict"), self.options, _as_json(given))
-                return self._with_objective(
-                    self._built(registry.format_named("json").read(source)[0])
-                )
+                return self._as_asked(self._built(registry.format_named("json").read(source)[0]))
         if pandas and isinstance(given, pandas.DataFrame):
             from .formats.frame import read_frame
 
             with notes_about("DataFrame"):
                 source = Source(Path("frame"), self.options, b"")
-                return self._with_objective(self._built(read_frame(given, source)[0]))
+                return self._as_asked(self._built(read_frame(given, source)[0]))
         raise InputError(
             f"expected a name, a path, a DataFrame or a dict, not a {type(given).__name__}; "
             "from_arrays takes arrays"
@@ -96,7 +94,7 @@ class Reader:
                 instance = self._built(replace(drafts[k - 1], name=drafts[k - 1].name + mark))
                 if not self._moves_calendar(instance):
                     instance = replace(instance, origin=f"{source.path}{mark}")
-                instances.append(self._with_objective(instance))
+                instances.append(self._as_asked(instance))
         return instances
 
     def _built(self, draft: Draft) -> Instance:
@@ -119,10 +117,11 @@ class Reader:
             origin = None if self._moves_calendar(instance) else instance.origin
             with notes_about(instance.name):
                 instance = replace(self._built(draft_of(instance)), origin=origin)
-        return self._with_objective(instance)
+        return self._as_asked(instance)
 
-    def _with_objective(self, instance: Instance) -> Instance:
-        """Another objective makes another problem, which has no origin."""
+    def _as_asked(self, instance: Instance) -> Instance:
+        """With the objective and the sequencing of the options. Another problem has no origin."""
+        instance = instance.with_sequencing(self.options.sequencing or instance.sequencing)
         if self.objective is None or self.objective == instance.objective:
             return instance
         undated = all(order.due is None for order in instance.orders)

@@ -1,9 +1,9 @@
 """`solve` and `evaluate`: run a solver or time a sequence, and pass the outcome to the checker."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from shopbench.instances import (
     CheckError,
@@ -16,13 +16,14 @@ from shopbench.instances import (
 )
 from shopbench.instances.errors import located
 from shopbench.instances.parameters import validated
+from shopbench.instances.schedule.file import checked_plan, read_plan
 
 from .core.result import Interrupted, Result, SolverError
 from .core.run import Budget, Run
 from .core.solver import Solver
 from .registry import solver_from
 
-__all__ = ["Interrupted", "SolverError", "check_claims", "evaluate", "solve"]
+MOST_THREADS = 4096
 
 
 def solve(
@@ -43,8 +44,8 @@ def solve(
     if not isinstance(instance, Instance):
         instance = load(instance)
     solver, label = _solver_and_label(spec)
-    if threads is not None and threads < 1:
-        raise InputError(f"threads must be at least 1, not {threads}")
+    instance = problem_for(solver, instance)
+    check_threads(threads)
     if not 0 <= seed < 2**63:
         raise InputError(f"the seed must be from 0 to 2^63 - 1, not {seed}")
     if obstacle := solver.valid_for.obstacle(instance):
@@ -66,28 +67,53 @@ def solve(
         given.sequence if given else None,
     )
     if start and given:
-        run.offer_schedule(
-            replace(given, sequence=None) if solver.free_order else given, start.cost or 0
-        )
+        run.offer_schedule(given, start.cost or 0)
     try:
         solver.search(run)
     except KeyboardInterrupt:
         run.stopped = True
-        raise Interrupted(_checked(run, label, solver.free_order)) from None
+        raise Interrupted(_checked(run, label)) from None
     except SolverError as error:
         with suppress(SolverError):
-            error.result = None if run.cost is None else _checked(run, label, solver.free_order)
+            error.result = None if run.cost is None else _checked(run, label)
         raise
-    return _checked(run, label, solver.free_order)
+    return _checked(run, label)
 
 
-def evaluate(instance: Instance | str | Path, sequence: Sequence[str]) -> Result:
-    """Time a sequence of order names."""
+def evaluate(
+    instance: Instance | str | Path,
+    sequence: Sequence[str] | None = None,
+    *,
+    plan: str | Path | Mapping[str, Any] | None = None,
+) -> Result:
+    """Time a sequence of order names, or check and score a `plan`: a schedule file or its content.
+
+    The instance's sequencing says whether the plan's orders may overtake.
+    """
     if not isinstance(instance, Instance):
         instance = load(instance)
-    schedule = earliest_schedule(instance, instance.sequence_of(sequence))
+    if sequence is not None and plan is None:
+        schedule = earliest_schedule(instance, instance.sequence_of(sequence))
+    elif isinstance(plan, Mapping) and sequence is None:
+        instance, schedule = checked_plan(instance, plan)
+    elif isinstance(plan, str | Path) and sequence is None:
+        content = read_plan(plan)
+        with located(plan):
+            instance, schedule = checked_plan(instance, content)
+    else:
+        raise InputError("give either a sequence or a plan")
     cost = check(instance, schedule)
     return Result(instance, "given", None, cost, None if cost else 0, schedule, 0.0)
+
+
+def problem_for(solver: Solver, instance: Instance) -> Instance:
+    """The instance as this solver takes it."""
+    return instance.with_sequencing("free") if solver.free_order else instance
+
+
+def check_threads(threads: int | None) -> None:
+    if threads is not None and not 1 <= threads <= MOST_THREADS:
+        raise InputError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
 
 
 def _alternative(instance: Instance) -> str:
@@ -106,7 +132,7 @@ def _solver_and_label(spec: str | Solver | Callable[..., object]) -> tuple[Solve
         return validated(solver_class_of(spec, label), {}), label
 
 
-def _checked(run: Run, label: str, free_order: bool) -> Result:
+def _checked(run: Run, label: str) -> Result:
     runtime, instance = run.elapsed, run.instance
     schedule = run.schedule
     try:
@@ -115,7 +141,7 @@ def _checked(run: Run, label: str, free_order: bool) -> Result:
                 raise CheckError("the sequence is not a permutation of the orders")
             schedule = earliest_schedule(instance, run.sequence)
         if schedule is not None:
-            check_claims(instance, schedule, run.cost, run.bound, free_order)
+            check_claims(instance, schedule, run.cost, run.bound)
     except CheckError as error:
         raise SolverError(f"{label} on {instance.name} failed the check: {error}") from None
     return Result(
@@ -135,10 +161,10 @@ def _checked(run: Run, label: str, free_order: bool) -> Result:
 
 
 def check_claims(
-    instance: Instance, schedule: Schedule | None, cost: int | None, bound: int | None, free: bool
+    instance: Instance, schedule: Schedule | None, cost: int | None, bound: int | None
 ) -> None:
-    """Raise CheckError unless the schedule bears them out. Only `free` order needs no sequence."""
-    if schedule is None or (schedule.sequence is None and not free):
+    """Raise CheckError unless the schedule bears them out."""
+    if schedule is None or (schedule.sequence is None and instance.sequencing == "common"):
         raise CheckError("it gives no sequence")
     actual, shown = check(instance, schedule), instance.to_objective
     if cost != actual:

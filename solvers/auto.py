@@ -6,9 +6,9 @@ from contextlib import suppress
 from shopbench.instances import Instance
 
 from .core.run import Budget
-from .permutation.exact import prove, usual_effort
-from .permutation.exact.enumeration import enumerate_sequences
+from .permutation.exact.enumeration import ENUMERATION, enumerate_sequences
 from .permutation.exact.meter import STEPS_PER_UNIT, Finished, Meter
+from .permutation.exact.solver import prove, usual_effort
 from .permutation.portfolio import Team
 from .permutation.problem import OpenEnded, Problem, seconds_for
 from .permutation.rules import Edd
@@ -28,7 +28,7 @@ class Auto(OpenEnded, frozen=True):
     def solve(self, problem: Problem) -> None:
         run = problem.run
         effort = math.inf if run.budget.iterations is None else run.budget.iterations
-        if problem.count <= _FEW:
+        if problem.count <= _FEW and ENUMERATION.covers(problem.instance):
             return _enumerate(problem, effort)
         run.count()
         budget, proof = min(effort, 1000 * run.remaining), usual_effort(problem)  # milliseconds

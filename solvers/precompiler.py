@@ -4,7 +4,6 @@ import queue
 from collections.abc import Callable, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from contextlib import ExitStack
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -16,22 +15,23 @@ from shopbench.instances.model.builder import build
 from shopbench.instances.model.draft import draft_of
 from shopbench.instances.model.objectives import OBJECTIVES
 
-from .api import SolverError, solve
+from .api import solve
+from .core.result import SolverError
 from .core.run import Budget, Run
 from .permutation.evaluator import Evaluator
 from .permutation.portfolio import any_beam
 from .permutation.problem import SLICE, Problem
 from .permutation.timing.shop import NEVER
 from .runtime.compiler.folders import cache_root, is_writable
-from .runtime.compiler.helpers import Helper, Reply, Task
+from .runtime.compiler.helpers import Reply, Task, start_helper
 from .runtime.kernels.portable import rng_for
-from .runtime.processes import MEGABYTE, cores
+from .runtime.processes import MEGABYTE, Channel, Lost, cores
 
 _MEMORY_EACH = 600 * MEGABYTE
 _MOST_JOBS = 8  # more would only wait for the longest kernel
 
 _PLANT = {"shifts": "Mon-Fri 06:00-22:00", "parallel": 1}
-_LONG = 2**31  # a release from which times no longer fit 32 bits
+_STRETCHES = (2**15, 2**30)  # factors on the times, after which costs and then times take 64 bits
 
 
 def compile_everything(jobs: int | None = None) -> int:
@@ -46,20 +46,22 @@ def compile_everything(jobs: int | None = None) -> int:
 
 def compile_parts(parts: Sequence[str], kinds: Mapping[str, Sequence[Instance]], jobs: int) -> int:
     tasks = {f"{part} for {kind}": Task(part, kinds[kind]) for kind in kinds for part in parts}
-    idle: queue.SimpleQueue[Helper] = queue.SimpleQueue()
+    idle: queue.SimpleQueue[Channel[Reply]] = queue.SimpleQueue()
 
     def done(task: Task) -> Reply:
         helper = idle.get()
         try:
             helper.send(task)
-            return helper.reply()
+            return helper.wait()
+        except Lost as error:
+            return Reply(0, f"compiling {task.part} failed: {error}")
         finally:
             idle.put(helper)
 
     missing, jobs = 0, min(jobs, len(tasks))
     with ThreadPoolExecutor(jobs) as threads, ExitStack() as helpers:  # the helpers end first
         for _ in range(jobs):
-            idle.put(helper := Helper())
+            idle.put(helper := start_helper())
             helpers.callback(helper.close)
         labels = {threads.submit(done, task): label for label, task in tasks.items()}
         for number, future in enumerate(as_completed(labels), 1):
@@ -108,14 +110,17 @@ PARTS: dict[str, Callable[[Instance], None]] = {
 
 
 def samples() -> dict[str, list[Instance]]:
-    """By the kind of shop, the commonest first."""
-    return {
+    """Small instances that between them make every kernel compile, by the kind of shop."""
+    kinds = {
         "lines": [*_lines(), *_lines(machines=2), *_lines(changeover=0)],
         "single machines": [*_lines(machines=1), *_lines(machines=1, changeover=0)],
         "shops with skips": _lines(skips=0.2),
         "plants": _lines(**_PLANT),
-        "very long times": list(map(_delayed, _lines())),
-        "plants with very long times": list(map(_delayed, _lines(parallel=1))),
+    }
+    # Kernels compile apart for times that do not fit 32 bits. Methods differ in where that begins.
+    return kinds | {
+        f"{kind} with long times": [_stretched(one, by) for one in instances for by in _STRETCHES]
+        for kind, instances in kinds.items()
     }
 
 
@@ -128,7 +133,9 @@ def _lines(**options: Any) -> list[Instance]:
     ]
 
 
-def _delayed(instance: Instance) -> Instance:
+def _stretched(instance: Instance, factor: int) -> Instance:
     draft = draft_of(instance)
-    *others, last = draft.orders
-    return build(replace(draft, orders=[*others, replace(last, release=_LONG)]))
+    for order in draft.orders:
+        order.times = [time and time * factor for time in order.times]
+        order.due = order.due and order.due * factor
+    return build(draft)

@@ -1,5 +1,6 @@
 """Solvers by name. A module is imported only when its solver is asked for."""
 
+import functools
 import importlib
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -34,6 +35,8 @@ SOLVERS = {
     "cpsat": "cp.solver:CpSat",
     "pyjobshop": "cp.pyjobshop:PyJobShop",
 }
+#: Folders whose modules are imported by a computed name, so that no import statement shows them.
+_LOADED_BY_NAME = ("permutation/exact", "cp")
 
 
 class Origin(Protocol):
@@ -57,11 +60,13 @@ class _Bundled:
         return kind
 
     def files(self) -> list[Path]:
-        from .runtime.digest import local_files
+        from .runtime.digest import with_imports
 
         root = Path(__file__).parent
-        module = SOLVERS[self.name].partition(":")[0]
-        return local_files([root / f"{module.replace('.', '/')}.py"], root, "shopbench.solvers")
+        roots, module = {"shopbench.solvers": root}, SOLVERS[self.name].partition(":")[0]
+        files = with_imports([root / f"{module.replace('.', '/')}.py"], roots)
+        used = {file.parent for file in files}.intersection(map(root.joinpath, _LOADED_BY_NAME))
+        return with_imports([*files, *(file for one in used for file in one.rglob("*.py"))], roots)
 
 
 def solver_from(spec: str) -> Solver:
@@ -104,11 +109,19 @@ def canonical(spec: str) -> str:
 
 def code_digest(spec: str) -> str:
     """A hash of the solver's source and of its libraries' versions."""
-    from .runtime.digest import digest
-
     origin, _ = _origin(spec)
     with located(f"solver {origin.name}"):
-        return digest(origin.files())
+        return _bundled_digest(origin) if isinstance(origin, _Bundled) else _digest(origin)
+
+
+def _digest(origin: Origin) -> str:
+    from .runtime.digest import solver_digest
+
+    return solver_digest(origin.files())
+
+
+#: Our own code does not change under a running process, and a grid asks for it at every setting.
+_bundled_digest = functools.cache(_digest)
 
 
 def _origin(spec: str) -> tuple[Origin, str]:

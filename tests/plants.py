@@ -5,7 +5,9 @@ import random
 from dataclasses import replace
 from datetime import datetime
 
-from shopbench.instances import earliest_schedule
+from enumeration import free_optimum
+
+from shopbench.instances import InputError, earliest_schedule
 from shopbench.instances.model.builder import build
 from shopbench.instances.model.draft import (
     Draft,
@@ -15,9 +17,24 @@ from shopbench.instances.model.draft import (
     TableDraft,
     draft_of,
 )
+from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import OBJECTIVES
 from support import checked_cost, random_instance
 
+#: The keywords of `random_plant` that can give an instance each feature.
+SWITCHES = {
+    Feature.GRAPH: ["graph"],
+    Feature.SHARED_MACHINES: ["shared"],
+    Feature.SKIPS: ["skips"],
+    Feature.RELEASES: ["releases"],
+    Feature.CHANGEOVERS: ["changeovers"],
+    Feature.CALENDARS: ["shifts", "closed"],
+    Feature.UNITS: ["units"],
+    Feature.WAITS: ["waits"],
+    Feature.READY: ["ready"],
+    Feature.FIXED: ["fixed"],
+    Feature.FREE_SEQUENCING: ["free"],
+}
 PLANT_FEATURES = ("shifts", "closed", "units", "waits", "ready", "fixed", "overdue")
 SHIFTS = (
     ["Mon-Fri 06:00-14:00"],
@@ -38,6 +55,7 @@ def random_plant(seed, orders=None, max_orders=6, max_operations=5, objective=No
     """
     rng = random.Random(f"plant {seed}")
     has = {feature: forced.pop(feature, rng.random() < 0.5) for feature in PLANT_FEATURES}
+    sequencing = "free" if forced.pop("free", False) else "common"
     plain = random_instance(seed, orders, max_orders, max_operations, **forced)
     draft = draft_of(plain)
 
@@ -76,8 +94,53 @@ def random_plant(seed, orders=None, max_orders=6, max_operations=5, objective=No
             closed=closures() if chosen("closed", 0.7) else (),
             fixed=rng.sample(names, rng.randint(1, min(3, len(names)))) if has["fixed"] else (),
             machines=machines,
+            sequencing=sequencing,
         )
     )
+
+
+def with_features(features, seed, **options):
+    """A `random_plant` that may have these features, and has no others."""
+    rng, switches = random.Random(f"switches {seed}"), {}
+    for feature in Feature:
+        on = rng.sample(SWITCHES[feature], rng.randint(1, len(SWITCHES[feature])))
+        switches |= {name: feature in features and name in on for name in SWITCHES[feature]}
+    return random_plant(seed, **switches | options)
+
+
+def any_shop(seed, features=tuple(Feature), **options):
+    """With some of these features, and numbers of any size that the loader takes."""
+    rng = random.Random(f"any {seed}")
+    chosen = {feature for feature in Feature if feature in features and rng.random() < 0.5}
+    instance = with_features(chosen, seed, huge=False, **options)
+    bits = rng.choice([0, rng.randint(1, 62), 62])
+    while bits:
+        try:
+            return build(_inflated(draft_of(instance), bits, random.Random(seed)))
+        except InputError:
+            bits -= 1
+    return instance
+
+
+def _inflated(draft, bits, rng):
+    """All times, a few changeovers as if they were forbidden, a few times or weights, or a mix."""
+    kind = rng.choice(["all", "forbidden", "few", "weights", "weights and times"])
+    factor = 2 ** (bits // 2 if kind == "weights and times" else bits)
+
+    def grown(value, chance):
+        if not value or rng.random() >= chance:
+            return value
+        return int(value * factor) + rng.randint(0, 3)
+
+    chance = {"all": 1, "weights and times": 1, "few": 0.15}.get(kind, 0)
+    for order in draft.orders:
+        order.times = [grown(time, chance) for time in order.times]
+        order.due, order.release = grown(order.due, chance), grown(order.release, chance)
+        order.weight = grown(order.weight, 0.6 if "weights" in kind else 0)
+    for table in draft.changeovers.values():
+        share = 0.3 if kind == "forbidden" else chance
+        table.matrix = [[grown(time, share) for time in row] for row in table.matrix]
+    return draft
 
 
 def sequences_of(instance):
@@ -87,6 +150,8 @@ def sequences_of(instance):
 
 
 def plant_optimum(instance):
+    if instance.sequencing == "free":
+        return free_optimum(instance)
     return min(checked_cost(instance, sequence) for sequence in sequences_of(instance))
 
 

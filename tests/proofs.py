@@ -9,8 +9,8 @@ import numpy as np
 from plants import random_plant
 from strategies import NO_PLANT, problem_of
 
-from shopbench.solvers.permutation.exact import prove
 from shopbench.solvers.permutation.exact.meter import Finished, Meter
+from shopbench.solvers.permutation.exact.solver import prove
 from shopbench.solvers.permutation.timing.step import sequence_cost
 
 WORST, RUNNER_UP = math.inf, 1

@@ -2,11 +2,13 @@
 
 from hypothesis import HealthCheck, settings
 from hypothesis import strategies as st
-from plants import PLANT_FEATURES, random_plant
+from plants import with_features
 
+from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import Budget, Run
 from shopbench.solvers.permutation.problem import Problem
+from shopbench.solvers.permutation.timing.forms import SHOP
 from shopbench.solvers.permutation.timing.packed import Packed
 from shopbench.solvers.permutation.timing.shop import NarrowShop, Shop
 
@@ -33,17 +35,19 @@ def examples(count):
     )
 
 
-def instances(objective=None, max_orders=8, max_operations=6, **forced):
-    """A failure shrinks to few orders, few operations and few features."""
-    features = ("graph", "shared", "skips", "releases", "families", "initial", *PLANT_FEATURES)
-    switches = {feature: st.booleans() for feature in features}
+def instances(objective=None, max_orders=8, max_operations=6, scope=SHOP, **forced):
+    """With any of the features in `scope`. A failure shrinks to a small and plain one."""
+
+    def build(features, **options):
+        return with_features(features, **options | forced)
+
     return st.builds(
-        random_plant,
+        build,
+        st.sets(st.sampled_from([feature for feature in Feature if feature in scope.handles])),
         seed=st.integers(0, 10**6),
         orders=st.integers(1, max_orders),
         max_operations=st.integers(1, max_operations),
         objective=st.sampled_from([objective] if objective else list(OBJECTIVES)),
-        **switches | {name: st.just(value) for name, value in forced.items()},
     )
 
 

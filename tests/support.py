@@ -74,7 +74,8 @@ def random_instance(seed, orders=None, max_orders=6, max_operations=5, objective
             rng.choice("xyz") if has["families"] else None,
         )
 
-    tables = {f"T{t}": table() for t in range(rng.randint(0, 3))}
+    fewest, most = {None: (0, 3), True: (1, 3), False: (0, 0)}[forced.get("changeovers")]
+    tables = {f"T{t}": table() for t in range(rng.randint(fewest, most))}
     operations, all_orders = [operation(k) for k in range(width)], [order(j) for j in range(count)]
     objective = objective or ("makespan" if has["makespan"] else "weighted_tardiness")
     return build(Draft(f"random-{seed}", operations, all_orders, tables, objective))

@@ -87,7 +87,9 @@ def _outcome(result: Result, say: Phrasing) -> Iterator[tuple[str, str]]:
         yield "sequence", sequence
         yield result.instance.criterion.label, str(say.objective(result.cost))
     status = _STATUS[result.status]
-    if result.status == "optimal" and result.sequence and Feature.UNITS in result.instance.features:
+    instance = result.instance
+    units_go_by_rule = instance.sequencing == "common" and Feature.UNITS in instance.features
+    if result.status == "optimal" and units_go_by_rule:
         status += " among sequences, with all work on the unit that ends it first"
     yield "status", status
 
@@ -116,7 +118,7 @@ def _comparisons(assessment: Assessment, say: Phrasing) -> Iterator[tuple[str, s
         return
     if any(order.due is not None for order in instance.orders):
         yield "saving over EDD", _saving(cost, edd_cost(instance), say)
-    if assessment.free_order:
+    if instance.sequencing == "free" and assessment.result.seed is not None:  # so it was solved
         yield "common sequence", _common(assessment.result, cost, say)
 
 

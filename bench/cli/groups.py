@@ -24,6 +24,7 @@ _OBJECTIVE = (
     "Over the file's: weighted_tardiness, makespan, weighted_flow_time, weighted_tardy_orders or "
     "max_tardiness."
 )
+_SEQUENCING = "Over the file's: common (one sequence for all machines) or free (orders overtake)."
 _COLUMN = (
     "What a table's column holds: order, due, release, weight, family, quantity, operation, "
     "per-piece, ignore and others. Repeat for more."
@@ -46,6 +47,7 @@ class ReadingFlags(Flags):
         str | None, option("--format", "NAME", "The file's format, if it is not recognised.")
     ] = None
     objective: Annotated[str | None, option("--objective", "NAME", _OBJECTIVE)] = None
+    sequencing: Annotated[str | None, option("--sequencing", "KIND", _SEQUENCING)] = None
     start: Annotated[
         str | None, option("--start", "DATE", "When the plan starts, such as '2026-03-02 06:00'.")
     ] = None

@@ -39,5 +39,5 @@ Seeds = Annotated[int | None, option("--seeds", "N", "Run randomised solvers on 
 Json = Annotated[bool, option("--json", None, "Print JSON and nothing else.")]
 Gantt = Annotated[Path | None, option("--gantt", "FILE", "Draw the schedule: .svg, .png or .html.")]
 Timetable = Annotated[
-    Path | None, option("--schedule", "FILE", "Write the timetable: .csv or .xlsx.")
+    Path | None, option("--schedule", "FILE", "Write the schedule: .json, .csv or .xlsx.")
 ]

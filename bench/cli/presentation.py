@@ -33,8 +33,8 @@ def present(assessment: Assessment, exports: Exports, as_json: bool, solved: boo
 
 def _how_to_keep(assessment: Assessment, source: str) -> str:
     result = assessment.result
-    if result.sequence is None:
-        return "write its times with --schedule"
+    if result.instance.sequencing == "free" or result.sequence is None:
+        return "write its times with --schedule FILE.json"
     words = [source, "--sequence", format_sequence(result.sequence)]
     words += ["--objective", result.instance.objective]
     return f"run: shopbench library keep {shlex.join(words)}"

@@ -96,7 +96,7 @@ def _run_of(planned: PlannedRun, row: Row) -> _Run:
         planned.threads,
         planned.seed if planned.solver.randomised else None,
         row["status"] == "optimal",
-        planned.solver.free_order,
+        row["free_order"],
     )
     failure = row["error"] or (
         "no solution within its budget" if row["objective"] is None else None

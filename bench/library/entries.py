@@ -7,13 +7,13 @@ from importlib import metadata
 from msgspec.structs import replace
 
 from shopbench.instances import CheckError, Instance, check, earliest_schedule
-from shopbench.instances.catalogue.references import Entry
+from shopbench.instances.catalogue.references import Entry, problem_key
 from shopbench.solvers import SolverError
 
 from ..runner.outcome import Outcome
 from ..runner.planned_run import PlannedRun
 
-Key = tuple[str, bool]  # a fingerprint, and whether each machine may have its own sequence
+Key = tuple[str, bool]  # as `problem_key` gives it
 
 
 def key_of(entry: Entry) -> Key:
@@ -22,7 +22,7 @@ def key_of(entry: Entry) -> Key:
 
 def entry_of_run(run: PlannedRun, outcome: Outcome) -> Entry:
     """Its source says all that is needed to make the run again."""
-    instance, cost, bound = run.case.instance, outcome.cost or 0, outcome.bound or 0
+    instance, cost, bound = run.problem.instance, outcome.cost or 0, outcome.bound or 0
     budget = run.budget
     source = (
         run.solver.spec,
@@ -32,10 +32,11 @@ def entry_of_run(run: PlannedRun, outcome: Outcome) -> Entry:
         f"{run.threads} threads" if run.threads > 1 else "",
         f"seed {run.seed}",
     )
+    fingerprint, free_order = problem_key(instance)
     entry = Entry(
         instance=instance.name,
-        fingerprint=instance.fingerprint,
-        free_order=run.solver.free_order,
+        fingerprint=fingerprint,
+        free_order=free_order,
         objective=_decimal(instance, cost),
         status="optimal" if bound == cost else "best-known",
         bound=_decimal(instance, bound),
@@ -51,9 +52,11 @@ def entry_of_run(run: PlannedRun, outcome: Outcome) -> Entry:
 def entry_of_sequence(instance: Instance, sequence: Sequence[int], source: str) -> Entry:
     """Its objective is the checker's. No objective is negative, so 0 is always a bound."""
     cost = check(instance, earliest_schedule(instance, sequence))
+    fingerprint, free_order = problem_key(instance)
     return Entry(
         instance=instance.name,
-        fingerprint=instance.fingerprint,
+        fingerprint=fingerprint,
+        free_order=free_order,
         objective=_decimal(instance, cost),
         status="best-known" if cost else "optimal",
         bound=Decimal(0),

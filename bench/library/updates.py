@@ -51,7 +51,7 @@ def take_in(found: Sequence[Entry], folder: Path = FOLDER) -> list[str]:
 
 def keep(store: str | Path) -> list[str]:
     """Keep a stored run's results that beat their references, in the user's data folder."""
-    return _keep([(entry_of_run(run, done), run.case.reference) for run, done in _solved(store)])
+    return _keep([(entry_of_run(run, done), run.problem.reference) for run, done in _solved(store)])
 
 
 def keep_sequence(
@@ -74,12 +74,11 @@ def _keep(found: Sequence[tuple[Entry, Reference | None]]) -> list[str]:
     return [change(known[key], entry) for key, entry in better.items()]
 
 
-def _as_entry(listed: Reference, like: Entry) -> Entry | None:
-    if like.free_order:
-        return None
+def _as_entry(listed: Reference, like: Entry) -> Entry:
     return Entry(
         instance=like.instance,
         fingerprint=like.fingerprint,
+        free_order=like.free_order,
         objective=Decimal(str(listed.objective)),
         status=listed.status,
         source=listed.source,

@@ -5,13 +5,13 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from shopbench.instances import earliest_schedule
 from shopbench.instances.errors import listing
 from shopbench.instances.model.instance import Instance
 from shopbench.instances.schedule.schedule import (
     Schedule,
     Task,
     completions,
-    earliest_schedule,
     tasks,
 )
 

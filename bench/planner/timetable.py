@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from shopbench.instances.errors import InputError
+from shopbench.instances import InputError, save_schedule
 from shopbench.instances.formats.delimited.writing import csv_text
 from shopbench.instances.formats.sheets.sheet import Value
 from shopbench.instances.model.features import Feature
@@ -23,8 +23,8 @@ _MOMENTS = ("start", "end", "completion", "due")
 
 def check_timetable_path(path: Path) -> None:
     """Lets a caller refuse the path before it spends time on solving."""
-    if path.suffix.lower() not in (".csv", ".xlsx"):
-        raise InputError(f"{path}: a schedule is written as .csv or .xlsx")
+    if path.suffix.lower() not in (".csv", ".xlsx", ".json"):
+        raise InputError(f"{path}: a schedule is written as .json, .csv or .xlsx")
 
 
 def is_timetable(csv_file: Path) -> bool:
@@ -35,12 +35,14 @@ def is_timetable(csv_file: Path) -> bool:
 def save_timetable(
     instance: Instance, schedule: Schedule, path: Path, calendar: Calendar | None = None
 ) -> None:
-    """A CSV has a row for each operation, with its order's lateness.
+    """Write the schedule file, or a CSV with a row for each operation and its order's lateness.
 
     A workbook has those on two sheets, then a summary, and a work list for each unit. With a
     calendar, by default the instance's own, columns such as `start_at` give the dates too.
     """
     check_timetable_path(path)
+    if path.suffix.lower() == ".json":
+        return save_schedule(instance, schedule, path)
     calendar = calendar or Calendar.own(instance)
     summary = Summary(instance, schedule)
     orders, visits = _orders(instance, schedule), _visits(summary)
@@ -64,7 +66,8 @@ def save_timetable(
 def _summary(summary: Summary, say: Phrasing) -> list[list[Value]]:
     instance = summary.instance
     rows: list[list[Value]] = [["plan", instance.name]]
-    rows += [["times in", instance.time_unit]] * bool(instance.time_unit)
+    if instance.time_unit:
+        rows.append(["times in", instance.time_unit])
     rows.append([instance.criterion.label, str(say.objective(summary.cost))])
     rows += [[label, text] for label, text in summary.facts(say)]
     rows += [[]]

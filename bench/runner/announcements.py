@@ -22,9 +22,9 @@ def announce(
             f"{len(late):,} of {len(rows):,} runs went over their time limit, first {first}; "
             "only what they found in time is ranked"
         )
-    best: dict[tuple[str, bool], tuple[int, PlannedRun, Outcome]] = {}
+    best: dict[str, tuple[int, PlannedRun, Outcome]] = {}
     for (run, outcome), row in zip(runs, rows, strict=True):
-        problem = row["fingerprint"], row["free_order"]
+        problem = run.problem.instance.fingerprint
         stands = row["objective"] is not None or row["late_objective"] is not None
         if stands and outcome.cost is not None and outcome.cost < best.get(problem, (math.inf,))[0]:
             best[problem] = outcome.cost, run, outcome
@@ -35,9 +35,9 @@ def announce(
 def _announce_a_record(
     run: PlannedRun, cost: int, sequence: Sequence[int] | None, out: Path | None
 ) -> None:
-    instance, free_order = run.case.instance, run.solver.free_order
-    bundled = reference_of(instance, free_order)
-    references = filter(None, [bundled, None if free_order else run.case.reference])
+    instance = run.problem.instance
+    bundled = reference_of(instance)
+    references = filter(None, [bundled, run.problem.reference])
     known = min(references, key=lambda reference: reference.objective, default=None)
     if known is None or cost >= instance.to_cost(known.objective):
         return
@@ -45,7 +45,7 @@ def _announce_a_record(
         how = "in the references.csv beside the instance's file"
     elif out is not None:
         how = f"with `shopbench library keep {out}`"
-    elif sequence is None:
+    elif sequence is None or instance.sequencing == "free":
         how = "by running with --out DIR, and then `shopbench library keep DIR`"
     else:
         given = ["--sequence", ",".join(instance.names_of(sequence))]

@@ -46,6 +46,7 @@ def run(
     operations: str | Sequence[str] | None = None,
     shifts: Sequence[str] | None = None,
     due_at: str | None = None,
+    sequencing: str | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Run instances × solvers × seeds as `shopbench run` does, and return a row for each run.
@@ -54,7 +55,9 @@ def run(
     dict gives functions their names. A run that fails is a row with an `error`.
     """
     specs = _specs(solvers)
-    reading = ReadingOptions(format, objective, start, columns, operations, shifts, due_at)
+    reading = ReadingOptions(
+        format, objective, start, columns, operations, shifts, due_at, sequencing
+    )
     effort = Effort(time_limit, iterations, ms_per_operation)
     settings = Settings.given(specs, seeds, effort, threads)
     folder = None if out is None else Path(out)

@@ -1,7 +1,6 @@
 """Runs on a dask.distributed cluster. Each task carries its instance and its solver's source."""
 
 import functools
-import hashlib
 import itertools
 import logging
 import math
@@ -17,6 +16,7 @@ from typing import Any
 
 from shopbench import bench, instances, solvers
 from shopbench.instances.errors import InputError, log
+from shopbench.solvers.runtime.digest import digest_of
 
 from .host import this_host
 from .isolation.limits import Limits
@@ -183,9 +183,6 @@ class Members:
 @functools.cache
 def source_digest() -> str:
     """A version's number stays the same from commit to commit."""
-    summary = hashlib.sha256()
-    for package in instances, solvers, bench:
-        files = Path(package.__file__ or "").parent.rglob("*.py")
-        for source in sorted(file.read_bytes().replace(b"\r\n", b"\n") for file in files):
-            summary.update(source)
-    return summary.hexdigest()
+    folders = (Path(package.__file__ or "").parent for package in (instances, solvers, bench))
+    files = (file for folder in folders for file in sorted(folder.rglob("*.py"), key=Path.as_posix))
+    return digest_of(files)

@@ -22,7 +22,7 @@ _WHERE_USED = ("budget", "gap to bound", "over budget", "error")  # columns
 def table(rows: Sequence[Row], style: str) -> str:
     """CSV has every column. The others are for reading, with a summary where it adds anything."""
     if style == "csv":
-        return render(frame_of(rows).drop(columns="history"), style)
+        return render(frame_of(rows).drop(columns=["history", "tasks"]), style)
     parts = [_runs(rows, style) if style != "text" or len(rows) <= _MOST_ROWS else _in_short(rows)]
     if len({row["solver"] for row in rows}) < len(rows):
         parts.append(_summary(rows, style))

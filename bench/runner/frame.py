@@ -12,7 +12,7 @@ _TYPES = {
     **dict.fromkeys(("runtime", "time_to_best", "gap", "gap_to_bound", "time_limit"), "float64"),
     **dict.fromkeys(("iterations", "evaluations", "iteration_limit", "peak_memory"), "Int64"),
     **dict.fromkeys(("sequence", "history", "error", "reference_status"), "object"),
-    **dict.fromkeys(("late_sequence", "time_unit"), "object"),
+    **dict.fromkeys(("late_sequence", "time_unit", "tasks"), "object"),
 }
 
 

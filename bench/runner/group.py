@@ -8,6 +8,7 @@ from pathlib import Path
 
 from shopbench.instances import InputError, Instance
 from shopbench.solvers import Budget
+from shopbench.solvers.api import check_threads
 from shopbench.solvers.external.pickled import PickledSolver
 
 from .planned_run import Case
@@ -61,8 +62,7 @@ class Settings:
     threads: int | None = None
 
     def __post_init__(self) -> None:
-        if self.threads is not None and not 1 <= self.threads <= 4096:
-            raise InputError(f"threads must be from 1 to 4096, not {self.threads}")
+        check_threads(self.threads)
 
     @classmethod
     def given(

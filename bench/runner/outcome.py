@@ -80,13 +80,13 @@ def checked(run: PlannedRun, outcome: Outcome) -> Outcome:
 
 
 def _checked(run: PlannedRun, outcome: Outcome) -> Outcome:
-    instance, given = run.case.instance, outcome.sequence
+    instance, given = run.problem.instance, outcome.sequence
     if outcome.schedule is None and outcome.cost is None:
         return outcome
     if given is not None and sorted(given) != list(range(len(instance.orders))):
         raise CheckError("the sequence is not a permutation of the orders")
     schedule = outcome.schedule_on(instance)
-    check_claims(instance, schedule, outcome.cost, outcome.bound, run.solver.free_order)
+    check_claims(instance, schedule, outcome.cost, outcome.bound)
     sequence = schedule.sequence if schedule else None
     implied = sequence is not None and schedule == earliest_schedule(instance, sequence)
     return replace(outcome, sequence=sequence, schedule=None if implied else schedule)

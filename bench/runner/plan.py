@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
 from shopbench.instances.errors import InputError, located
+from shopbench.solvers.cp import engine
 
 from .group import Effort, Group, Settings, Spec
 from .planned_run import PlannedRun, SolverInfo
@@ -13,16 +14,24 @@ Describe = Callable[[Spec, str], SolverInfo]
 
 _CPSAT_PROVES_UP_TO = 10  # orders, in about a second
 _DEFAULT_SECONDS = 10.0
+_MOST_RUNS = 10**7  # planning so many takes minutes and gigabytes
 
 
 def runs_of(groups: Sequence[Group], describe: Describe) -> list[PlannedRun]:
     """Instance by instance. A run that is asked for twice under the same names is made once."""
     defaults = _defaults([group for group in groups if not group.settings.solvers], describe)
+    if (count := sum(map(_most_runs, groups))) > _MOST_RUNS:
+        raise InputError(f"that would be {count:,} runs, but the limit is {_MOST_RUNS:,}")
     runs: dict[tuple[str, str, str], PlannedRun] = {}
     for group in groups:
         for run in _runs(group, _chosen(group.settings, defaults, describe)):
             runs.setdefault((run.key, run.case.instance.name, run.solver.spec), run)
     return list(runs.values())
+
+
+def _most_runs(group: Group) -> int:
+    solvers, seeds = group.settings.solvers, group.settings.seeds
+    return len(group.cases) * (len(solvers.specs) if solvers else 1) * len(seeds or [1])
 
 
 def _chosen(
@@ -45,8 +54,11 @@ def _defaults(groups: Sequence[Group], describe: Describe) -> dict[str, Effort]:
     """
     capped = Effort(_DEFAULT_SECONDS)
     instances = [case.instance for group in groups for case in group.cases]
-    suits_cpsat = all(len(one.orders) <= _CPSAT_PROVES_UP_TO for one in instances) and all(
-        describe("cpsat", str(Path.cwd())).valid_for.covers(one) for one in instances
+    are_small = all(len(one.orders) <= _CPSAT_PROVES_UP_TO for one in instances)
+    suits_cpsat = (
+        are_small
+        and engine.is_installed()
+        and all(describe("cpsat", str(Path.cwd())).valid_for.covers(one) for one in instances)
     )
     strong = {"cpsat": capped} if suits_cpsat else {"auto": Effort()}
     return {"edd": Effort(), "atcs": capped, "tabu": capped} | strong

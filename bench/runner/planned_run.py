@@ -8,7 +8,7 @@ from functools import cached_property
 from shopbench.instances import Instance
 from shopbench.instances.catalogue.references import Reference
 from shopbench.solvers import Budget
-from shopbench.solvers.core.scope import Scope
+from shopbench.solvers.core.scope import UNRESTRICTED, Scope
 from shopbench.solvers.external.bundle import SourceBundle
 from shopbench.solvers.external.pickled import PickledSolver
 
@@ -20,6 +20,13 @@ class Case:
     instance: Instance
     family: str
     reference: Reference | None = None
+
+    @cached_property
+    def freed(self) -> "Case":
+        """Under free sequencing, for which its file's reference may not hold."""
+        if self.instance.sequencing == "free":
+            return self
+        return Case(self.instance.with_sequencing("free"), self.family)
 
     @cached_property
     def key(self) -> str:
@@ -46,7 +53,7 @@ class SolverInfo:
     folder: str = "."  # where paths in the spec start from
     bundle: SourceBundle | None = None
     pickled: PickledSolver | None = None  # then `spec` is only its name
-    valid_for: Scope = field(default_factory=Scope)
+    valid_for: Scope = UNRESTRICTED
 
     @property
     def key(self) -> str:
@@ -67,6 +74,11 @@ class PlannedRun:
         seconds = self.budget.time_limit and float(self.budget.time_limit)
         effort = seconds, self.budget.iterations, self.threads
         self.key = _hash(self.case.key, self.solver.key, self.seed, *effort)
+
+    @property
+    def problem(self) -> Case:
+        """The case as its solver takes it. `case` is what the user gave, and what a store keeps."""
+        return self.case.freed if self.solver.free_order else self.case
 
 
 def family_of(instance: Instance) -> str:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 from shopbench.instances.catalogue.references import reference_of
 from shopbench.instances.model.scale import Number
+from shopbench.instances.schedule.file import task_records
 
 from ..best_known import BestKnown, Claim
 from .outcome import Outcome
@@ -32,11 +33,17 @@ def rows_of(runs: Sequence[tuple[PlannedRun, Outcome]], cached: Container[str]) 
     """
     by_problem = defaultdict(list)
     for run, outcome in runs:
-        by_problem[_problem_key(run)].append((run, outcome.within(run.budget)))
+        by_problem[run.problem.instance.fingerprint].append((run, outcome.within(run.budget)))
     problems = {key: _problem_of(own) for key, own in by_problem.items()}
     names = distinct_names(run.case for run, _ in runs)
     return [
-        _row(names[run.case], run, outcome, problems[_problem_key(run)], run.key in cached)
+        _row(
+            names[run.case],
+            run,
+            outcome,
+            problems[run.problem.instance.fingerprint],
+            run.key in cached,
+        )
         for run, outcome in runs
     ]
 
@@ -53,17 +60,11 @@ def distinct_names(cases: Iterable[Case]) -> dict[Case, str]:
     return names
 
 
-def _problem_key(run: PlannedRun) -> tuple[str, bool]:
-    """Runs share a reference if they agree in this. Non-permutation schedules have their own."""
-    return run.case.instance.fingerprint, run.solver.free_order
-
-
 def _problem_of(runs: Sequence[tuple[PlannedRun, Outcome]]) -> _Problem:
     """Its reference is a stored optimum, else the best of the stored solutions and these runs."""
-    cases = list(dict.fromkeys(run.case for run, _ in runs))
-    instance, free_order = cases[0].instance, runs[0][0].solver.free_order
-    beside = [] if free_order else [case.reference for case in cases]
-    references = filter(None, [reference_of(instance, free_order), *beside])
+    cases = list(dict.fromkeys(run.problem for run, _ in runs))
+    instance = cases[0].instance
+    references = filter(None, [reference_of(instance), *(case.reference for case in cases)])
     finders = {outcome.cost: run.solver.spec for run, outcome in reversed(runs)}
     found = [Claim(cost, spec) for cost, spec in finders.items() if cost is not None]
     bounds = {outcome.bound for _, outcome in runs}
@@ -78,6 +79,7 @@ def _row(name: str, run: PlannedRun, outcome: Outcome, problem: _Problem, cached
     whole, outcome = outcome, outcome.within(run.budget)
     late = whole if whole.cost != outcome.cost else _NOTHING
     cost, best = outcome.cost, known.best
+    overtaking = outcome.schedule if outcome.sequence is None else None
     return {
         "instance": name,
         "solver": run.solver.spec,
@@ -99,7 +101,7 @@ def _row(name: str, run: PlannedRun, outcome: Outcome, problem: _Problem, cached
         "time_limit": run.budget.time_limit,
         "iteration_limit": run.budget.iterations,
         "threads": run.threads,
-        "free_order": run.solver.free_order,
+        "free_order": run.problem.instance.sequencing == "free",
         "family": run.case.family,
         "orders": len(instance.orders),
         "operations": len(instance.operations),
@@ -113,4 +115,5 @@ def _row(name: str, run: PlannedRun, outcome: Outcome, problem: _Problem, cached
         "over_budget": outcome.runtime > run.budget.allowance,
         "late_objective": None if late.cost is None else shown(late.cost),
         "late_sequence": None if late.sequence is None else instance.names_of(late.sequence),
+        "tasks": task_records(instance, overtaking) if overtaking else None,
     }

@@ -1,6 +1,7 @@
 """Suite files: an experiment written down in TOML."""
 
 import itertools
+import math
 import re
 import tomllib
 from collections.abc import Iterator, Mapping
@@ -21,6 +22,7 @@ from .group import Effort, Group, Settings
 from .planned_run import Case
 
 VERSION = 1
+_LARGEST_GRID = 100_000
 
 
 class _Section(msgspec.Struct, kw_only=True):
@@ -36,6 +38,7 @@ class _Section(msgspec.Struct, kw_only=True):
     family: str | None = None
     format: str | None = None
     objective: str | None = None
+    sequencing: str | None = None
     start: str | None = None
     columns: dict[str, str] | list[str] | str | None = None
     operations: list[str] | str | None = None
@@ -81,6 +84,8 @@ def _document(path: Path) -> dict[str, Any]:
         raise InputError(f"cannot read it: {error.strerror}") from None
     except (UnicodeDecodeError, tomllib.TOMLDecodeError) as error:
         raise InputError(f"not valid TOML: {error}") from None
+    except RecursionError:
+        raise InputError("its brackets are nested too deeply") from None
     if document.get("version", VERSION) != VERSION:
         raise InputError(f"version {document['version']!r}: this shopbench reads version {VERSION}")
     return document
@@ -140,6 +145,8 @@ def _grid(table: Mapping[str, Any], head: str) -> Iterator[tuple[str, dict[str, 
     for key, values in table.items():
         if not _listed(values):
             raise InputError(f"{key}: the list is empty")
+    if (size := math.prod(len(_listed(values)) for values in table.values())) > _LARGEST_GRID:
+        raise InputError(f"a grid of {size:,} combinations, but the limit is {_LARGEST_GRID:,}")
     for combination in itertools.product(*map(_listed, table.values())):
         values = dict(zip(table, combination, strict=True))
         yield str(values.pop(head)), values

@@ -53,6 +53,7 @@ def tune(
     operations: str | Sequence[str] | None = None,
     shifts: Sequence[str] | None = None,
     due_at: str | None = None,
+    sequencing: str | None = None,
     progress: bool = True,
 ) -> Tuning:
     """A full factorial experiment, as in `tune("small", "tabu", {"tenure": [3, 7, 15]})`.
@@ -63,7 +64,9 @@ def tune(
     baseline = solver or DEFAULT_SOLVER
     design = factors_for(baseline, factors)
     effort = Effort(time_limit, iterations, ms_per_operation)
-    reading = ReadingOptions(format, objective, start, columns, operations, shifts, due_at)
+    reading = ReadingOptions(
+        format, objective, start, columns, operations, shifts, due_at, sequencing
+    )
     given = Settings.given(None, seeds, effort, threads), reading
     folder = None if out is None else Path(out)
     options = RunOptions(jobs, folder, scheduler, Limits(deadline, memory_limit), progress)

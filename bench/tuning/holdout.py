@@ -60,4 +60,11 @@ def _lookalike(single: Group, number: int) -> Group:
     # The seed comes from the model's content, so the model itself is not generated again.
     seed = int(model.fingerprint[:6], 16) * _GENERATED + number
     instance = generate("line", name=f"generated-{number + 1}", seed=seed, **size)
-    return replace(single, cases=[case_of(instance, ReadingOptions(objective=model.objective))])
+    return replace(
+        single,
+        cases=[
+            case_of(
+                instance, ReadingOptions(objective=model.objective, sequencing=model.sequencing)
+            )
+        ],
+    )

@@ -54,7 +54,7 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
     source: str
     bound_source: str | None = None  # where the bound is not from `source`
     sequence: tuple[int, ...] | None = None
-    schedule: Schedule | None = None  # for the non-permutation problem
+    schedule: Schedule | None = None  # under free sequencing
 
     @property
     def rank(self) -> tuple[Decimal, bool]:
@@ -66,9 +66,14 @@ class Entry(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=Tru
         return Reference(_number(self.objective), self.status, self.source, self.sequence, bound)
 
 
-def reference_of(instance: Instance, free_order: bool = False) -> Reference | None:
-    """The stored reference, whatever the instance is called. `free_order` has its own."""
-    entry = best_entry(instance.fingerprint, free_order)
+def problem_key(instance: Instance) -> tuple[str, bool]:
+    """An entry's `fingerprint` and `free_order`. The first is always that of common sequencing."""
+    return instance.with_sequencing("common").fingerprint, instance.sequencing == "free"
+
+
+def reference_of(instance: Instance) -> Reference | None:
+    """The stored reference, whatever the instance is called."""
+    entry = best_entry(*problem_key(instance))
     return entry.reference() if entry else None
 
 

@@ -66,6 +66,7 @@ def dumps(instance: Instance) -> str:
         "name": draft.name,
         "time_unit": draft.time_unit,
         "objective": draft.objective,
+        "sequencing": None if draft.sequencing == "common" else draft.sequencing,
         "start": draft.start
         and draft.start.isoformat(" ", "seconds" if draft.start.second else "minutes"),
         "shifts": draft.shifts,
@@ -217,6 +218,7 @@ _DOCUMENT: values.Keys = {
     "name": values.optional(values.label),
     "time_unit": values.optional(values.label),
     "objective": values.label,
+    "sequencing": values.optional(values.label),
     "operations": _operations,
     "orders": _orders,
     "changeovers": values.optional(_changeovers),

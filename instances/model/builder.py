@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, located, suggestion
 from .draft import Draft, OperationDraft, OrderDraft, TableDraft, check_names
-from .instance import ChangeoverTable, Instance, Operation, Order
+from .instance import ChangeoverTable, Instance, Operation, Order, sequencing_named
 from .objectives import objective_named
 from .plant import Plant
 from .plant_builder import PlantBuilder
@@ -26,8 +26,11 @@ _TOO_LARGE = (
 )
 
 
-def build(draft: Draft) -> Instance:
-    """Raise InputError, naming the place and the cause, unless the draft is a valid instance."""
+def build(draft: Draft, least_scale: int = 1) -> Instance:
+    """Raise InputError, naming the place and the cause, unless the draft is a valid instance.
+
+    Its `time_scale` is a multiple of `least_scale`.
+    """
     objective = objective_named(draft.objective).name
     check_size(len(draft.orders), len(draft.operations))
     check_names("order", (order.name for order in draft.orders))
@@ -40,17 +43,17 @@ def build(draft: Draft) -> Instance:
     indices = {}
     for name, table in draft.changeovers.items():
         with located(f"changeovers {name!r}"):
-            check_shape(table, len(draft.orders))
-            indices[name] = table_index(table, draft.orders)
-        columns += table_columns(name, table, draft.orders)
-    scaled, time_scale = _scaled(columns, plant.least_scale(machines))
+            _check_shape(table, len(draft.orders))
+            indices[name] = _table_index(table, draft.orders)
+        columns += _table_columns(name, table, draft.orders)
+    scaled, time_scale = _scaled(columns, math.lcm(least_scale, plant.least_scale(machines)))
     plant_times, times, dues, releases, *changeovers = scaled
     (weights,), weight_scale = scale([_order_column(draft.orders, "weight")])
 
     rows = times.reshape(len(draft.orders), -1).tolist()
     orders = map(_order, draft.orders, rows, dues.tolist(), weights.tolist(), releases.tolist())
     tables = {
-        name: scaled_table(draft.changeovers[name], indices[name], matrix, initial)
+        name: _scaled_table(draft.changeovers[name], indices[name], matrix, initial)
         for name, matrix, initial in zip(indices, changeovers[::2], changeovers[1::2], strict=True)
     }
     instance = Instance(
@@ -63,11 +66,13 @@ def build(draft: Draft) -> Instance:
         time_scale,
         weight_scale,
         start=draft.start and draft.start.replace(microsecond=0),
+        sequencing=sequencing_named(draft.sequencing),
     ).with_fixed(draft.fixed)
     built = plant.plant(instance.machines, plant_times.tolist(), time_scale)
     if built != Plant(instance.resources):
         instance = replace(instance, plant=built)
-    _check_range(instance)
+    if instance.magnitude.cost >= LARGEST:
+        raise InputError(_TOO_LARGE)
     return instance
 
 
@@ -156,16 +161,7 @@ def _order(draft: OrderDraft, times: list[int], due: int, weight: int, release: 
     return Order(draft.name, tuple(visits), given_due, weight, release, draft.family)
 
 
-def _check_range(instance: Instance) -> None:
-    """Solvers add up weights, and multiply them by times, whatever the penalty is."""
-    objective, orders = instance.criterion, instance.orders
-    span = instance.horizon - min(0, *(order.due or 0 for order in orders))
-    weight = max(1, objective.combine(map(objective.weight, orders)))
-    if weight * max(1, span, objective.penalty.of(span)) >= LARGEST:
-        raise InputError(_TOO_LARGE)
-
-
-def check_shape(table: TableDraft, orders: int) -> None:
+def _check_shape(table: TableDraft, orders: int) -> None:
     size, what = (orders, "orders") if table.families is None else (len(table.families), "families")
     if len(table.matrix) != size:
         raise InputError(f"the matrix has {len(table.matrix)} rows for {size} {what}")
@@ -176,7 +172,7 @@ def check_shape(table: TableDraft, orders: int) -> None:
         raise InputError(f"initial has {len(table.initial)} values for {size} {what}")
 
 
-def table_index(table: TableDraft, orders: Sequence[OrderDraft]) -> tuple[int, ...]:
+def _table_index(table: TableDraft, orders: Sequence[OrderDraft]) -> tuple[int, ...]:
     """Each order's row in the table."""
     if table.families is None:
         return tuple(range(len(orders)))
@@ -191,7 +187,7 @@ def table_index(table: TableDraft, orders: Sequence[OrderDraft]) -> tuple[int, .
     return tuple(rows[str(order.family)] for order in orders)
 
 
-def table_columns(name: str, table: TableDraft, orders: Sequence[OrderDraft]) -> list[Column]:
+def _table_columns(name: str, table: TableDraft, orders: Sequence[OrderDraft]) -> list[Column]:
     """The matrix, flat, and the initial changeovers."""
     labels = table.families or [order.name for order in orders]
     size = len(labels)
@@ -210,7 +206,7 @@ def table_columns(name: str, table: TableDraft, orders: Sequence[OrderDraft]) ->
     ]
 
 
-def scaled_table(
+def _scaled_table(
     draft: TableDraft, index: tuple[int, ...], flat: NDArray[np.int64], initial: NDArray[np.int64]
 ) -> ChangeoverTable:
     flat.flags.writeable = initial.flags.writeable = False

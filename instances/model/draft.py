@@ -65,6 +65,7 @@ class Draft:
     closed: Sequence[Sequence[Number]] = ()
     fixed: Sequence[str] = ()
     machines: dict[str, MachineDraft] = field(default_factory=dict)
+    sequencing: str = "common"
 
 
 def check_names(kind: str, names: Iterable[str]) -> None:
@@ -106,6 +107,7 @@ def draft_of(instance: Instance) -> Draft:
         *_hours_draft(instance, instance.plant.hours if instance.plant else Hours()),
         instance.names_of(instance.fixed) or (),
         _machine_drafts(instance),
+        instance.sequencing,
     )
 
 

@@ -1,6 +1,7 @@
 """What an instance may have beyond a plain line of machines.
 
-Each method declares which of these it handles, so a new one is refused until a method says so.
+Each method names those that it handles, so a new one is refused until a method says so.
+`Instance.features` finds them.
 """
 
 from enum import Enum
@@ -19,3 +20,4 @@ class Feature(Enum):
     WAITS = "waits (unlimited units)"
     READY = "machines that are not free at first (ready)"
     FIXED = "fixed leading orders (fixed)"
+    FREE_SEQUENCING = "orders that may overtake (free sequencing)"

@@ -1,20 +1,24 @@
 """An instance in exact integers. Instances are immutable, and made by `build`."""
 
-import hashlib
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
 from functools import cached_property
+from typing import Literal, cast, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, listing, located, suggestion
 from .features import Feature
+from .fingerprint import fingerprint_of
 from .objectives import OBJECTIVES, Objective
 from .plant import Plant, Resource, latest_end
-from .scale import Number, unscale
+from .scale import Magnitude, Number, unscale
+
+#: Whether all machines take the orders in one sequence, or each unit has its own queue.
+Sequencing = Literal["common", "free"]
 
 
 @dataclass(frozen=True)
@@ -73,6 +77,7 @@ class Instance:
     #: The orders that head every sequence.
     fixed: tuple[int, ...] = ()
     plant: Plant | None = None
+    sequencing: Sequencing = "common"
 
     def __repr__(self) -> str:
         return (
@@ -103,6 +108,7 @@ class Instance:
             Feature.WAITS: any(resource.units is None for resource in self.resources),
             Feature.READY: any(resource.ready for resource in self.resources),
             Feature.FIXED: bool(self.fixed),
+            Feature.FREE_SEQUENCING: self.sequencing == "free",
         }
         return frozenset(feature for feature, is_present in present.items() if is_present)
 
@@ -147,6 +153,29 @@ class Instance:
             visits[machine] += [changeover + (time or 0) for time in times]
         return latest_end(self.resources, max(order.release for order in self.orders), visits)
 
+    @cached_property
+    def magnitude(self) -> Magnitude:
+        """How large the numbers can get. Solvers multiply weights by times, for any penalty."""
+        objective = self.criterion
+        span = self.horizon - min(0, *(order.due or 0 for order in self.orders))
+        weight = max(1, objective.combine(map(objective.weight, self.orders)))
+        return Magnitude(span, weight, weight * max(1, span, objective.penalty.of(span)))
+
+    def predecessors(self, order: int) -> tuple[tuple[int, ...], ...]:
+        """For each operation, those directly before it, looking through any that are skipped."""
+        skipped = tuple(time is None for time in self.orders[order].times)
+        if skipped not in self._predecessors:
+            found: list[tuple[int, ...]] = []
+            for operation in self.operations:
+                through = (found[k] if skipped[k] else (k,) for k in operation.after)
+                found.append(tuple(sorted(set[int]().union(*through))))
+            self._predecessors[skipped] = tuple(found)
+        return self._predecessors[skipped]
+
+    @cached_property
+    def _predecessors(self) -> dict[tuple[bool, ...], tuple[tuple[int, ...], ...]]:
+        return {}
+
     @property
     def cost_scale(self) -> int:
         return self.criterion.scale(self.time_scale, self.weight_scale)
@@ -182,6 +211,13 @@ class Instance:
             fixed = self._positions_of(names)
         return self if fixed == self.fixed else replace(self, fixed=fixed, origin=None)
 
+    def with_sequencing(self, name: str) -> "Instance":
+        """The same shop under "common" or "free" sequencing."""
+        sequencing = sequencing_named(name)
+        if sequencing == self.sequencing:
+            return self
+        return replace(self, sequencing=sequencing, origin=None)
+
     def _positions_of(self, names: Sequence[str]) -> tuple[int, ...]:
         positions = {order.name: position for position, order in enumerate(self.orders)}
         seen: set[str] = set()
@@ -195,41 +231,12 @@ class Instance:
 
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of the problem without its labels. Stored references depend on this recipe."""
-        tables = {name: _table_digest(table) for name, table in self.changeovers.items()}
-        routing = [
-            (sorted(op.after), machine, tables[op.changeover] if op.changeover else None)
-            for op, machine in zip(self.operations, self.machine_of, strict=True)
-        ]
-        work = [(order.times, order.release) for order in self.orders]
-        content = (self.objective, self.time_scale, routing, work, self._dues_and_weights())
-        return hashlib.sha256(repr((*content, *self._plant_content())).encode()).hexdigest()[:20]
-
-    def _plant_content(self) -> tuple[object, ...]:
-        """What the plant means, however it was stated. Nothing where it changes nothing."""
-        if not self.fixed and all(resource == Resource() for resource in self.resources):
-            return ()
-        return self.fixed, [
-            (r.units, r.ready, (c := r.calendar) and (c.stretches, c.repeats_from, c.period))
-            for r in self.resources
-        ]
-
-    def _dues_and_weights(self) -> object:
-        """As far as the objective depends on them."""
-        dated, weighted = self.criterion.uses_due_dates, self.criterion.weighted
-        if not (dated or weighted):
-            return None
-        return self.weight_scale if weighted else 1, [
-            (order.due if dated else None, order.weight if weighted else 1) for order in self.orders
-        ]
+        """A hash of the problem without its labels."""
+        return fingerprint_of(self)
 
 
-def _table_digest(table: ChangeoverTable) -> str | None:
-    matrix = table.matrix.astype("<i8")
-    if table.families is None:
-        np.fill_diagonal(matrix, 0)  # an order never follows itself; files hold anything there
-    if not matrix.any() and not table.initial.any():
-        return None
-    digest = hashlib.sha256(matrix.data)
-    digest.update(repr((table.initial.tolist(), table.index)).encode())
-    return digest.hexdigest()
+def sequencing_named(name: str) -> Sequencing:
+    for known in get_args(Sequencing):
+        if name.strip().lower() == known:
+            return cast(Sequencing, known)
+    raise InputError(f"unknown sequencing {name!r}; expected common or free")

@@ -1,8 +1,7 @@
 """The objectives. Each is defined here and nowhere else.
 
 An order costs `weight × penalty(max(0, completion − threshold))`, and the orders' costs combine
-by a sum or a maximum. No penalty falls with time, so every objective is *regular*: starting each
-operation as early as possible is never wrong.
+by a sum or a maximum.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -17,6 +16,8 @@ class Property(Flag):
     """What a method may rely on. Each method says which of these it needs."""
 
     NONE = 0
+    #: No order gains from a later completion, so starting all work early is never wrong.
+    REGULAR = auto()
     #: The orders' costs add up.
     SUM = auto()
     #: The largest cost of an order counts, and orders have no weights.
@@ -40,8 +41,10 @@ class Penalty:
     properties: Property
 
 
-EXCESS = Penalty(lambda excess: excess, 1, Property.LINEAR | Property.LIPSCHITZ)
-UNIT = Penalty(lambda excess: int(excess > 0), 0, Property.STEP | Property.LIPSCHITZ)
+EXCESS = Penalty(lambda excess: excess, 1, Property.REGULAR | Property.LINEAR | Property.LIPSCHITZ)
+UNIT = Penalty(
+    lambda excess: int(excess > 0), 0, Property.REGULAR | Property.STEP | Property.LIPSCHITZ
+)
 
 
 class Dated(Protocol):

@@ -19,6 +19,14 @@ _FLOAT_IS_EXACT_BELOW = 1e8  # below this, a float's error is far under the last
 _NOISE = 1e-14  # relative error that arithmetic in a spreadsheet leaves behind
 
 
+class Magnitude(NamedTuple):
+    """The size of an instance's integers, or the limits that a method needs them to stay below."""
+
+    time: int = LARGEST  # from the earliest due date, or from 0, to the horizon
+    weight: int = LARGEST  # of all orders together
+    cost: int = LARGEST  # of the worst schedule
+
+
 class Column(NamedTuple):
     """Numbers to scale together, and a function that names the place of the i-th."""
 

@@ -114,7 +114,7 @@ def _gantts(page: Page, case: Instance, census: Census) -> dict[str, str]:
         for key in ("edd", "paper", "optimum")
     }
     for job, outcome in page.laboratory.stored(CASE):
-        if job.solver.free_order and outcome.schedule:
+        if job.problem.instance.sequencing == "free" and outcome.schedule:
             schedules["free-order"] = "Non-permutation", outcome.schedule
     return {
         key: page.figure(key, gantt_figure(case, schedule, f"{title} on case10"))

@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from shopbench.instances import Instance, Schedule
 from shopbench.instances.model.scale import Number
+from shopbench.instances.schedule.file import task_records
 
 from .run import Improvement, Step
 
@@ -15,7 +16,7 @@ Status = Literal["optimal", "feasible", "timeout", "error"]
 class Result:
     """`objective`, `bound` and `sequence` are in the user's terms, the costs in integers."""
 
-    instance: Instance
+    instance: Instance  # with the sequencing that it was solved under
     solver: str
     seed: int | None
     cost: int | None
@@ -50,6 +51,11 @@ class Result:
         return self.instance.names_of(self.schedule.sequence)
 
     @property
+    def tasks(self) -> list[dict[str, object]] | None:
+        """Each operation of each order with its unit and times, as the schedule file has them."""
+        return None if self.schedule is None else task_records(self.instance, self.schedule)
+
+    @property
     def time_unit(self) -> str | None:
         return self.instance.time_unit
 
@@ -62,9 +68,12 @@ class Result:
         keys = ("solver", "seed", "status", "objective", "bound", "sequence", "runtime")
         work = ("time_to_best", "iterations", "evaluations", "time_unit", "over_budget")
         fields = {"instance": self.instance.name} | {key: getattr(self, key) for key in keys + work}
-        if self.trace is None:
-            return fields
-        return fields | {"trace": [self._step_dict(step) for step in self.trace]}
+        fields["sequencing"] = self.instance.sequencing
+        if self.schedule and self.sequence is None:
+            fields["tasks"] = self.tasks
+        if self.trace is not None:
+            fields["trace"] = [self._step_dict(step) for step in self.trace]
+        return fields
 
     def _step_dict(self, step: Step) -> dict[str, Any]:
         return {

@@ -2,7 +2,8 @@
 
 import math
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple, SupportsIndex
@@ -88,7 +89,7 @@ class Run:
         self.trace: list[Step] | None = [] if tracing else None
         self.stopped = False  # set to make every thread wind up
         self.in_time: Findings | None = None  # set if more was found after the allowance
-        self.on_change: Callable[[], None] | None = None  # of the best solution
+        self.on_change: Callable[[], object] | None = None  # of the best solution
         self._lock = threading.Lock()
         self._started = clock.now()
         for watcher in list(watchers):
@@ -99,6 +100,23 @@ class Run:
         other = Run(self.instance, self.budget, self.seed, 1, initial=self.initial)
         other._started = self._started
         return other
+
+    @contextmanager
+    def restricted_to(self, instance: Instance, budget: Budget | None = None) -> Iterator["Run"]:
+        """A run on a problem with fewer solutions, such as one sequence under free sequencing.
+
+        Its solutions and its work count here. Its bounds do not. A time limit in `budget` counts
+        from the start of this run.
+        """
+        other = Run(instance, budget or self.budget, self.seed, self.threads, initial=self.initial)
+        other._started, other.trace = self._started, self.trace
+        other.on_change = lambda: self._keep(other.cost or 0, other.sequence, other.schedule, None)
+        try:
+            yield other
+        finally:
+            other.stopped = True
+            if other.iterations is not None:
+                self.count(other.iterations, other.evaluations or 0)
 
     @property
     def elapsed(self) -> float:
@@ -161,9 +179,9 @@ class Run:
             self.step(self.sequence, cost)
         return improved
 
-    def offer_schedule(self, schedule: Schedule, cost: int) -> bool:
-        """Report a schedule with times of the solver's own, such as a non-permutation one."""
-        return self._keep(cost, schedule.sequence, schedule, None)
+    def offer_schedule(self, schedule: Schedule, cost: int, seconds: float | None = None) -> bool:
+        """Report a schedule that the solver has timed, such as one in which orders overtake."""
+        return self._keep(cost, schedule.sequence, schedule, seconds)
 
     def prove(self, bound: SupportsIndex) -> None:
         """Report that no solution costs less than `bound`."""

@@ -1,7 +1,8 @@
 """What a solver, fast path, bound or dominance rule is valid for.
 
 Each declares a Scope beside its code. Choosing it, passing it over and refusing an instance all
-follow from `Scope.obstacle`, so nothing asks for an objective by its name.
+follow from `Scope.obstacle`. A scope covers only what it names, so a new feature, a new kind of
+objective or a larger number is left to the methods that say that they hold for it.
 """
 
 from collections.abc import Set
@@ -10,6 +11,7 @@ from dataclasses import dataclass
 from shopbench.instances import Instance
 from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
+from shopbench.instances.model.scale import Magnitude
 
 #: With these the timing rule only adds and takes maxima, so a delay never grows as it is passed on.
 MAX_PLUS = frozenset(
@@ -20,20 +22,44 @@ UNDER_WAY = frozenset({Feature.READY, Feature.FIXED})
 #: With these a delay can grow, and a later start can even bring another order forward.
 PLANT = frozenset({Feature.CALENDARS, Feature.UNITS, Feature.WAITS})
 
+#: All that the loader takes: the sum of two times or of two costs fits 64 bits.
+ANY_NUMBERS = Magnitude()
+#: The sum of two times or of two weights fits 32 bits. Costs take 64.
+NARROW_NUMBERS = Magnitude(time=2**30, weight=2**30)
+_SMALL_NUMBERS = Magnitude(2**30, 2**30, 2**30)
+
 
 @dataclass(frozen=True)
 class Scope:
     #: The objective must have all the properties in one of these.
     needs: tuple[Property, ...] = (Property.NONE,)
     #: The instance must have no other features.
-    handles: Set[Feature] = frozenset(Feature)
+    handles: Set[Feature] = frozenset()
+    #: Its numbers must stay below these.
+    below: Magnitude = _SMALL_NUMBERS
+    #: The objective must have these too.
+    assumes: Property = Property.REGULAR
 
     def obstacle(self, instance: Instance) -> str | None:
         """What the instance has that is out of scope, in words, or None."""
-        if not any(needed in instance.criterion.properties for needed in self.needs):
+        properties = instance.criterion.properties
+        if not any(needed | self.assumes in properties for needed in self.needs):
             return f"the objective {instance.objective}"
-        others = instance.features - self.handles
-        return " or ".join(feature.value for feature in Feature if feature in others) or None
+        if others := instance.features - self.handles:
+            return " or ".join(feature.value for feature in Feature if feature in others)
+        for kind, size, limit in zip(
+            Magnitude._fields, instance.magnitude, self.below, strict=True
+        ):
+            if size >= limit:
+                return (
+                    f"such large numbers: made whole, its {kind}s can reach {size:.1e}, "
+                    f"and the limit is 2^{limit.bit_length() - 1}"
+                )
+        return None
 
     def covers(self, instance: Instance) -> bool:
         return self.obstacle(instance) is None
+
+
+#: For users' own solvers. They prove nothing, and the checker judges what they answer.
+UNRESTRICTED = Scope(handles=frozenset(Feature), below=ANY_NUMBERS, assumes=Property.NONE)

@@ -7,7 +7,7 @@ import msgspec
 from shopbench.instances import Instance
 
 from .run import Budget, Run
-from .scope import Scope
+from .scope import UNRESTRICTED, Scope
 
 
 class Solver(msgspec.Struct, frozen=True, kw_only=True):
@@ -16,7 +16,7 @@ class Solver(msgspec.Struct, frozen=True, kw_only=True):
     #: The number of threads when the user names none.
     default_threads: ClassVar[int] = 1
     #: `solve` refuses other instances. A solver that gives no scope is tried on all.
-    valid_for: ClassVar[Scope] = Scope()
+    valid_for: ClassVar[Scope] = UNRESTRICTED
 
     @property
     def randomised(self) -> bool:
@@ -25,7 +25,7 @@ class Solver(msgspec.Struct, frozen=True, kw_only=True):
 
     @property
     def free_order(self) -> bool:
-        """Whether each machine may have its own order of work, which is another problem."""
+        """Whether it takes every instance under free sequencing, whatever the instance says."""
         return False
 
     def default_budget(self, instance: Instance) -> Budget:

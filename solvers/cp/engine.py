@@ -5,30 +5,27 @@ native libraries. Out there it can simply be killed, and what it has sent so far
 """
 
 import atexit
+import importlib
 import os
-import pickle
-import queue
-import tempfile
+import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from importlib.util import find_spec
 from typing import NamedTuple
 
-import psutil
+import msgspec
 
-from shopbench.instances import Instance, Schedule
+from shopbench.instances import InputError, Instance, Schedule
 from shopbench.instances.errors import log
 
 from ..core.result import SolverError
 from ..core.run import Run
 from ..runtime import clock
-from ..runtime.processes import MEGABYTE, descendants, ending, resident_bytes, start_python, tail
+from ..runtime.processes import MEGABYTE, Caller, Channel, Lost
 
 _POLL_SECONDS = 0.05
 _KEPT_WARM_BELOW_MB = 500
-
-_alive: set["Engine"] = set()
-_idle: list["Engine"] = []
 
 
 class Request(NamedTuple):
@@ -40,102 +37,87 @@ class Request(NamedTuple):
     threads: int
 
 
-class Found(NamedTuple):
+class Found(msgspec.Struct, tag=True):
     schedule: Schedule
     cost: int
 
 
-class Bound(NamedTuple):
+class Bound(msgspec.Struct, tag=True):
     cost: int
 
 
-class Done(NamedTuple):
+class Done(msgspec.Struct, tag=True):
     iterations: int = 0
     warning: str | None = None
 
 
-class Failed(NamedTuple):
+class Failed(msgspec.Struct, tag=True):
     cause: str
 
 
 Message = Found | Bound | Done | Failed
 Send = Callable[[Message], None]
 
+_idle: list[Channel[Message]] = []
 
-class Engine:
-    def __init__(self) -> None:
-        self._errors = tempfile.TemporaryFile()  # noqa: SIM115 (closed when the process ends)
-        self.process = start_python(f"{__package__}.server", stderr=self._errors)
-        self._watched = [psutil.Process(self.process.pid)]
-        self._messages: queue.SimpleQueue[Message] = queue.SimpleQueue()
-        _alive.add(self)
-        threading.Thread(target=self._listen, daemon=True).start()
 
-    def send(self, request: str | Request) -> None:
-        assert self.process.stdin
-        with suppress(OSError, ValueError):  # it has died, as its last message will say
-            pickle.dump(request, self.process.stdin)
-            self.process.stdin.flush()
-
-    def receive(self, seconds: float | None = None) -> Message | None:
-        try:
-            return self._messages.get(timeout=seconds)
-        except queue.Empty:
-            return None
-
-    def watch_children(self) -> None:
-        """On Windows, a virtual environment's Python only launches the real one."""
-        self._watched[1:] = descendants(self.process.pid)
-
-    def megabytes(self) -> float:
-        return resident_bytes(self._watched) / MEGABYTE
-
-    def _listen(self) -> None:
-        assert self.process.stdout
-        with self._errors, suppress(OSError), self.process:
-            with suppress(EOFError, pickle.UnpicklingError):
-                while True:
-                    self._messages.put(pickle.load(self.process.stdout))
-            self.process.kill()
-            status = self.process.wait()
-            _alive.discard(self)
-            self._messages.put(Failed(f"its process {ending(status, tail(self._errors))}"))
+def is_installed() -> bool:
+    """OR-Tools is not built for every system, such as Windows on ARM."""
+    return find_spec("ortools") is not None
 
 
 def delegate(run: Run, module: str, hint: Schedule | None, memory_mb: int) -> None:
     """Have `module.work` search in an engine, and pass on what it finds while the budget lasts."""
-    engine, finished = _warm_engine(), False
+    if not is_installed():
+        raise InputError("OR-Tools is not installed, as there is none for this system; use auto")
+    with clock.paused():  # starting and importing are not charged to a run, here as elsewhere
+        engine, finished = _warm_engine(), False
     try:
-        _import(engine, module)
+        with clock.paused():
+            engine.send(module)
+            if isinstance(reply := engine.wait(), Failed):
+                raise SolverError(f"CP-SAT cannot be started: {reply.cause}")
         engine.send(
             Request(run.instance, hint, run.remaining, run.budget.iterations, run.seed, run.threads)
         )
         finished = _relay(engine, run, memory_mb)
+    except Lost as error:
+        raise SolverError(f"CP-SAT failed on {run.instance.name}: {error}") from None
     finally:
-        if finished and engine.megabytes() < _KEPT_WARM_BELOW_MB:
+        if finished and _megabytes(engine) < _KEPT_WARM_BELOW_MB:
             _idle.append(engine)
         else:
-            engine.process.kill()
+            threading.Thread(target=engine.close).start()  # the run need not wait for its end
 
 
-def _warm_engine() -> Engine:
+def main() -> None:
+    """The engine's process. A request is a module's name, or a Request for that module's `work`."""
+    # OR-Tools imports pandas, which would load pyarrow. With that, CP-SAT's threads can hang on
+    # macOS (google/or-tools issues 4285 and 5301).
+    sys.modules["pyarrow"] = None  # type: ignore[assignment]
+    caller = Caller()
+    for request in caller.requests():
+        try:
+            if isinstance(request, str):
+                work = importlib.import_module(request).work
+            caller.send(Done() if isinstance(request, str) else work(request, caller.send))
+        except Exception as error:
+            caller.send(Failed(f"{type(error).__name__}: {error}"))
+
+
+def _warm_engine() -> Channel[Message]:
     with suppress(IndexError):
-        while True:
-            if (engine := _idle.pop()).process.poll() is None:
-                return engine
-    return Engine()
+        while not (engine := _idle.pop()).process.alive:
+            engine.close()
+        return engine
+    return Channel(__name__, Message)
 
 
-def _import(engine: Engine, module: str) -> None:
-    """Imports are not charged to a run, here as elsewhere."""
-    with clock.paused():
-        engine.send(module)
-        if isinstance(reply := engine.receive(), Failed):
-            raise SolverError(f"CP-SAT cannot be started: {reply.cause}")
-        engine.watch_children()
+def _megabytes(engine: Channel[Message]) -> float:
+    return engine.process.gauge.read() / MEGABYTE
 
 
-def _relay(engine: Engine, run: Run, memory_mb: int) -> bool:
+def _relay(engine: Channel[Message], run: Run, memory_mb: int) -> bool:
     """Return whether the search ended by itself."""
     name = run.instance.name
     while run.remaining > 0:
@@ -153,19 +135,17 @@ def _relay(engine: Engine, run: Run, memory_mb: int) -> bool:
                 if warning:
                     log.warning(f"{name}: {warning}")
                 return True
-        if engine.megabytes() > memory_mb:
+        if _megabytes(engine) > memory_mb:
             log.warning(f"{name}: CP-SAT was stopped at its limit of memory={memory_mb}")
             break
     return False
 
 
 @atexit.register
-def _stop_all() -> None:
-    for engine in list(_alive):
-        engine.process.kill()
-        engine.process.wait()
+def _close_idle() -> None:
+    while _idle:
+        _idle.pop().close()
 
 
 if hasattr(os, "register_at_fork"):  # engines answer to the parent alone
-    os.register_at_fork(after_in_child=_alive.clear)
     os.register_at_fork(after_in_child=_idle.clear)

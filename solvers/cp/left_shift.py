@@ -6,7 +6,7 @@ from itertools import pairwise
 from shopbench.instances import Instance, Schedule
 from shopbench.instances.schedule.schedule import changeover
 
-from .turns import Visit, predecessors
+from .turns import Visit
 
 
 def shifted_left(
@@ -38,7 +38,7 @@ def _waits(
     waits = {
         (position, operation): [((position, k), order.times[k] or 0) for k in earlier]
         for position, order in enumerate(instance.orders)
-        for operation, earlier in enumerate(predecessors(instance, position))
+        for operation, earlier in enumerate(instance.predecessors(position))
     }
     for on_machine in visits:
         for previous, (order, operation) in pairwise(on_machine):

@@ -13,7 +13,7 @@ from .engine import Done, Failed, Request, Send
 from .left_shift import shifted_left
 from .search import Values, search
 from .total_order import DEPOT, Ordering
-from .turns import Turn, Visit, changeovers, least_gaps, predecessors, turns_of
+from .turns import Turn, Visit, changeovers, least_gaps, turns_of
 
 # The linear relaxation of these disjunctions is too weak to repay its time, and so is probing.
 _TUNING = """
@@ -33,7 +33,7 @@ def work(request: Request, send: Send) -> Done | Failed:
 
 
 class ShopModel:
-    """A hint with a sequence asks for a common sequence; one without, for any schedule."""
+    """The variables and constraints for one instance, under its sequencing."""
 
     def __init__(self, instance: Instance, hint: Schedule) -> None:
         self.model = CpModel()
@@ -42,8 +42,8 @@ class ShopModel:
         self._starts: dict[Visit, IntVar] = {}
         for order in range(len(instance.orders)):
             self._add_order(order)
-        self._turns = [turns_of(instance, visits, hint.sequence is None) for visits in hint.visits]
-        self._orderings = self._add_free() if hint.sequence is None else self._add_common()
+        self._turns = [turns_of(instance, visits) for visits in hint.visits]
+        self._orderings = self._add_free() if instance.sequencing == "free" else self._add_common()
         self._completions = completions(instance, hint)
         if instance.criterion.weighted:
             self._minimise_sum()
@@ -52,7 +52,7 @@ class ShopModel:
 
     def read(self, value: Values) -> Schedule:
         """The solution's order of work, with everything as early as that allows."""
-        if self._hint.sequence is not None:
+        if self._instance.sequencing == "common":
             return earliest_schedule(self._instance, self._orderings[0].read(value))
         visits = tuple(
             tuple(turns[item].visits[0] for item in ordering.read(value))
@@ -63,12 +63,12 @@ class ShopModel:
 
     def _add_order(self, position: int) -> None:
         order, deadline = self._instance.orders[position], self._deadline(position)
-        for operation, earlier in enumerate(predecessors(self._instance, position)):
+        for operation, earlier in enumerate(self._instance.predecessors(position)):
             if (hinted := self._hint.starts[position][operation]) is None:
                 continue
             latest = deadline - (order.times[operation] or 0)
             start = self._starts[position, operation] = self._integer(order.release, latest, hinted)
-            for predecessor in sorted(earlier):
+            for predecessor in earlier:
                 self.model.add(start >= self._end((position, predecessor)))
 
     def _deadline(self, position: int) -> int:

@@ -7,14 +7,15 @@ from msgspec import Meta
 
 from shopbench.instances import InputError, Instance
 from shopbench.instances.model.objectives import Property
+from shopbench.instances.model.scale import Magnitude
 
 from ..core.run import Budget, Run
 from ..core.scope import MAX_PLUS, Scope
 from ..core.solver import Solver
 from .engine import delegate
 
-_LARGEST_TIME = 2**42  # the upper end of all its variables
-_LARGEST_COST = 2**62
+#: All its variables end at 2^42, and CP-SAT needs their weighted sum to fit 62 bits.
+_NUMBERS = Magnitude(time=2**42, weight=2**20)
 
 #: Each order's threshold is its job's due date, so flow time is a tardiness too.
 TERMS = {
@@ -29,7 +30,7 @@ class PyJobShop(Solver, frozen=True):
     """PyJobShop's own model on CP-SAT, with its default settings (an optional extra)."""
 
     default_threads: ClassVar[int] = 2
-    valid_for: ClassVar[Scope] = Scope(tuple(TERMS), MAX_PLUS)
+    valid_for: ClassVar[Scope] = Scope(tuple(TERMS), MAX_PLUS, _NUMBERS)
 
     #: It is stopped, and its best result kept, when it takes more megabytes than this.
     memory: Annotated[int, Meta(ge=1)] = 2048
@@ -48,20 +49,9 @@ class PyJobShop(Solver, frozen=True):
         return Budget(time_limit=60.0)
 
     def search(self, run: Run) -> None:
-        _check_expressible(run.instance)
+        instance = run.instance
+        if any((instance.criterion.threshold(order) or 0) < 0 for order in instance.orders):
+            cause = "it has due dates before time 0; cpsat takes those"
+            raise InputError(f"{instance.name}: pyjobshop cannot express it: {cause}")
         if run.within_budget():
             delegate(run, f"{__package__}.pyjobshop_model", None, self.memory)
-
-
-def _check_expressible(instance: Instance) -> None:
-    objective = instance.criterion
-    weights = objective.combine(map(objective.weight, instance.orders))
-    if instance.horizon > _LARGEST_TIME:
-        cause = "its times can pass 2^42 steps"
-    elif weights * _LARGEST_TIME >= _LARGEST_COST:
-        cause = "its weights, made whole, add up to 2^20 or more"
-    elif any((objective.threshold(order) or 0) < 0 for order in instance.orders):
-        cause = "it has due dates before time 0; cpsat takes those"
-    else:
-        return
-    raise InputError(f"{instance.name}: pyjobshop cannot express it: {cause}")

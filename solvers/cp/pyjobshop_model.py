@@ -17,7 +17,7 @@ from shopbench.instances import Instance, Schedule, earliest_schedule
 from .engine import Done, Failed, Request, Send
 from .pyjobshop import TERMS
 from .search import Values, search
-from .turns import Turn, Visit, changeovers, predecessors, turns_of
+from .turns import Turn, Visit, changeovers, turns_of
 
 # PyJobShop ships no types.
 Task: TypeAlias = Any
@@ -73,10 +73,10 @@ class Translation:
         objective = self._instance.criterion
         weight, due = objective.weight(order), objective.threshold(order) or 0
         job = model.add_job(weight, order.release, due_date=min(due, self._instance.horizon))
-        for operation, earlier in enumerate(predecessors(self._instance, position)):
+        for operation, earlier in enumerate(self._instance.predecessors(position)):
             if order.times[operation] is not None:
                 task = self._tasks[position, operation] = model.add_task(job)
-                for predecessor in sorted(earlier):
+                for predecessor in earlier:
                     model.add_end_before_start(self._tasks[position, predecessor], task)
         if all(duration is None for duration in order.times):
             model.add_mode(model.add_task(job), model.add_machine(), 0)

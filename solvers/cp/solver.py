@@ -1,17 +1,17 @@
 """CP-SAT as a solver: find a hint, then let the engine improve on it and prove a bound."""
 
 from collections import Counter
-from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
 from shopbench.instances import Instance, earliest_schedule
 from shopbench.instances.errors import log
+from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
 
 from ..core.run import Budget, Run
-from ..core.scope import MAX_PLUS, Scope
+from ..core.scope import ANY_NUMBERS, MAX_PLUS, Scope
 from ..core.solver import Solver
 from ..permutation.rules import Atcs, Edd
 from ..permutation.tabu.solver import Tabu
@@ -26,9 +26,11 @@ class CpSat(Solver, frozen=True):
     """OR-Tools CP-SAT, hinted from a heuristic; proves optima of about 10 orders."""
 
     default_threads: ClassVar[int] = 2
-    valid_for: ClassVar[Scope] = Scope((Property.LINEAR, Property.STEP), MAX_PLUS)
+    valid_for: ClassVar[Scope] = Scope(
+        (Property.LINEAR, Property.STEP), MAX_PLUS | {Feature.FREE_SEQUENCING}, ANY_NUMBERS
+    )
 
-    #: With "free", each machine has its own order of work.
+    #: With "free", it takes every instance under free sequencing.
     order: Literal["common", "free"] = "common"
     #: The last of EDD, ATCS and the paper's tabu search to be tried for the first solution.
     hint: Literal["edd", "atcs", "tabu"] = "tabu"
@@ -61,7 +63,7 @@ class CpSat(Solver, frozen=True):
         delegate(run, f"{__package__}.model", hint, self.memory)
 
     def _find_hint(self, run: Run) -> None:
-        instance, limit = run.instance, run.budget.time_limit
+        instance, limit = run.instance.with_sequencing("common"), run.budget.time_limit
         neighbourhood = len(instance.orders) ** 2 * len(instance.operations)
         budget = Budget(limit and limit * _HINT_SHARE, _HINT_OPERATIONS // neighbourhood)
         trial = Run(instance, budget, run.seed, threads=1, initial=run.initial)
@@ -71,19 +73,12 @@ class CpSat(Solver, frozen=True):
                 if name == self.hint or trial.proven or trial.remaining == 0:
                     break
         finally:
-            self._adopt(run, trial)
-
-    def _adopt(self, run: Run, trial: Run) -> None:
-        if trial.sequence is None or trial.cost is None:
-            return
-        if self.free_order:
-            schedule = earliest_schedule(run.instance, trial.sequence)
-            run.offer_schedule(replace(schedule, sequence=None), trial.cost)
-        else:
-            run.offer(trial.sequence, trial.cost)
+            if trial.sequence is not None and trial.cost is not None:
+                run.offer(trial.sequence, trial.cost)
 
     def _pairs(self, instance: Instance) -> int:
         """The model has a constraint for each ordered pair of turns on a machine."""
-        turns = Counter(instance.machine_of).values() if self.free_order else [1]
-        machines = 1 if self.free_order else len(instance.machines)
-        return machines * sum((count * len(instance.orders)) ** 2 for count in turns)
+        if instance.sequencing == "common":
+            return len(instance.machines) * len(instance.orders) ** 2
+        operations = Counter(instance.machine_of).values()
+        return sum((count * len(instance.orders)) ** 2 for count in operations)

@@ -24,9 +24,9 @@ class Turn(NamedTuple):
         return self.visits[0][0]
 
 
-def turns_of(instance: Instance, visits: Sequence[Visit], free_order: bool = False) -> list[Turn]:
+def turns_of(instance: Instance, visits: Sequence[Visit]) -> list[Turn]:
     """Under a common sequence an order's visits to a machine make one turn, else one each."""
-    groups = groupby(visits, key=lambda visit: visit if free_order else visit[0])
+    groups = groupby(visits, key=lambda visit: visit if instance.sequencing == "free" else visit[0])
     return [
         Turn(own, sum(instance.orders[order].times[operation] or 0 for order, operation in own))
         for own in (tuple(group) for _, group in groups)
@@ -51,13 +51,3 @@ def least_gaps(direct: NDArray[np.int64], turns: Sequence[Turn]) -> NDArray[np.i
     for between, turn in enumerate(turns):
         np.minimum(gaps, gaps[:, [between]] + turn.work + gaps[between], out=gaps)
     return gaps
-
-
-def predecessors(instance: Instance, order: int) -> list[set[int]]:
-    """For each operation, those that it waits for, looking through the ones that are skipped."""
-    times = instance.orders[order].times
-    found: list[set[int]] = []
-    for operation in instance.operations:
-        sets = (found[k] if times[k] is None else {k} for k in operation.after)
-        found.append(set().union(*sets))
-    return found

@@ -11,8 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from shopbench.instances import InputError, Instance, check, earliest_schedule
+from shopbench.instances import CheckError, InputError, Instance, check, earliest_schedule
 from shopbench.instances.model.instance import Order
+from shopbench.instances.schedule.file import schedule_of
 
 from ..core.result import Result
 from ..core.run import Budget, Run
@@ -51,24 +52,38 @@ class Answers:
                 self._quick = QuickCost(self._instance)
 
     def accept(self, answer: object, seconds: float) -> None:
-        """Offer a sequence, a Result, or a mapping with `sequence` and perhaps claims to verify.
+        """Offer a sequence, a Result, or a mapping with `sequence` or `tasks` and perhaps claims.
 
         It was given at `seconds` on the run's clock.
         """
         run, instance = self._run, self._instance
         fields = _fields(answer)
+        if fields is not None and fields.get("sequence") is None and "tasks" in fields:
+            return self._accept_tasks(fields, seconds)
         given = answer if fields is None else fields["sequence"]
         sequence, cost = None, self._quick.of(given) if self._quick else None
         if cost is None:
             sequence = _positions(instance, given)
             cost = self._cost(sequence)
         if fields is not None:
-            if fields.get("objective") is not None:
-                _verify(instance, fields["objective"], cost)
-            run.iterations = _count(fields, "iterations", run.iterations)
-            run.evaluations = _count(fields, "evaluations", run.evaluations)
+            self._take_claims(fields, cost)
         if run.cost is None or cost < run.cost:
             run.offer(sequence or _positions(instance, given), cost, seconds)
+
+    def _accept_tasks(self, fields: Mapping[Any, Any], seconds: float) -> None:
+        try:
+            schedule = schedule_of(self._instance, fields["tasks"])
+            cost = check(self._instance, schedule)
+        except (InputError, CheckError) as error:
+            raise AnswerError(f"its tasks: {error}") from None
+        self._take_claims(fields, cost)
+        self._run.offer_schedule(schedule, cost, seconds)
+
+    def _take_claims(self, fields: Mapping[Any, Any], cost: int) -> None:
+        if fields.get("objective") is not None:
+            _verify(self._instance, fields["objective"], cost)
+        self._run.iterations = _count(fields, "iterations", self._run.iterations)
+        self._run.evaluations = _count(fields, "evaluations", self._run.evaluations)
 
     def _cost(self, sequence: tuple[int, ...]) -> int:
         cost = self._quick.of(sequence) if self._quick else None
@@ -77,14 +92,19 @@ class Answers:
         return check(self._instance, earliest_schedule(self._instance, sequence))
 
 
+def is_answer(fields: Mapping[Any, Any]) -> bool:
+    """A count of tasks, as a log may have it, is none."""
+    return "sequence" in fields or isinstance(fields.get("tasks"), Iterable)
+
+
 def _fields(answer: object) -> Mapping[Any, Any] | None:
     """None for what can only be a sequence."""
     if type(answer) is list or not isinstance(answer, (dict, Result, Mapping)):
         return None
     if isinstance(answer, Result):
-        return {"sequence": answer.sequence}
-    if "sequence" not in answer:
-        raise AnswerError("its answer has no 'sequence'")
+        return {"sequence": answer.sequence} if answer.sequence else {"tasks": answer.tasks}
+    if not is_answer(answer):
+        raise AnswerError("its answer has no 'sequence' and no 'tasks'")
     return answer
 
 

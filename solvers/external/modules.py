@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 from shopbench.instances.errors import InputError, suggestion
 
-from ..runtime.digest import content_digest, local_files
+from ..runtime.digest import digest_of, with_imports
 from . import by_path
 from .guards import importing
 from .state import State, modules_of
@@ -31,13 +31,13 @@ def files_of(file: Path) -> list[Path]:
     if not file.is_file():
         raise InputError("no such file")
     file = file.resolve()
-    return local_files([file], file.parent)
+    return with_imports([file], {"": file.parent})
 
 
 def from_file(file: Path, attribute: str) -> object:
     """Run the file, unless that has been done and nothing has changed since, and get from it."""
     files, file = files_of(file), file.resolve()
-    source, loaded = content_digest(files), _loaded.get(file)
+    source, loaded = digest_of(files), _loaded.get(file)
     # As for a script, its folder comes first, and stays for the imports inside its functions.
     sys.path[:] = [str(file.parent), *(entry for entry in sys.path if entry != str(file.parent))]
     if loaded:

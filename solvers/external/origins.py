@@ -11,7 +11,7 @@ from pathlib import Path
 from shopbench.instances import InputError
 
 from ..core.solver import Solver
-from ..runtime.digest import local_files
+from ..runtime.digest import with_imports
 from .function import solver_class_of
 from .modules import files_of, from_file, from_module
 from .program import DRIVE, command_class, words_of
@@ -48,7 +48,7 @@ class PythonModule:
         depth = self.module.count(".") + (file.stem == "__init__")
         if depth == 0:
             return [file]  # what lies beside it is all that is installed
-        return local_files([file], file.parents[depth - 1], self.module.partition(".")[0])
+        return with_imports([file], {self.module.partition(".")[0]: file.parents[depth - 1]})
 
 
 @dataclass(frozen=True)

@@ -7,7 +7,7 @@ from contextlib import suppress
 
 from ..core.run import Run
 from ..runtime.processes import Supervised
-from .answers import AnswerError, Answers
+from .answers import AnswerError, Answers, is_answer
 
 _POLL_SECONDS = 0.05
 _MOST_LINES = 100_000  # of one answer
@@ -18,7 +18,7 @@ _DECODER = json.JSONDecoder()
 
 
 class Output:
-    """An answer is a JSON object with a sequence that starts a line. All else is a log."""
+    """An answer is a JSON object with a sequence or tasks that starts a line."""
 
     def __init__(self, run: Run) -> None:
         self._started = time.perf_counter()
@@ -89,7 +89,7 @@ class Output:
             text = "".join(lines)
             try:
                 value, _ = _DECODER.raw_decode(text)
-                found = value if found is None and "sequence" in value else found
+                found = value if found is None and is_answer(value) else found
             except json.JSONDecodeError as error:
                 if error.pos >= len(text.rstrip()):  # the rest is yet to come
                     continue

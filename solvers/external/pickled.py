@@ -19,7 +19,7 @@ from shopbench.instances.errors import InputError, located
 from shopbench.instances.parameters import validated
 
 from ..core.solver import Solver
-from ..runtime.digest import digest, source_files
+from ..runtime.digest import solver_digest, uninstalled_files
 from .function import solver_class_of
 from .guards import importing
 from .state import Contents
@@ -59,12 +59,12 @@ class PickledSolver:
 
     def files(self) -> list[Path]:
         """Those of the user's own modules that it takes things from."""
-        return source_files(Contents(self.target()).modules)
+        return uninstalled_files(Contents(self.target()).modules)
 
     def code_digest(self) -> str:
         """Of what it holds, then of its libraries. Only those can differ between two workers."""
         contents = Contents(self.target())
-        return f"{contents.digest}+{digest([], contents.modules)}"
+        return f"{contents.digest}+{solver_digest([], contents.modules)}"
 
 
 def name_of(target: object) -> str:

@@ -100,13 +100,13 @@ def words_of(command: str) -> list[str]:
         raise InputError("name a program")
     if os.name == "nt" and words[0].endswith(".py") and Path(words[0]).is_file():
         return [sys.executable, *words]  # Windows reads no #! line
-    if shutil.which(words[0]) is None:
-        if not Path(words[0]).is_file():
-            raise InputError(f"no program {words[0]!r}")
-        if not os.access(words[0], os.X_OK):
-            raise InputError("it is not executable; use chmod +x, or name its interpreter")
-        words[0] = str(Path(words[0]).absolute())
-    return words
+    # Windows would look a bare name up in its own way, and so leave a virtual environment.
+    program = shutil.which(words[0]) or words[0]
+    if not Path(program).is_file():
+        raise InputError(f"no program {words[0]!r}")
+    if not os.access(program, os.X_OK):
+        raise InputError("it is not executable; use chmod +x, or name its interpreter")
+    return [str(Path(program).absolute()), *words[1:]]
 
 
 def _split(command: str) -> list[str]:

@@ -1,12 +1,14 @@
 """What the compiled solvers work on: the orders that are not fixed, numbered from 0."""
 
 import copy
+from dataclasses import replace
 from functools import cached_property
 from typing import ClassVar
 
 import numpy as np
 
 from shopbench.instances import Instance
+from shopbench.instances.model.features import Feature
 
 from ..core.run import Budget, Run
 from ..core.scope import Scope
@@ -87,9 +89,13 @@ class Problem:
 class CompiledSolver(Solver, frozen=True):
     """A solver that is made of kernels."""
 
-    valid_for: ClassVar[Scope] = SHOP
+    #: A sequence also gives a schedule under free sequencing, though not always the best.
+    valid_for: ClassVar[Scope] = replace(SHOP, handles=SHOP.handles | {Feature.FREE_SEQUENCING})
 
     def search(self, run: Run) -> None:
+        if run.instance.sequencing == "free":
+            with run.restricted_to(run.instance.with_sequencing("common")) as one_sequence:
+                return self.search(one_sequence)
         problem = Problem(run)
         if problem.count:
             self.solve(problem)

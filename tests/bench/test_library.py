@@ -112,8 +112,8 @@ def test_a_member_that_the_generator_no_longer_gives_is_refused():
 def test_free_order_has_its_own_reference():
     case = load("case10")
     assert reference_of(case).objective == 115.2935
-    assert reference_of(case, free_order=True).objective == 70.1945
-    assert reference_of(bundled.find(NAME), free_order=True) is None
+    assert reference_of(case.with_sequencing("free")).objective == 70.1945
+    assert reference_of(bundled.find(NAME).with_sequencing("free")) is None
 
 
 @pytest.mark.parametrize(

@@ -47,6 +47,13 @@ def shopbench(*arguments, status=0):
     return done.stdout
 
 
+def test_the_tests_can_be_collected():
+    source = "import signal, sys, pytest; del signal.SIGKILL; sys.exit(pytest.main())"
+    tests = [str(DATA.parent / folder) for folder in ("bench/runner", "solvers")]
+    done = subprocess.run([sys.executable, "-c", source, "--co", *tests], capture_output=True)
+    assert done.returncode == 0, done.stdout
+
+
 def test_they_are_really_missing():
     source = "import os, sys; assert not hasattr(os, 'fork'); import resource"
     done = subprocess.run([sys.executable, "-c", source], capture_output=True, text=True)

@@ -9,6 +9,7 @@ import pytest
 from shopbench.instances import InputError
 from shopbench.instances.output import (
     atomic_write,
+    check_writable,
     from_spreadsheet_text,
     printable,
     spreadsheet_text,
@@ -51,3 +52,13 @@ def test_json_keeps_every_digit_and_no_raw_control_character():
     text = to_json({"cost": Decimal("10000000000000.0001"), "name": "\x1b\x9bÁ"})
     assert text == '{"cost": 10000000000000.0001, "name": "\\u001b\\u009bÁ"}'
     assert json.loads(text)["name"] == "\x1b\x9bÁ"
+
+
+def test_a_file_that_another_program_holds_is_refused_beforehand(tmp_path, monkeypatch):
+    def sharing_violation(*_):
+        raise PermissionError(13, "The process cannot access the file")
+
+    (tmp_path / "week.xlsx").touch()
+    monkeypatch.setattr(type(tmp_path), "open", sharing_violation)
+    with pytest.raises(InputError, match="has it open"):
+        check_writable(tmp_path / "week.xlsx")

@@ -51,7 +51,10 @@ def test_a_warm_run_starts_no_helper(monkeypatch):
 
 
 def test_a_helper_ends_when_its_parent_is_killed():
-    code = "from shopbench.solvers.compiling.helper import Helper; h = Helper(); print(); input()"
+    code = (
+        "from shopbench.solvers.runtime.compiler import helpers;"
+        " h = helpers.start_helper(); print(); input()"
+    )
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-uc", code], **pipes) as parent:
         parent.stdout.readline()

@@ -2,7 +2,6 @@
 
 import itertools
 import math
-from dataclasses import replace
 
 import pytest
 from ortools.sat.python import cp_model
@@ -81,12 +80,12 @@ def test_times_near_the_limit_of_integers_still_give_a_result():
     assert solve(instance, "cpsat").cost == solve(instance, "edd").cost
 
 
-@pytest.mark.parametrize("free_order", [False, True])
-def test_the_hint_sets_every_variable_and_is_a_solution(free_order):
+@pytest.mark.parametrize("sequencing", ["common", "free"])
+def test_the_hint_sets_every_variable_and_is_a_solution(sequencing):
     for seed in range(25):
         instance = random_instance(seed)
         hint = earliest_schedule(instance, range(len(instance.orders)))
-        model = ShopModel(instance, replace(hint, sequence=None) if free_order else hint).model
+        model = ShopModel(instance.with_sequencing(sequencing), hint).model
         assert sorted(model.proto.solution_hint.vars) == list(range(len(model.proto.variables)))
         solver = cp_model.CpSolver()
         solver.parameters.fix_variables_to_their_hinted_value = True

@@ -10,42 +10,43 @@ import psutil
 import pytest
 from processes import ends
 
-from shopbench.instances import generate
+from shopbench.instances import InputError, generate
 from shopbench.solvers import Interrupted, SolverError, solve
-from shopbench.solvers.cp import engine
 from shopbench.solvers.cp.engine import Bound, Request
+from shopbench.solvers.runtime.processes import Channel
 
 HARD = generate("line", orders=30, machines=5, seed=1)
 
 
 @pytest.fixture
 def on_job(monkeypatch):
-    """Act on the engine as it is given its request. Gives the engines that were acted on."""
+    """Act on the engine's process as it is given its request. Gives those that were acted on."""
 
     def install(action):
-        send, engines = engine.Engine.send, []
+        send, engines = Channel.send, []
 
         def send_and_act(self, request):
             if isinstance(request, Request):
-                engines.append(self)
-                action(self)
+                self.process.gauge.read()
+                engines.append(self.process.gauge.processes[-1])
+                action(engines[-1])
             send(self, request)
 
-        monkeypatch.setattr(engine.Engine, "send", send_and_act)
+        monkeypatch.setattr(Channel, "send", send_and_act)
         return engines
 
     return install
 
 
 def test_an_engine_that_overruns_is_killed_and_the_hint_stands(on_job):
-    engines = on_job(lambda frozen: frozen.process.send_signal(signal.SIGSTOP))
+    engines = on_job(lambda frozen: frozen.send_signal(signal.SIGSTOP))
     result = solve(HARD, "cpsat:hint=edd", time_limit=1)
     assert result.cost == solve(HARD, "edd").cost
-    assert engines[0].process.wait(30) == -signal.SIGKILL
+    assert ends(engines[0].pid)
 
 
 def test_an_abort_is_an_error_and_the_next_run_is_unharmed(on_job, monkeypatch):
-    on_job(lambda doomed: doomed.process.send_signal(signal.SIGSEGV))
+    on_job(lambda doomed: doomed.send_signal(signal.SIGSEGV))
     with pytest.raises(SolverError, match="its process was ended by SIGSEGV"):
         solve(HARD, "cpsat")
     monkeypatch.undo()
@@ -53,13 +54,13 @@ def test_an_abort_is_an_error_and_the_next_run_is_unharmed(on_job, monkeypatch):
 
 
 def test_a_bound_above_a_known_solution_is_an_error(monkeypatch):
-    receive = engine.Engine.receive
+    receive = Channel.receive
 
-    def inflated(self, seconds=None):
+    def inflated(self, seconds):
         message = receive(self, seconds)
         return Bound(message.cost + 1) if isinstance(message, Bound) else message
 
-    monkeypatch.setattr(engine.Engine, "receive", inflated)
+    monkeypatch.setattr(Channel, "receive", inflated)
     with pytest.raises(SolverError, match="bound"):
         solve("case10", "cpsat")
 
@@ -71,7 +72,7 @@ def test_ctrl_c_is_an_interruption_and_python_keeps_its_handler(on_job):
     with pytest.raises(KeyboardInterrupt):
         signal.raise_signal(signal.SIGINT)
     assert caught.value.result.status == "feasible"
-    assert engines[0].process.wait(30) == -signal.SIGKILL
+    assert ends(engines[0].pid)
 
 
 def test_it_is_stopped_at_its_memory_limit_with_a_result(caplog):
@@ -103,6 +104,19 @@ def test_the_caller_never_loads_ortools_and_its_death_ends_the_engine():
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
     with subprocess.Popen([sys.executable, "-c", program], **pipes) as caller:
         assert caller.stdout.readline().strip() == b"False"
-        (child,) = psutil.Process(caller.pid).children()
+        child = psutil.Process(caller.pid).children(recursive=True)[-1]
         caller.kill()
     assert ends(child.pid)
+
+
+def test_the_engine_does_not_load_pyarrow(tmp_path, monkeypatch):
+    (tmp_path / "pyarrow.py").write_text("import os; os._exit(3)")
+    monkeypatch.syspath_prepend(tmp_path)
+    monkeypatch.setattr("shopbench.solvers.cp.engine._idle", [])
+    assert solve("case10", "cpsat").status == "optimal"
+
+
+def test_without_ortools_cpsat_says_so(monkeypatch):
+    monkeypatch.setattr("shopbench.solvers.cp.engine.find_spec", lambda _: None)
+    with pytest.raises(InputError, match="OR-Tools is not installed"):
+        solve("case10", "cpsat")

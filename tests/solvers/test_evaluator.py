@@ -11,7 +11,8 @@ from strategies import examples, instances
 
 from shopbench.instances import InputError, generate
 from shopbench.instances.model.objectives import OBJECTIVES
-from shopbench.instances.schedule.schedule import completions, earliest_schedule
+from shopbench.instances.schedule.decoder import earliest_schedule
+from shopbench.instances.schedule.schedule import completions
 from shopbench.solvers import Evaluator
 from support import checked_cost
 

@@ -13,11 +13,13 @@ from pathlib import Path
 import numba
 import pytest
 
-from shopbench.solvers.runtime.compiler import claims, digests, folders
+from shopbench.solvers.runtime.compiler import claims, folders
+from shopbench.solvers.runtime.compiler.dispatcher import kernel_digest
 from shopbench.solvers.runtime.compiler.progress import Progress
+from shopbench.solvers.runtime.digest import with_imports
 
 KERNEL = """
-from shopbench.solvers.kernels.jit import inlined, kernel
+from shopbench.solvers.runtime.kernels.jit import inlined, kernel
 
 @inlined
 def twice(x):
@@ -166,8 +168,8 @@ def test_it_still_caches_without_a_private_part_of_numba(compiles, part, monkeyp
 def test_the_digest_follows_every_form_of_import(tmp_path):
     texts = {
         "p/a/top.py": "from . import (\n  near as n,  # (x)\n)\nfrom ..b import again\n"
-        "from shopbench.instances.objectives import Property\n"
-        "import shopbench.solvers.kernels.jit\n",
+        "from shopbench.instances.model.objectives import Property\n"
+        "import shopbench.solvers.runtime.kernels.jit\n",
         "p/a/near.py": "if True:\n    from ..far import x\n",
         "p/far.py": "from .a.top import y\n",
         "p/b/__init__.py": "from .inner import again\n",
@@ -175,14 +177,15 @@ def test_the_digest_follows_every_form_of_import(tmp_path):
         "p/a/unused.py": "",
     }
     changed = {"p/b/inner.py": "again = 2\n"}
-    for folder, files in ("one", texts), ("copy", texts), ("changed", texts | changed):
+    crlf = {name: text.replace("\n", "\r\n") for name, text in texts.items()}
+    for folder, files in ("one", texts), ("copy", crlf), ("changed", texts | changed):
         for name, text in files.items():
             (tmp_path / folder / name).parent.mkdir(parents=True, exist_ok=True)
-            (tmp_path / folder / name).write_text(text)
+            (tmp_path / folder / name).write_bytes(text.encode())
     one, copy, other = (tmp_path / folder / "p/a/top.py" for folder in ("one", "copy", "changed"))
-    stems = {"top", "near", "far", "__init__", "inner", "objectives", "jit"}
-    assert {path.stem for path in digests.sources_of(one)} == stems
-    assert digests.source_digest(one) == digests.source_digest(copy) != digests.source_digest(other)
+    stems = {"top", "near", "far", "__init__", "inner"}
+    assert {path.stem for path in with_imports([one], {})} == stems
+    assert kernel_digest(one) == kernel_digest(copy) != kernel_digest(other)
 
 
 def aged(root, name, days, file="kernels_ab/k-1.py311.nbi"):

@@ -2,6 +2,7 @@
 
 import json
 import shlex
+import shutil
 import subprocess
 import sys
 from pathlib import Path
@@ -13,6 +14,7 @@ from processes import ends
 from shopbench.instances import InputError, load
 from shopbench.solvers import SolverError, solve
 from shopbench.solvers.external import program as command
+from shopbench.solvers.external.program import words_of
 from shopbench.solvers.registry import solver_from
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
@@ -141,3 +143,7 @@ def test_the_example_program_is_edd():
     script = EXAMPLES / "by_due_date.py"
     for spec in (str(script), shlex.join([sys.executable, str(script)])):
         assert solve("case10", spec).objective == 216.1905
+
+
+def test_a_program_is_started_by_the_path_that_was_found():
+    assert words_of("sh -c true") == [shutil.which("sh"), "-c", "true"]

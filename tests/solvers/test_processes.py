@@ -1,10 +1,11 @@
 """What child processes share."""
 
 import signal
+from contextlib import closing
 
 import pytest
 
-from shopbench.solvers.runtime.processes import ending, start_python, tail
+from shopbench.solvers.runtime.processes import Channel, Lost, ending, tail
 
 
 @pytest.mark.parametrize(
@@ -13,7 +14,7 @@ from shopbench.solvers.runtime.processes import ending, start_python, tail
         (3, "", "ended with exit status 3"),
         (1, "loading\nbad licence\n\n", "ended with exit status 1: bad licence"),
         (-signal.SIGABRT, "", "was ended by SIGABRT"),
-        (-signal.SIGKILL, "", "was ended by SIGKILL, perhaps for want of memory"),
+        (-9, "", "was ended by SIGKILL, perhaps for want of memory"),
         (-40, "", "was ended by signal 40"),
     ],
 )
@@ -27,9 +28,27 @@ def test_the_last_words_are_found_however_much_came_before(tmp_path):
         assert ending(1, tail(errors)).endswith(": the cause \ufffd")
 
 
-def test_a_child_imports_as_its_parent_does_and_passes_no_path_on(tmp_path, monkeypatch):
-    source = "import os\ndef main(number): print(number + 1, os.environ.get('PYTHONPATH'))"
-    (tmp_path / "nearby.py").write_text(source)
+ECHO = """
+import os, sys
+from shopbench.solvers.runtime.processes import Caller
+
+def main():
+    caller = Caller()
+    for number in caller.requests():
+        print("noise")
+        if number < 0:
+            sys.exit("it is negative")
+        caller.send({"next": number + 1, "path": os.environ.get("PYTHONPATH")})
+"""
+
+
+def test_a_child_imports_as_its_parent_does_replies_and_tells_its_end(tmp_path, monkeypatch):
+    (tmp_path / "nearby.py").write_text(ECHO)
     monkeypatch.syspath_prepend(tmp_path)
     monkeypatch.delenv("PYTHONPATH", raising=False)
-    assert start_python("nearby", 6).communicate()[0] == b"7 None\n"
+    with closing(Channel("nearby", dict)) as channel:
+        channel.send(6)
+        assert channel.wait() == {"next": 7, "path": None}
+        channel.send(-1)
+        with pytest.raises(Lost, match="ended with exit status 1"):
+            channel.wait()

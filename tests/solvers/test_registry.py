@@ -46,9 +46,10 @@ def test_a_bundled_solvers_code_is_what_it_uses_and_no_more():
     def files(name):
         return {f"{file.parent.name}/{file.name}" for file in registry._Bundled(name).files()}
 
-    assert {"solvers/rules.py", "timing/step.py"} <= files("edd")
-    assert "cpsat/model.py" in files("cpsat") - files("tabu")
-    assert {"pyjobshop/model.py", "cpsat/search.py"} <= files("pyjobshop")
+    assert {"permutation/rules.py", "timing/step.py"} <= files("edd")
+    assert "cp/model.py" in files("cpsat") - files("tabu")
+    assert {"cp/pyjobshop_model.py", "cp/search.py"} <= files("pyjobshop")
+    assert "dp/search.py" in files("auto") - files("ig")
 
 
 def test_the_digest_follows_a_file_and_the_neighbours_it_imports(tmp_path):
@@ -70,3 +71,23 @@ def test_the_digest_follows_a_programs_script(tmp_path):
     before = code_digest(f"sh {script}")
     script.write_text("echo 2")
     assert code_digest(f"sh {script}") != before
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "import os, helper as h",
+        "x = 1; import helper",
+        "try: from helper import *\nexcept ImportError: pass",
+        "from helper import (  # (a remark)\n    one,\n)",
+        "import os, \\\n    helper",
+        "\ufeffimport helper",
+    ],
+)
+def test_the_digest_follows_each_way_to_import_but_not_line_endings(tmp_path, statement):
+    spec, digests = f"{tmp_path}/own.py:solve", []
+    for helper, ending in ("one = 1\n", "\n"), ("one = 1\n", "\r\n"), ("one = 2\n", "\n"):
+        for name, text in ("own.py", f"{statement}\n"), ("helper.py", helper):
+            (tmp_path / name).write_bytes(text.replace("\n", ending).encode())
+        digests.append(code_digest(spec))
+    assert digests[0] == digests[1] != digests[2]

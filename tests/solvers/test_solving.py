@@ -66,3 +66,8 @@ def test_a_function_is_a_solver_too():
     assert (result.solver, result.cost) == ("listed", checked_cost(load("case10"), range(10)))
     with pytest.raises(InputError, match="neither a function"):
         solve("case10", 7)
+
+
+def test_more_threads_than_any_machine_has_are_refused():
+    with pytest.raises(InputError, match="threads must be from 1 to 4096"):
+        solve("case10", threads=100_000)

@@ -1,35 +1,40 @@
 """`shopbench evaluate`."""
 
+from pathlib import Path
 from typing import Annotated
-
-import typer
 
 from .. import options
 from ..groups import ReadingFlags
+from ..options import option
 from .solve import Fix
 
 Names = Annotated[
-    str,
-    typer.Option(
+    str | None,
+    option(
         "--sequence",
-        metavar="NAMES",
-        help="Every order's name once, with commas between. Quote a name that holds a comma.",
+        "NAMES",
+        "Every order's name once, with commas between. Quote a name that holds a comma.",
     ),
+]
+Plan = Annotated[
+    Path | None, option("--plan", "FILE", "A schedule, as --schedule FILE.json writes it.")
 ]
 
 
 def command(
     source: options.InstanceName,
-    sequence: Names,
     reading: ReadingFlags,
+    sequence: Names = None,
+    plan: Plan = None,
     fix: Fix = None,
     gantt: options.Gantt = None,
     schedule: options.Timetable = None,
     as_json: options.Json = False,
 ) -> None:
-    """Time a given sequence of orders."""
-    from shopbench.instances import load
+    """Time a given sequence, or check and score a given schedule."""
+    from shopbench.instances import InputError, load
     from shopbench.instances.errors import located
+    from shopbench.instances.schedule.file import read_plan, with_sequencing_of
     from shopbench.solvers import evaluate
 
     from ...assessment import Assessment, known_reference
@@ -37,10 +42,19 @@ def command(
     from ..presentation import present
     from ..sequences import orders_named, with_fix
 
+    if (sequence is None) == (plan is None):
+        raise InputError("give either --sequence or --plan")
     exports = Exports(source, gantt, schedule)
-    instance = load(source, **reading.keywords())
+    given = load(source, **reading.keywords())
     with located(source):
-        instance = with_fix(instance, fix)
-        result = evaluate(instance, orders_named(sequence, instance))
-    assessment = Assessment(result, known_reference(source, instance))
+        instance = given = with_fix(given, fix)
+    if plan is None:
+        with located(source):
+            result = evaluate(instance, orders_named(sequence or "", instance))
+    else:
+        content = read_plan(plan)
+        with located(plan):
+            instance = instance if reading.sequencing else with_sequencing_of(content, instance)
+            result = evaluate(instance, plan=content)
+    assessment = Assessment(result, known_reference(source, instance), given)
     present(assessment, exports, as_json, solved=False)

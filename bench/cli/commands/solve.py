@@ -33,13 +33,14 @@ def command(
     schedule: options.Timetable = None,
     as_json: options.Json = False,
 ) -> None:
-    """Find a good sequence for one instance.
+    """Find a good schedule for one instance.
 
     Ctrl-C prints the best schedule so far.
     """
     from shopbench.instances import load
     from shopbench.instances.errors import located
     from shopbench.solvers import Interrupted, SolverError, solve
+    from shopbench.solvers.api import problem_for
     from shopbench.solvers.registry import solver_from
 
     from ...assessment import Assessment, known_reference
@@ -48,12 +49,12 @@ def command(
     from ..sequences import orders_named, with_fix
 
     exports = Exports(source, gantt, schedule)
-    free_order = solver_from(solver).free_order
+    chosen = solver_from(solver)
     instance = load(source, **reading.keywords())
     with located(source):
         instance = with_fix(instance, fix)
     names = None if initial is None else orders_named(initial, instance)
-    reference = known_reference(source, instance, free_order)
+    reference = known_reference(source, problem_for(chosen, instance))
     try:
         result = solve(instance, solver, seed=seed, trace=trace, initial=names, **budget.keywords())
         status = FAILED if result.cost is None else 0
@@ -65,5 +66,5 @@ def command(
             raise
         result, status = error.result, FAILED
         say(f"error: {error}; this is its best before that")
-    present(Assessment(result, reference, free_order), exports, as_json)
+    present(Assessment(result, reference, instance), exports, as_json)
     raise typer.Exit(status)

@@ -14,7 +14,7 @@ from shopbench.solvers.external.bundle import pack
 from shopbench.solvers.external.origins import PythonFile, PythonModule, origin_of
 from shopbench.solvers.external.pickled import PickledSolver
 from shopbench.solvers.external.state import State
-from shopbench.solvers.runtime.digest import content_digest
+from shopbench.solvers.runtime.digest import digest_of
 
 from ..group import Spec
 from ..planned_run import PlannedRun, SolverInfo
@@ -69,7 +69,7 @@ class _Loaded:
         else:
             self.solver = registry.solver_from(spec)
         self.files = _users_files(spec)
-        self._source = content_digest(self.files)
+        self._source = digest_of(self.files)
         self._state, self._path = State(self.files, target), list(sys.path)
 
     def leave(self) -> None:
@@ -83,7 +83,7 @@ class _Loaded:
             loading.switch_to(self._state)
         if not self._state.has_changed():
             return self
-        if content_digest(self.files) != self._source:
+        if digest_of(self.files) != self._source:
             raise SolverError(_CHANGED)
         loading.forget(self.files)
         return _Loaded(self._spec)

@@ -1,7 +1,4 @@
-"""What the runner and a worker say to each other.
-
-Requests are pickled. Replies are lines of typed JSON, so that no solver can reach the runner.
-"""
+"""What the runner and a worker say to each other."""
 
 from dataclasses import dataclass
 

@@ -2,13 +2,10 @@
 
 import logging
 import os
-import pickle
 import re
-import threading
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
-from typing import IO
 
 import msgspec
 import psutil
@@ -18,7 +15,8 @@ from shopbench.solvers import Budget, SolverError, solve
 from shopbench.solvers.core import run as runs
 from shopbench.solvers.core.run import Findings, Run
 from shopbench.solvers.runtime import clock
-from shopbench.solvers.runtime.processes import take_streams
+from shopbench.solvers.runtime.compiler.helpers import MOST_HELPERS
+from shopbench.solvers.runtime.processes import Caller
 
 from ..outcome import Outcome, outcome_of
 from ..planned_run import PlannedRun
@@ -31,31 +29,20 @@ _DISCREDITED = ("failed the check", "was interrupted")  # then what it found bef
 
 
 def main() -> None:
-    requests, replies = take_streams()
-    os.environ["SHOPBENCH_COMPILE_HELPERS"] = "0"  # the other cores belong to other runs
-    server = _Server(replies)
+    caller, os.environ[MOST_HELPERS] = Caller(), "0"  # the other cores belong to other runs
+    server = _Server(caller)
     log.addHandler(server)
     log.setLevel(logging.INFO)
     log.propagate = False
-    with suppress(EOFError, OSError, pickle.UnpicklingError):
-        while True:
-            server.send(server.answer(pickle.load(requests)))
-    os._exit(0)
+    for request in caller.requests():
+        caller.send(server.answer(request))
 
 
 class _Server(logging.Handler):
-    def __init__(self, replies: IO[bytes]) -> None:
+    def __init__(self, caller: Caller) -> None:
         super().__init__()
-        self._replies = replies
-        self._pid = os.getpid()
-        self._sending = threading.Lock()
+        self.send: Callable[[Reply], None] = caller.send
         self._solvers = Solvers()
-
-    def send(self, reply: messages.Reply) -> None:
-        if os.getpid() == self._pid:  # a solver's forks have a copy of the stream
-            with self._sending:
-                self._replies.write(msgspec.json.encode(reply) + b"\n")
-                self._replies.flush()
 
     def emit(self, record: logging.LogRecord) -> None:
         self.send(messages.Note(record.levelno, _encodable(record.getMessage())))

@@ -1,15 +1,13 @@
 """The runner's handle on one warm worker process, which it kills when a run goes too far."""
 
 import math
-import pickle
 import threading
 import time
 from collections.abc import Callable
 
-import msgspec
 from msgspec.structs import replace
 
-from shopbench.solvers.runtime.processes import MEGABYTE, Supervised, ending, python_command
+from shopbench.solvers.runtime.processes import MEGABYTE, Channel, Lost
 
 from ..outcome import Outcome
 from .limits import SETUP_SECONDS
@@ -17,7 +15,6 @@ from .messages import Answer, Countdown, Finished, Found, Note, Reply, Request, 
 
 POLL_SECONDS = 0.05
 
-_DECODER: msgspec.json.Decoder[Reply] = msgspec.json.Decoder(Reply)
 _SETTING_UP = Countdown(0.0, SETUP_SECONDS, stopped=True)
 
 
@@ -33,8 +30,8 @@ class Worker:
         on_note: Callable[[Note], None],
         news: threading.Event | None = None,
     ) -> None:
-        command = python_command(f"{__package__}.server")
-        self._process = Supervised(command, relay=True, arrived=news)
+        self._channel = Channel[Reply](f"{__package__}.server", Reply, quiet=False, arrived=news)
+        self._process = self._channel.process
         self._on_note = on_note
         self._limit = memory_limit * MEGABYTE
         self._held = self._peak = 0
@@ -50,16 +47,14 @@ class Worker:
         self._so_far = (
             SoFar(request.run.budget.allowance) if isinstance(request, Solve) else SoFar()
         )
-        self._process.write(pickle.dumps(request))
+        self._channel.send(request)
 
     def poll(self, seconds: float = 0.0) -> Answer | None:
         """The answer to the last request, if it comes within `seconds` or now never will."""
         try:
             answer = self._receive(seconds)
-        except EOFError:
-            return self._give_up(self._cause_of_death())
-        except msgspec.DecodeError as error:
-            return self._give_up(f"its answer makes no sense: {error}")
+        except Lost as error:
+            return self._give_up(str(error))
         if isinstance(answer, Finished):
             return self._concluded(answer.outcome)
         return answer or self._enforce_limits()
@@ -76,21 +71,20 @@ class Worker:
 
     def close(self) -> None:
         """Let go, and wait until it is done."""
-        self._process.close()
+        self._channel.close()
 
     def _receive(self, seconds: float) -> Answer | None:
         """Read what is waiting, but not for ever: a chatty solver has a deadline too."""
         give_up = time.perf_counter() + seconds
-        while (line := self._process.read(seconds)) is not None:
+        while (reply := self._channel.receive(seconds)) is not None:
             seconds = 0.0
-            reply = _DECODER.decode(line) if line.endswith(b"}\n") else None  # else it was cut off
             if isinstance(reply, Countdown):
                 self._countdown, self._heard = reply, self._process.heard
             elif isinstance(reply, Found):
                 self._so_far.add(reply.solution)
             elif isinstance(reply, Note):
                 self._on_note(reply)
-            elif reply is not None:
+            else:
                 return reply
             if self._process.heard > give_up:
                 break
@@ -131,10 +125,6 @@ class Worker:
         outcome = Outcome(runtime=self._elapsed(), peak_memory=peak, error=cause, overdue=overdue)
         self.close()
         return Finished(self._so_far.after(outcome))
-
-    def _cause_of_death(self) -> str:
-        status = self._process.status
-        return "its process was lost" if status is None else f"its process {ending(status)}"
 
 
 class SoFar:

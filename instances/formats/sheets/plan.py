@@ -65,6 +65,7 @@ def _draft(sheet: Sheet, parts: Parts, source: Source) -> Draft:
         drafts = orders.drafts()
     draft = Draft(settings.name or source.name, operations, drafts, {}, objective, label)
     draft.changeovers = {name: changeovers.draft() for name, changeovers in tables.items()}
+    draft.sequencing = settings.sequencing or above.sequencing or draft.sequencing
     listed = settings.fixed_among(orders.names)
     draft.start, draft.fixed = facts.start, [n for n in orders.fixed if n not in listed] + listed
     facts.fill(draft)

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from datetime import datetime, timedelta
 
 from ...errors import InputError, listing, located, log
+from ...model.instance import sequencing_named
 from ...notation.dates import is_date, is_time_of_day, moment_of, time_of_day
 from ...notation.labels import Labels, key_of, keys, unpadded
 from ...notation.shifts import parse_shifts
@@ -15,6 +16,7 @@ _KEYS = {
     "format": keys("format"),
     "name": keys("name"),
     "objective": keys("objective"),
+    "sequencing": keys("sequencing"),
     "time unit": keys("time unit, unit, unit of time, zeiteinheit"),
     "start": keys(
         "start, start date, plan start, planning start, start of plan, starts, begin, beginn, "
@@ -34,6 +36,7 @@ class Settings:
     format: str = ""
     name: str | None = None
     objective: str | None = None
+    sequencing: str | None = None
     time_unit: str | None = None
     start: datetime | None = None
     due_at: timedelta | None = None
@@ -70,10 +73,12 @@ def read_settings(sheets: Iterable[Sheet]) -> Settings:
 
 
 def settings_above(titles: Sequence[Row]) -> Settings:
-    """A lone table may state its objective and its start in its titles, among much else."""
+    """A lone table may state its objective, sequencing and start in its titles, among much else."""
     settings = Settings()
     for key, row, (column, *more) in _entries(titles):
-        if not more and (key == "objective" or (key == "start" and is_date(row.at(column)))):
+        if not more and (
+            key in ("objective", "sequencing") or (key == "start" and is_date(row.at(column)))
+        ):
             _fill(settings, [row], "")
     return settings
 
@@ -108,6 +113,8 @@ def _fill(settings: Settings, rows: Sequence[Row], sheet: str) -> list[str]:
                     settings.start = moment_of(cell, None)
                 case "start time":
                     clock = time_of_day(cell)
+                case "sequencing":
+                    settings.sequencing = sequencing_named(text)
                 case "due at":
                     settings.due_at = time_of_day(cell)
                 case "shifts":

@@ -45,6 +45,8 @@ def plan_tables(instance: Instance) -> Tables:
         ["objective", draft.objective],
         ["time unit", draft.time_unit],
     ]
+    if draft.sequencing != "common":
+        tables["settings"].append(["sequencing", draft.sequencing])
     if draft.start:
         tables["settings"].append(
             ["start", str(draft.start) if draft.start.tzinfo else draft.start]
@@ -66,6 +68,8 @@ def single_table(instance: Instance) -> Tables:
     above: list[list[Value]] = [["start", str(draft.start)]] if draft.start else []
     if draft.objective != USUAL_OBJECTIVE[has_dues]:
         above.append(["objective", draft.objective])
+    if draft.sequencing != "common":
+        above.append(["sequencing", draft.sequencing])
     return {"orders": [*above, header, *rows]}
 
 

@@ -6,16 +6,17 @@ A plant is seen in *working time*, which runs while its busiest machine is open.
 import numpy as np
 
 from shopbench.instances.model.objectives import Property
-from shopbench.solvers.core.scope import Scope
+from shopbench.solvers.core.scope import ANY_NUMBERS, MAX_PLUS, PLANT, UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.arrays import Floats, Ints
 
-from ..timing.forms import SHOP
 from ..timing.plant import CLOSES, OPENS, WORKED, Plant
 from ..timing.shop import SKIP, Shop, is_makespan
 from ..timing.step import fronts_of
 
 #: The estimates model these. Elsewhere a beam would be poor, though never wrong.
-BEAM = Scope((Property.LINEAR, Property.SUM | Property.STEP), SHOP.handles)
+BEAM = Scope(
+    (Property.LINEAR, Property.SUM | Property.STEP), MAX_PLUS | UNDER_WAY | PLANT, ANY_NUMBERS
+)
 
 _AIM = 0.8
 

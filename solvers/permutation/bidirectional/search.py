@@ -3,7 +3,7 @@
 import numpy as np
 
 from shopbench.instances.model.objectives import Property
-from shopbench.solvers.core.scope import UNDER_WAY, Scope
+from shopbench.solvers.core.scope import ANY_NUMBERS, UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.lanes import WIDTH
 from shopbench.solvers.runtime.kernels.portable import Rng
@@ -14,7 +14,9 @@ from ..timing.shop import NEVER, Shop
 from ..timing.step import sequence_cost
 from .levels import BACK, BUSY, END, FRONT, PROGRESS, Beam, add_levels
 
-BIDIRECTIONAL = Scope((Property.MAXIMUM | Property.LINEAR | Property.FROM_ZERO,), UNDER_WAY)
+BIDIRECTIONAL = Scope(
+    (Property.MAXIMUM | Property.LINEAR | Property.FROM_ZERO,), UNDER_WAY, ANY_NUMBERS
+)
 
 _MOST_BYTES = 150_000_000
 _MOST_OPERATIONS = 40_000_000  # to bound in one level, which is the step between looks at the clock

@@ -1,5 +1,4 @@
-"""The exact solver. docs/exact.md gives each bound and dominance rule with its proof."""
+"""The exact solver. `methods` chooses among the searches, each of which has a folder or a file.
 
-from .solver import Exact, prove, usual_effort
-
-__all__ = ["Exact", "prove", "usual_effort"]
+Each bound and dominance rule has its proof and its scope beside its code.
+"""

@@ -13,7 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbench.instances.model.objectives import Property
-from shopbench.solvers.core.scope import MAX_PLUS, UNDER_WAY, Scope
+from shopbench.solvers.core.scope import ANY_NUMBERS, MAX_PLUS, UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.arrays import Floats, Ints
 from shopbench.solvers.runtime.kernels.jit import kernel
 
@@ -22,7 +22,7 @@ from ..timing.shop import SKIP, Shop, is_makespan
 from .loads import UNUSED, Loads
 from .meter import SLICE, Meter
 
-CAPACITY = Scope((Property.LINEAR,), MAX_PLUS | UNDER_WAY)
+CAPACITY = Scope((Property.LINEAR,), MAX_PLUS | UNDER_WAY, ANY_NUMBERS)
 
 _ROUNDS = 200
 _MOST_CELLS = 512

@@ -1,4 +1,4 @@
-"""Depth-first branch and bound over sequences (Ignall and Schrage 1965), for every instance.
+"""Depth-first branch and bound over sequences (Ignall and Schrage 1965).
 
 It relies on little, so it takes what the other methods cannot, and it compiles in a moment. A
 partial sequence is dropped if it cannot beat the incumbent even when each waiting order goes next
@@ -6,13 +6,14 @@ without a changeover, or if one that was searched before dominates it.
 """
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from shopbench.instances.model.features import Feature
-from shopbench.solvers.core.scope import Scope
+from shopbench.solvers.core.scope import ANY_NUMBERS, MAX_PLUS, PLANT, UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.jit import kernel
 
@@ -22,11 +23,14 @@ from ..timing.shop import Shop
 from ..timing.step import append, step
 from .meter import SLICE, Meter
 
+#: The bound needs an order to complete no sooner for coming later in the sequence.
+ENUMERATION = Scope(handles=MAX_PLUS | UNDER_WAY | PLANT, below=ANY_NUMBERS)
+
 #: With one unit each, a machine that is free sooner never ends any work later. So of two partial
 #: sequences with the same orders and the same last order on each machine, one that costs no more
 #: and is nowhere later is as good. With several units it may send an order to another unit, and
 #: so give a later one a longer changeover.
-DOMINANCE = Scope(handles=set(Feature) - {Feature.UNITS})
+DOMINANCE = replace(ENUMERATION, handles=ENUMERATION.handles - {Feature.UNITS})
 
 MOST_ORDERS = 20  # beyond this it only gives the bound of the empty sequence
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
-from shopbench.solvers.core.scope import MAX_PLUS, UNDER_WAY, Scope
+from shopbench.instances.model.scale import Magnitude
+from shopbench.solvers.core.scope import ANY_NUMBERS, MAX_PLUS, UNDER_WAY, Scope
 
 from ..problem import Problem
 from . import enumeration
@@ -17,6 +18,11 @@ from .dp.labels import DOMINANCE, MAX_ORDERS
 from .meter import Meter
 
 _SUM = (Property.SUM | Property.LINEAR,)
+
+#: The surrogate machines of makespan/ multiply times by 64, and their bounds add up four of those.
+_LONGEST_LINE = 2**54
+#: single_machine/ multiplies costs by 256, and they must stay far below its NO_PATH.
+_DEAREST_PATH = 2**46
 
 
 @dataclass(frozen=True)
@@ -64,9 +70,9 @@ def _single_machine_suits(problem: Problem, memory: int) -> bool:
         return False
     longest = int(shop.times.sum()) + count * int(shop.changeovers.max())
     steps = longest // math.gcd(*shop.times[:, 0], np.gcd.reduce(shop.changeovers))
-    dearest = int(shop.weight.sum()) * (problem.instance.horizon - min(0, int(shop.due.min())))
+    dearest = problem.instance.magnitude.cost * steps  # a relaxed path may repeat an order
     arcs = steps * count * (count if _has_changeovers(problem) else 10)
-    return 100 * steps * count <= memory and arcs <= 5e8 and dearest * steps < 2**46
+    return 100 * steps * count <= memory and arcs <= 5e8 and dearest < _DEAREST_PATH
 
 
 def _single_machine_effort(problem: Problem) -> float:
@@ -94,6 +100,7 @@ LINE = Method(
     Scope(
         (Property.MAXIMUM | Property.LINEAR | Property.FROM_ZERO,),
         UNDER_WAY | {Feature.CHANGEOVERS},
+        Magnitude(time=_LONGEST_LINE),
     ),
     _line_suits,
     _line_effort,
@@ -102,7 +109,7 @@ LINE = Method(
 )
 SINGLE_MACHINE = Method(
     "single_machine.search",
-    Scope(_SUM, UNDER_WAY | {Feature.CHANGEOVERS}),
+    Scope(_SUM, UNDER_WAY | {Feature.CHANGEOVERS}, Magnitude(cost=_DEAREST_PATH)),
     _single_machine_suits,
     _single_machine_effort,
     opening=lambda problem: min(750, _single_machine_effort(problem) / 8),
@@ -117,7 +124,7 @@ DYNAMIC_PROGRAMME = Method(
 )
 TIME_INDEXED = Method(
     "time_indexed.search",
-    Scope(_SUM, MAX_PLUS | UNDER_WAY),
+    Scope(_SUM, MAX_PLUS | UNDER_WAY, ANY_NUMBERS),
     _time_indexed_suits,
     lambda problem: math.inf,
     _doubling_opening,
@@ -125,7 +132,7 @@ TIME_INDEXED = Method(
 )
 ENUMERATION = Method(
     "enumeration",
-    Scope(),
+    enumeration.ENUMERATION,
     lambda problem, memory: not DOMINANCE.covers(problem.instance),
     enumeration.usual_effort,
     _doubling_opening,

@@ -2,17 +2,19 @@
 
 import math
 from contextlib import suppress
-from typing import Annotated, Literal
+from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
 from shopbench.instances import Instance
 from shopbench.solvers.core.run import Budget, Run
+from shopbench.solvers.core.scope import Scope
 from shopbench.solvers.runtime.threads import Workers
 
 from ..portfolio import Team
 from ..problem import CompiledSolver, Problem
 from ..rules import Edd
+from ..timing.forms import SHOP
 from .capacity import CAPACITY, prove_by_surrogates, prove_instantly
 from .dp.labels import DOMINANCE, MAX_ORDERS
 from .loads import loads_of
@@ -25,6 +27,9 @@ _MEMORY = 2048  # megabytes
 
 class Exact(CompiledSolver, frozen=True):
     """Proves optima up to about 30 orders, and far beyond in classic cases; else gives a bound."""
+
+    #: Its bounds are for one sequence, so it does not take free sequencing.
+    valid_for: ClassVar[Scope] = SHOP
 
     #: The first sequence: from the best heuristic, or by due date with no heuristic at all.
     start: Literal["auto", "edd"] = "auto"

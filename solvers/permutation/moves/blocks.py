@@ -7,7 +7,7 @@ takes constant time and settles nearly all moves.
 
 from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
-from shopbench.solvers.core.scope import UNDER_WAY, Scope
+from shopbench.solvers.core.scope import NARROW_NUMBERS, UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.access import flat
 from shopbench.solvers.runtime.kernels.jit import inlined, internal
 
@@ -15,7 +15,7 @@ from ..timing.packed import Packed, changeovers_at
 from .slopes import packed_slopes_to
 from .timed import TimedSequence, before, changed, charge
 
-BLOCKS = Scope((Property.SUM | Property.LINEAR,), {Feature.CHANGEOVERS} | UNDER_WAY)
+BLOCKS = Scope((Property.SUM | Property.LINEAR,), {Feature.CHANGEOVERS} | UNDER_WAY, NARROW_NUMBERS)
 
 _SHORT_BLOCK = 2  # a block of up to this many orders is tried everywhere
 _SLACK = 16  # a move may lengthen the changeovers by the order's time divided by this

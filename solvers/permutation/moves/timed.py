@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from shopbench.instances import Instance
 from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
-from shopbench.solvers.core.scope import MAX_PLUS, UNDER_WAY, Scope
+from shopbench.solvers.core.scope import MAX_PLUS, NARROW_NUMBERS, UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.arrays import Ints, Ints32
 from shopbench.solvers.runtime.kernels.jit import by_type, inlined, internal, kernel
 from shopbench.solvers.runtime.kernels.lanes import TILE, WIDTH, aligned
@@ -25,8 +25,12 @@ from ..timing.step import append
 #: How the orders behind a change are costed: by timing them all, with tails.py, or with slopes.py.
 NO_SHORTCUT, TAILS, SLOPES = range(3)
 _SHORTCUTS = {
-    TAILS: Scope((Property.MAXIMUM | Property.LINEAR,), MAX_PLUS - {Feature.SKIPS} | UNDER_WAY),
-    SLOPES: Scope((Property.SUM | Property.LINEAR,), MAX_PLUS | UNDER_WAY),
+    TAILS: Scope(
+        (Property.MAXIMUM | Property.LINEAR,),
+        MAX_PLUS - {Feature.SKIPS} | UNDER_WAY,
+        NARROW_NUMBERS,
+    ),
+    SLOPES: Scope((Property.SUM | Property.LINEAR,), MAX_PLUS | UNDER_WAY, NARROW_NUMBERS),
 }
 
 _COUNTS = np.dtype(

@@ -11,7 +11,6 @@ from shopbench.solvers.runtime.kernels.jit import inlined
 from shopbench.solvers.runtime.kernels.lanes import SHORT, load_short, spread_short
 from shopbench.solvers.runtime.kernels.vectors import maximum, select
 
-from .forms import fits_32_bits
 from .shop import SKIP, Shop
 
 #: 32-bit integers where every time and cost fits, else 64-bit.
@@ -46,7 +45,8 @@ class Dense(NamedTuple):
 
 def dense_of(shop: Shop, horizon: int, incumbent: int) -> Dense:
     count = len(shop.due)
-    narrow = fits_32_bits(shop, max(horizon, incumbent))
+    largest = max(horizon, incumbent) - min(0, int(shop.due.min()))
+    narrow = max(largest, sum(shop.weight.tolist())) < 2**30  # so a sum of two fits 32 bits
     huge = 2**30 if narrow else 2**62
 
     def lanes(values: Ints) -> Ticks:

@@ -6,7 +6,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbench.instances import Instance
-from shopbench.solvers.core.scope import MAX_PLUS, PLANT, UNDER_WAY, Scope
+from shopbench.solvers.core.scope import (
+    ANY_NUMBERS,
+    MAX_PLUS,
+    NARROW_NUMBERS,
+    PLANT,
+    UNDER_WAY,
+    Scope,
+)
 from shopbench.solvers.runtime.kernels.arrays import Ints
 
 from .cost import PENALTIES, penalty_of
@@ -16,11 +23,11 @@ from .shop import SKIP, NarrowShop, Shop
 from .step import time_orders
 
 #: What a Shop can state, and so the most that any kernel is valid for.
-SHOP = Scope(PENALTIES, MAX_PLUS | UNDER_WAY | PLANT)
+SHOP = Scope(PENALTIES, MAX_PLUS | UNDER_WAY | PLANT, ANY_NUMBERS)
+#: What position_lanes.py can time.
+_IN_LANES = Scope(PENALTIES, MAX_PLUS | UNDER_WAY | PLANT, NARROW_NUMBERS)
 
 Model = Packed | Shop
-
-_LARGEST = 2**30  # so that the sum of two such numbers fits 32 bits
 
 
 def shop_of(instance: Instance) -> Shop:
@@ -111,14 +118,8 @@ def _ints(values: object) -> Ints:
     return np.array(values, dtype=np.int64)
 
 
-def fits_32_bits(shop: Shop, horizon: int) -> bool:
-    """Whether every time, every excess over a due date and the sum of the weights do."""
-    return max(horizon - min(0, int(shop.due.min())), sum(shop.weight.tolist())) < _LARGEST
-
-
 def fastest_form(shop: Shop, instance: Instance, seconds: float) -> Model:
     """Converting takes a small part of `seconds` at most."""
-    horizon = instance.horizon
-    if not fits_32_bits(shop, horizon) or (shop.plant and not shop.plant.reaches(horizon)):
+    if not _IN_LANES.covers(instance) or (shop.plant and not shop.plant.reaches(instance.horizon)):
         return shop
     return (pack(shop, seconds) if PACKED.covers(instance) else None) or NarrowShop(*shop)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbench.instances.model.features import Feature
-from shopbench.solvers.core.scope import MAX_PLUS, UNDER_WAY, Scope
+from shopbench.solvers.core.scope import MAX_PLUS, NARROW_NUMBERS, UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.access import flat, short_loop
 from shopbench.solvers.runtime.kernels.arrays import Ints, Ints32
 from shopbench.solvers.runtime.kernels.jit import inlined
@@ -18,7 +18,7 @@ from shopbench.solvers.runtime.kernels.lanes import TILE
 
 from .shop import Shop
 
-PACKED = Scope(handles=MAX_PLUS - {Feature.SKIPS} | UNDER_WAY)
+PACKED = Scope(handles=MAX_PLUS - {Feature.SKIPS} | UNDER_WAY, below=NARROW_NUMBERS)
 
 Positions = NDArray[np.uint32]  # unsigned, so that indexing by them needs no test for a sign
 

@@ -3,22 +3,32 @@
 This leans on private parts of Numba. Where one is missing, only what it gave is lost.
 """
 
+import functools
 import sys
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
 import numba.typed  # a kernel's first call would import this and numpy.ma on a run's time
-import numpy.ma  # noqa: F401
+import numpy as np
+import numpy.ma
 from numba.core import codegen, compiler, event
 
+from shopbench.instances.model import objectives
+
 from .. import clock
+from ..digest import digest_of, with_imports
 from .cache import KernelCache
-from .digests import source_digest
 from .folders import cache_root, note_use
 from .progress import progress
+
+_SOLVERS = Path(__file__).parents[2]
+#: Kernels import these, and nothing in them is compiled.
+_NOT_COMPILED = ("core", "runtime/compiler", "runtime/clock.py", "runtime/threads.py")
+_TOOLS = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__)
 
 _UNDOCUMENTED = ("_nrt", "forceinline", "no_cfunc_wrapper", "no_cpython_wrapper")
 
@@ -48,10 +58,26 @@ def cached(function: Callable[..., Any], options: Mapping[str, Any]) -> Any:
     return dispatcher
 
 
+@functools.cache
+def kernel_digest(file: Path) -> str:
+    """Of all that a module's kernels are compiled from. It raises OSError if that is unreadable.
+
+    Numba renews a cached function only when its own file changes, though its callees and constants
+    from other files are compiled into it.
+    """
+    files = with_imports([file], {"shopbench.solvers": _SOLVERS}, _is_compiled)
+    return digest_of([*files, Path(objectives.__file__)], _TOOLS)[:16]
+
+
+@functools.cache
+def _is_compiled(file: Path) -> bool:
+    return not any(file.is_relative_to(_SOLVERS / part) for part in _NOT_COMPILED)
+
+
 def _folder_of(function: Callable[..., Any]) -> Path | None:
     file = getattr(sys.modules.get(function.__module__), "__file__", None)
     with suppress(OSError):
-        return cache_root() / source_digest(Path(file)) if file else None
+        return cache_root() / kernel_digest(Path(file)) if file else None
     return None
 
 

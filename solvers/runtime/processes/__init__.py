@@ -1,25 +1,11 @@
-"""Child processes: CP-SAT's engine, users' programs and the runner's workers.
+"""Child processes, on any system: CP-SAT's engine, compiling helpers, workers and users' programs.
 
-On every system they are new interpreters or programs that talk over their standard streams, and
-psutil measures and kills them. `starting` starts one, and `watching` measures it and explains its
-end. One that runs a user's code is `supervised`: a `supervisor` ends all that it has started.
+Each is `Supervised`: a `supervisor` ends it with all that it has started. A Python child is spoken
+to over a `Channel`. A `Gauge` measures its memory.
 """
 
-from .starting import python_command, start, start_python, take_streams
+from .channel import Caller, Channel, Lost
+from .gauge import MEGABYTE, cores, ending, tail
 from .supervised import Supervised
-from .watching import MEGABYTE, Gauge, cores, descendants, ending, resident_bytes, tail
 
-__all__ = [
-    "MEGABYTE",
-    "Gauge",
-    "Supervised",
-    "cores",
-    "descendants",
-    "ending",
-    "python_command",
-    "resident_bytes",
-    "start",
-    "start_python",
-    "tail",
-    "take_streams",
-]
+__all__ = ["MEGABYTE", "Caller", "Channel", "Lost", "Supervised", "cores", "ending", "tail"]

@@ -1,8 +1,10 @@
 """The caller's handle on a process that runs under a supervisor."""
 
+import json
 import os
 import queue
 import subprocess
+import sys
 import threading
 import time
 import uuid
@@ -13,12 +15,35 @@ from typing import IO
 
 import psutil
 
-from .starting import python_command, start
-from .watching import MEGABYTE, Gauge
+from .gauge import MEGABYTE, Gauge
 
 _LONGEST_LINE = 256 * MEGABYTE
 _MOST_LINES = 10_000  # unread ones; then the process has to wait
 _PATIENCE_SECONDS = 10.0
+
+# Ctrl-C is for the parent, which decides what becomes of its children.
+# The path is not passed in PYTHONPATH, which would reach any other Python that the child starts.
+_START = (
+    "import json, signal, sys; signal.signal(signal.SIGINT, lambda *_: None); "
+    "sys.path[:], arguments = json.loads(sys.argv.pop()); {definition}; main(*arguments)"
+)
+
+
+def python_command(source: str | Path, *arguments: object) -> list[str]:
+    """The command that calls `main` of a module, or of a file without importing its package.
+
+    It imports as this process does. multiprocessing would run the user's script again, or fork a
+    process that has threads.
+    """
+    # Absolute, since it may change folder. Editable installs add entries that are no paths.
+    paths = [str(path.absolute() if path.exists() else path) for path in map(Path, sys.path)]
+    definition = (
+        f"from {source} import main"
+        if isinstance(source, str)
+        else f"import runpy; main = runpy.run_path({str(source)!a})['main']"
+    )
+    code = _START.format(definition=definition)
+    return [sys.executable, "-P", "-c", code, json.dumps([paths, arguments])]
 
 
 class Supervised:
@@ -38,7 +63,9 @@ class Supervised:
         self._mark = uuid.uuid4().hex
         script = Path(__file__).with_name("supervisor.py")
         supervisor = python_command(script, list(command), os.getpid(), relay, self._mark)
-        self._supervisor = start(supervisor, stderr=errors)
+        # Its standard input closes when we close it or when we die, be it by SIGKILL.
+        pipe = subprocess.PIPE
+        self._supervisor = subprocess.Popen(supervisor, stdin=pipe, stdout=pipe, stderr=errors)
         self.gauge = Gauge(self._supervisor.pid)
         self.started = threading.Event()  # the supervisor is ready, or never will be
         self.status: int | None = None  # once it has ended, unless it was lost

@@ -1,4 +1,4 @@
-"""The parent of a process that runs a user's code. It sees to it that nothing of that is left.
+"""The parent of a child process. It sees to it that all which the child has started ends.
 
 A solver stuck in compiled code cannot notice that its caller has gone, so this process watches for
 it. All that it needs is psutil: it keeps a list of what its child has started. A process that loses

@@ -60,18 +60,18 @@ def test_a_crash_takes_the_solvers_children_along(tmp_path):
     assert all(ends(int(pid)) for pid in (tmp_path / "pids").read_text().split())
 
 
-@pytest.mark.parametrize("blow", [signal.SIGINT, signal.SIGKILL])
+@pytest.mark.parametrize("blow", ["SIGINT", "SIGKILL"])
 def test_nothing_outlives_the_runner(tmp_path, blow):
     stuck, out = misbehaving(f"starts_a_child:folder={tmp_path}"), tmp_path / "store"
     solvers = "--solver", honest("listed"), "--solver", stuck
     runner = start_run("case10", *solvers, "--out", out, start_new_session=True)
     wait_until((tmp_path / "pids").exists)
     wait_until(lambda: _holds_a_run(out))
-    os.killpg(runner.pid, blow)
+    os.killpg(runner.pid, getattr(signal, blow))
     _, said = runner.communicate(timeout=60)
     assert all(ends(int(pid)) for pid in (tmp_path / "pids").read_text().split())
     assert list(bench.load_runs(out)["solver"]) == [honest("listed")]
-    if blow == signal.SIGINT:
+    if blow == "SIGINT":
         assert runner.returncode == 130
         assert f"1 of 2 runs kept in {out}; repeat the command to resume" in said
 

@@ -103,13 +103,30 @@ def test_a_log_that_another_host_is_writing_is_refused(tmp_path, mount, monkeypa
     assert costs_in(tmp_path / "busy") == {1: 10}
 
 
-@pytest.mark.parametrize("how", [("nfs", "rw,nolock"), ("lustre", "localflock"), ("fuse.sshfs",)])
+@pytest.mark.parametrize(
+    "how",
+    [
+        ("nfs", "rw,nolock"),
+        ("lustre", "localflock"),
+        ("fuse.sshfs",),
+        ("afs",),
+        ("beegfs", "cfgFile=/none"),
+        ("macfuse",),
+        ("vboxsf",),
+    ],
+)
 def test_without_shared_locks_a_store_is_read_but_not_written(tmp_path, mount, how):
     folder = fill(tmp_path / "store", {1: 10})
     mount(*how)
     with pytest.raises(InputError, match=r"network file system .* does not share locks"):
         fill(folder, {2: 20})
     assert (costs_in(folder), journal_of(folder)) == ({1: 10}, "wal")
+
+
+def test_beegfs_is_trusted_where_its_settings_share_locks(tmp_path, mount):
+    (tmp_path / "client.conf").write_text("# tuneOther = 1\ntuneUseGlobalFileLocks = true\n")
+    mount("beegfs", f"rw,cfgFile={tmp_path / 'client.conf'}")
+    assert costs_in(fill(tmp_path / "store", {1: 10})) == {1: 10}
 
 
 @pytest.mark.parametrize(

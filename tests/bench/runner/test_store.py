@@ -1,6 +1,5 @@
 """The store gives back what it was given, and says what is wrong when it cannot."""
 
-import resource
 import shutil
 import sqlite3
 from contextlib import closing
@@ -136,6 +135,8 @@ def test_a_folder_without_a_store_and_a_file_in_its_place(tmp_path):
 
 
 def test_a_full_disk_keeps_what_was_stored(tmp_path):
+    resource = pytest.importorskip("resource")
+
     def small_disk():
         resource.setrlimit(resource.RLIMIT_FSIZE, (300_000, 300_000))
 

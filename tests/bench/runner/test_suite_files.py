@@ -2,6 +2,7 @@
 
 import pytest
 
+from shopbench import bench
 from shopbench.bench.runner.group import Effort, Settings
 from shopbench.bench.runner.plan import runs_of
 from shopbench.bench.runner.planned_run import SolverInfo
@@ -143,3 +144,22 @@ CASE = 'instances = ["case10"]\n'
 def test_a_fault_is_named_with_its_file_and_place(suite, text, message):
     with pytest.raises(InputError, match=f"suite.toml: .*{message}"):
         planned(suite(text))
+
+
+@pytest.mark.parametrize(
+    ("text", "fault"),
+    [
+        ("instances = " + "[" * 5000, "nested too deeply"),
+        (
+            f'instances = [{{generate = "line", orders = {[*range(1, 1001)]}, '
+            f"seed = {[*range(1000)]}, changeover = {[*range(1000)]}}}]",
+            "a grid of 1,000,000,000 combinations",
+        ),
+        ('instances = "small"\nsolvers = "ig"\nseeds = 1000000', "30,000,000 runs"),
+    ],
+    ids=["deep", "grid", "runs"],
+)
+def test_a_suite_beyond_all_reason_is_refused_at_once(tmp_path, text, fault):
+    (tmp_path / "suite.toml").write_text(text)
+    with pytest.raises(InputError, match=fault):
+        bench.run(tmp_path / "suite.toml")

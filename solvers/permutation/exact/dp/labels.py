@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbench.instances.model.objectives import Property
-from shopbench.solvers.core.scope import MAX_PLUS, UNDER_WAY, Scope
+from shopbench.solvers.core.scope import ANY_NUMBERS, MAX_PLUS, UNDER_WAY, Scope
 from shopbench.solvers.permutation.timing.dense import Dense, Ticks
 from shopbench.solvers.runtime.kernels.access import store
 from shopbench.solvers.runtime.kernels.arrays import Floats, Floats32, Ints
@@ -15,7 +15,7 @@ from shopbench.solvers.runtime.kernels.lanes import SHORT, load_short, spread_sh
 from shopbench.solvers.runtime.kernels.vectors import bits, maximum, minimum, select
 
 #: What `admit` relies on.
-DOMINANCE = Scope((Property.LIPSCHITZ,), MAX_PLUS | UNDER_WAY)
+DOMINANCE = Scope((Property.LIPSCHITZ,), MAX_PLUS | UNDER_WAY, ANY_NUMBERS)
 
 MAX_ORDERS = 64  # a set of orders is one word
 NONE = -1

@@ -9,7 +9,7 @@ only on the position, the last order and the surrogate's time, so one table serv
 import numpy as np
 
 from shopbench.instances.model.objectives import Property
-from shopbench.solvers.core.scope import MAX_PLUS, UNDER_WAY, Scope
+from shopbench.solvers.core.scope import ANY_NUMBERS, MAX_PLUS, UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.access import store
 from shopbench.solvers.runtime.kernels.arrays import Floats, Floats32
 from shopbench.solvers.runtime.kernels.jit import inlined, kernel
@@ -22,7 +22,7 @@ from .paths import Paths
 from .tables import Tables
 
 #: The rows are piecewise linear in time, and stand on paths through the schedule.
-RELAXATION = Scope((Property.LINEAR,), MAX_PLUS | UNDER_WAY)
+RELAXATION = Scope((Property.LINEAR,), MAX_PLUS | UNDER_WAY, ANY_NUMBERS)
 
 
 def filling_steps(count: int, position: int, nodes: int) -> float:

@@ -30,9 +30,9 @@ class Gauge:
         if not self.processes or time.monotonic() > self._next_listing:
             # This goes through all of the host's processes, so it gets 1% of a core at most.
             started = time.thread_time()
-            self.processes = descendants(self._parent) or self.processes
+            self.processes = _descendants(self._parent) or self.processes
             self._next_listing = time.monotonic() + max(0.25, 100 * (time.thread_time() - started))
-        return resident_bytes(self.processes)
+        return _resident_bytes(self.processes)
 
 
 def cores() -> int:
@@ -42,14 +42,14 @@ def cores() -> int:
     return os.cpu_count() or 1
 
 
-def descendants(pid: int) -> list[psutil.Process]:
+def _descendants(pid: int) -> list[psutil.Process]:
     try:
         return psutil.Process(pid).children(recursive=True)
     except psutil.Error:
         return []
 
 
-def resident_bytes(processes: Iterable[psutil.Process]) -> int:
+def _resident_bytes(processes: Iterable[psutil.Process]) -> int:
     """Those that have ended hold nothing."""
     total = 0
     for process in processes:
