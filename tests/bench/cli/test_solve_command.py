@@ -106,7 +106,7 @@ def test_evaluate_writes_a_chart_and_a_timetable(shopbench, tmp_path):
     ("option", "cause"),
     [
         ("--gantt plan.pdf", "is written as"),
-        ("--schedule plan.json", "is written as"),
+        ("--schedule plan.pdf", "is written as"),
         ("--gantt folder.svg", "it is a folder"),
         ("--gantt orders.csv/plan.svg", "is not a folder"),
         ("--schedule ./orders.csv", "would overwrite the instance"),
