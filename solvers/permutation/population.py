@@ -19,12 +19,17 @@ class Member(NamedTuple):
 
 
 class Population:
+    """The best sequences so far, of which no two are alike."""
+
     def __init__(self, capacity: int) -> None:
         self.capacity = capacity
         self.members: list[Member] = []  # the cheapest first
 
     def add(self, sequence: Ints, cost: int) -> None:
-        """It displaces worse ones that are alike, or else the worst. A better one keeps it out."""
+        """Take a sequence in, unless one that is alike is as good.
+
+        It displaces those that are alike, or else the worst.
+        """
         successors = np.full(len(sequence), -1)
         successors[sequence[:-1]] = sequence[1:]
         others = []
@@ -40,14 +45,14 @@ class Population:
         """Cross the better of two members drawn at random with another."""
         size = len(self.members)
         one = min(draw(rng, size), draw(rng, size))
-        parents = [one, (one + 1 + draw(rng, max(1, size - 1))) % size]
-        mother, father = parents[:: 1 - 2 * draw(rng, 2)]
+        other = (one + 1 + draw(rng, max(1, size - 1))) % size
+        mother, father = (other, one) if draw(rng, 2) else (one, other)
         return crossed(rng, self.members[mother].sequence, self.members[father].sequence)
 
 
 @kernel
 def draw(rng: Rng, limit: int) -> int:
-    """Uniform on 0 to limit − 1."""
+    """A random number from 0 to limit − 1, for callers that are not kernels."""
     return below(rng, limit)
 
 
@@ -64,7 +69,7 @@ def perturbed(rng: Rng, sequence: Iterable[int], moves: int, reach: int = 16) ->
 def crossed(rng: Rng, mother: Ints, father: Ints) -> Ints:
     """The mother's sequence, with a stretch of it put in the father's order."""
     count = len(mother)
-    length = (count + draw(rng, 2 * count) + 3) // 4
+    length = (count + draw(rng, 2 * count) + 3) // 4  # from a quarter to three quarters
     first = min(max(draw(rng, count) - length // 2, 0), count - length)
     in_stretch = np.zeros(count, np.bool_)
     in_stretch[mother[first : first + length]] = True

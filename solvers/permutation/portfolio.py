@@ -8,7 +8,8 @@ first. Then each round is longer than the last, and has four tactics:
 3. *greedy*: iterated greedy from there;
 4. *cross*: iterated greedy from a cross of two of the best sequences so far.
 
-Which pays depends on the instance, so a tactic's share of a round follows its recent success.
+The beam tends to win on long sequences, windows on hundreds of orders late in a run, and greedy on
+assemblies, few orders or one machine. So a tactic's share of a round follows its recent success.
 """
 
 import math
@@ -34,25 +35,57 @@ Slices = Iterator[tuple[int, int]]
 
 Beam = BeamSearch | BidirectionalBeam
 
+# All were tuned on generated instances.
+
+# The start.
+_FIRST_REACH = 32  # positions that the first construction tries, so that it is quick at any size
+_ORDERS_PER_REACH = 16  # it tries one position more for so many orders
+_FIRST_DESCENT = 2 * SLICE  # work; the first guide should not learn from a raw construction
+
+# Training.
 _TRAINING = 0.5  # of the whole budget, at most
-_TRIES = 5  # training ends after this many beams in a row without a leap
+_LARGE_GAIN = 0.02  # after a beam that gains this much, another gains more than polishing would
+_TRIES = 5  # training ends after this many beams in a row without a large gain
+_ROOM_FOR_BEAM = 4  # times the work of learning a guide; with less left, a beam is not worth it
+_NARROWEST_IN_TRAINING = 4  # nodes
+
+# The length of a round, which is the work of a tactic that always succeeds.
 _FIRST_ROUND = 3  # times the work of a beam in training
-_GROWTH = 1.4
-_LONGEST_ROUND = 0.15  # of the whole budget, for each tactic
+_GROWTH = 1.4  # from round to round, so that any budget has both many rounds and wide beams
+_LONGEST_ROUND = 0.15  # of the whole budget
 _ENDGAME = 0.4  # in this last part of the budget, windows and greedy work on the best sequence
-_LEAP = 0.02  # after a beam that gains this much, the next beam gains more than polishing would
-_SHORT = 50  # orders; the further beyond, the less a tactic gets while it does not succeed
+
+# A tactic's share of a round is its rate of success, plus a base that lets it try again.
+_FIRST_SUCCESS = 0.5
+_LATEST_WEIGHT = 0.3  # of the latest outcome in that rate
 _WORTHWHILE = 0.005  # the gain at which windows or greedy count as a success
+_SHORT = 50  # orders; the base falls with the square of the length beyond this
+_LEAST_BASE, _MOST_BASE = 0.03, 0.3
+
+# The beam.
+_BEAM_BONUS = 1.5  # times its share
+_BEAM_MARGIN = 1.5  # times its expected work must be left, since an unfinished beam gives nothing
+_MOST_SPEEDUP = 0.7  # the expected work per node falls to no less than this of what it was
+
+# Windows.
+_WINDOWS_FROM = 61  # orders; below that a window is most of the sequence
+_SHORTEST_WINDOW, _WINDOW_LENGTHS = 16, 32  # so a window has 16 to 47 orders
+_NARROWEST_WINDOW, _WIDEST_WINDOW = 8, 200  # nodes
+_WINDOW_PASSES = 5  # the width lets the windows cover the sequence about so many times
+_WINDOW_WORK, _WINDOW_WORK_PER_OPERATION = 50_000, 40  # to set a window up and time its outcome
+
+# Greedy and cross.
 _PATIENCE = 1000  # greedy ends after this many iterations without a new best
 _FEW = 40  # with up to this many orders, diversifying pays more than polishing the best
-_WINDOWS_FROM = 61  # orders
-_WINDOW_WIDTH = 200
+_POPULATION = 8  # sequences to cross
+_MOST_MUTATIONS = 64  # moves that stand in for a cross while there is only one parent
 
-_TURN = 8  # slices
+_TURN = 8  # slices that a thread does before the threads share, under an iteration budget
+_NOMINAL_SLICES, _NOMINAL_SECONDS = 10, 0.01  # the speed assumed until one has been measured
 
 
 class Allowance:
-    """*Effort* is work in whole slices."""
+    """How much work one thread has done, and may still do. *Effort* is work in whole slices."""
 
     def __init__(self, run: Run) -> None:
         self._run = run
@@ -67,7 +100,7 @@ class Allowance:
     @property
     def left(self) -> float:
         """The work that there is still time and effort for."""
-        speed = (self.spent + 10 * SLICE) / (self._seconds + 0.01)
+        speed = (self.spent + _NOMINAL_SLICES * SLICE) / (self._seconds + _NOMINAL_SECONDS)
         return max(0, min(self._goal * SLICE - self.spent, self._run.remaining * speed))
 
     @property
@@ -83,20 +116,23 @@ class Allowance:
 
 
 def any_beam(problem: Problem, rng: Rng) -> Beam | None:
+    """The beam search that suits the problem, if any does."""
     if problem.count > 1 and BIDIRECTIONAL.covers(problem.instance):
         return BidirectionalBeam(problem.shop, rng)
     return beam_for(problem)
 
 
 class Portfolio:
+    """One thread's search. `stream` tells its random numbers from those of the other threads."""
+
     def __init__(self, problem: Problem, stream: int = 0) -> None:
         self._problem, self._shop, self._count = problem, problem.shop, problem.count
         self.run, self.allowance = problem.run, Allowance(problem.run)
         self._rng = rng_for(self.run.seed, stream)
-        self._population = Population(8)
+        self._population = Population(_POPULATION)
         self._found: list[tuple[Ints, int]] = []  # what rounds have ended with, for other threads
         self._received: deque[tuple[Ints, int]] = deque()  # other threads add to it
-        self._success = dict.fromkeys(("beam", "windows", "greedy", "cross"), 0.5)
+        self._success = dict.fromkeys(("beam", "windows", "greedy", "cross"), _FIRST_SUCCESS)
         self._round = 2.0 * SLICE
         self._work_per_width = math.inf
         self._sequence, self._cost = Edd().sequence(problem), NEVER
@@ -122,11 +158,11 @@ class Portfolio:
 
     def _search(self) -> Slices:
         problem = self._problem
-        self._greedy = GreedySearch(
-            problem, self._rng, temperature=TEMPERATURE * (1 + (self._count <= _FEW))
-        )
-        yield from self._construct(GreedySearch(problem, self._rng, reach=32 + self._count // 16))
-        yield from self._iterate(self._sequence, 2 * SLICE)
+        temperature = 2 * TEMPERATURE if self._count <= _FEW else TEMPERATURE
+        self._greedy = GreedySearch(problem, self._rng, temperature=temperature)
+        reach = _FIRST_REACH + self._count // _ORDERS_PER_REACH
+        yield from self._construct(GreedySearch(problem, self._rng, reach=reach))
+        yield from self._iterate(self._sequence, _FIRST_DESCENT)
         beam = any_beam(problem, self._rng)
         if isinstance(beam, BeamSearch):
             yield from self._train(beam)
@@ -137,29 +173,30 @@ class Portfolio:
     def _train(self, beam: BeamSearch) -> Slices:
         allowance, failures = self.allowance, 0
         while failures < _TRIES and (
-            allowance.spent + 4 * beam.work_to_learn < _TRAINING * allowance.whole
+            allowance.spent + _ROOM_FOR_BEAM * beam.work_to_learn < _TRAINING * allowance.whole
         ):
             yield from self._teach(beam)
             least, began = self._population.members[0].cost, allowance.spent
-            width = int(max(4, min(beam.widest, beam.work_to_learn / self._work_per_width)))
+            affordable = min(beam.widest, beam.work_to_learn / self._work_per_width)
+            width = int(max(_NARROWEST_IN_TRAINING, affordable))
             yield from self._build(beam, width)
             self._cost = NEVER  # go on from any beam: the same sequence would teach nothing new
             self._adopt(beam.best())
             self._population.add(self._sequence, self._cost)
-            failures = 0 if self._cost < least * (1 - _LEAP) else failures + 1
+            failures = 0 if self._cost < least * (1 - _LARGE_GAIN) else failures + 1
             self._round = max(self._round, _FIRST_ROUND * (allowance.spent - began))
 
     def _one_round(self, beam: Beam | None) -> Slices:
         left, whole = self.allowance.left, self.allowance.whole
         self._round = min(self._round * _GROWTH, whole * _LONGEST_ROUND, NEVER)
         self._take_received()
-        beam = beam if beam and left > 4 * beam.work_to_learn else None
+        beam = beam if beam and left > _ROOM_FOR_BEAM * beam.work_to_learn else None
         if beam:
             least = self._population.members[0].cost
             self._round = max(self._round, beam.work_to_learn / 2)
             yield from self._teach(beam)
             yield from self._beam(beam, self._affordable_width(beam.widest))
-            if self._cost < least * (1 - _LEAP):
+            if self._cost < least * (1 - _LARGE_GAIN):
                 return
         if left < whole * _ENDGAME and self._count > _FEW:
             self._cost, self._sequence, _ = self._population.members[0]
@@ -173,13 +210,13 @@ class Portfolio:
             self._population.add(*self._received.popleft())
 
     def _teach(self, beam: Beam) -> Slices:
-        """From its own sequence only. Guides that learn from each other's end up worse."""
+        """Renew the guide from this thread's sequence. Guides that share theirs end up worse."""
         work = beam.work_to_learn
         beam.learn(self._sequence, self._population.members[0].cost)
         yield work, 0
 
     def _construct(self, builder: GreedySearch) -> Slices:
-        """Insertion, as in NEH, for up to a third of the budget."""
+        """Build a first sequence by insertion, as NEH does, in up to a third of the budget."""
         builder.start_empty(insertion_order(self._problem))
         while builder.is_building and self.allowance.spent < self.allowance.left / 2:
             done = builder.advance(SLICE, iterations=0)
@@ -194,18 +231,20 @@ class Portfolio:
             self._problem.offer(sequence, cost)
 
     def _share(self, tactic: str) -> float:
-        least = min(0.3, max(0.03, (_SHORT / self._count) ** 2))
-        share = self._round * (least + self._success[tactic])
+        """The work that a tactic gets in this round."""
+        base = min(_MOST_BASE, max(_LEAST_BASE, (_SHORT / self._count) ** 2))
+        share = self._round * (base + self._success[tactic])
         return max(SLICE, min(self.allowance.left, share))
 
     def _learn(self, tactic: str, succeeded: bool) -> None:
-        self._success[tactic] += 0.3 * (succeeded - self._success[tactic])
+        self._success[tactic] += _LATEST_WEIGHT * (succeeded - self._success[tactic])
 
     def _leaders(self) -> list[int]:
+        """The two least costs. A beam or a cross succeeds if it changes them."""
         return [member.cost for member in self._population.members[:2]]
 
     def _affordable_width(self, widest: int) -> int:
-        work = min(1.5 * self._share("beam"), self.allowance.left / 1.5)
+        work = min(_BEAM_BONUS * self._share("beam"), self.allowance.left / _BEAM_MARGIN)
         return int(max(2, min(widest, work / self._work_per_width)))
 
     def _build(self, beam: Beam, width: int) -> Slices:
@@ -214,7 +253,7 @@ class Portfolio:
         while beam.levels_left:
             yield beam.advance(SLICE)
         # A beam that its cutoff has ended early says little of the next one's work.
-        least = 0.7 * self._work_per_width if self._work_per_width < math.inf else 0
+        least = _MOST_SPEEDUP * self._work_per_width if self._work_per_width < math.inf else 0
         self._work_per_width = max(least, (self.allowance.spent - began) / width)
 
     def _beam(self, beam: Beam, width: int) -> Slices:
@@ -230,22 +269,23 @@ class Portfolio:
 
     def _windows(self, beam: Beam) -> Slices:
         work = self._share("windows")
-        width = int(min(_WINDOW_WIDTH, max(8, work / (5 * self._work_per_width))))
+        affordable = work / (_WINDOW_PASSES * self._work_per_width)
+        width = int(min(_WIDEST_WINDOW, max(_NARROWEST_WINDOW, affordable)))
         enough = self.allowance.spent + work
         while self.allowance.spent < enough:
-            length = 16 + draw(self._rng, 32)
+            length = _SHORTEST_WINDOW + draw(self._rng, _WINDOW_LENGTHS)
             first = min(max(draw(self._rng, self._count) - length // 2, 0), self._count - length)
             beam.start(self._sequence, first, first + length, width)
             while beam.levels_left:
                 yield beam.advance(SLICE)
             self._adopt(beam.best())
-            yield 50_000 + 40 * self._shop.times.size, 0
+            yield _WINDOW_WORK + _WINDOW_WORK_PER_OPERATION * self._shop.times.size, 0
 
     def _cross(self) -> Slices:
         own, leaders = (self._sequence, self._cost), self._leaders()
         child = self._population.offspring(self._rng)
         if len(self._population.members) < 2:
-            child = perturbed(self._rng, child, min(self._count, 64))
+            child = perturbed(self._rng, child, min(self._count, _MOST_MUTATIONS))
         yield from self._iterate(child, self._share("cross"))
         self._learn("cross", self._leaders() != leaders)
         self._sequence, self._cost = own
@@ -263,7 +303,9 @@ class Portfolio:
 
 
 class Team:
-    """The first member reports to the run. Against the clock no thread waits for another. Under an
+    """A portfolio on each thread. They pass on the sequences that their rounds end with.
+
+    The first member reports to the run. Against the clock no thread waits for another. Under an
     iteration budget they work in turns, and share in a fixed order, so that the result repeats.
     """
 
@@ -293,7 +335,7 @@ class Team:
                 if self._turn_is_over or member.run.proven:
                     break
                 before, evaluations = allowance.effort, member.step()
-                run.count((allowance.effort - before) * counts, evaluations)
+                run.count(allowance.effort - before if counts else 0, evaluations)
                 if not self._in_turns:
                     self._pass_on(member)
         finally:  # also at Ctrl-C, which only the first thread gets

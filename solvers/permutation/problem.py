@@ -31,7 +31,7 @@ class Problem:
         self._fixed = np.array(self.instance.fixed, np.int64)
         #: Each order's position in the instance.
         self.positions: Ints = np.delete(np.arange(len(self.instance.orders)), self._fixed)
-        self.free_orders = [self.instance.orders[position] for position in self.positions]
+        self.unfixed_orders = [self.instance.orders[position] for position in self.positions]
         self.count = len(self.positions)
         self.shop: Shop = shop_of(self.instance)
         self._sunk = 0

@@ -29,7 +29,7 @@ class Edd(Rule, frozen=True):
     """Earliest due date first."""
 
     def sequence(self, problem: Problem) -> Ints:
-        dues = [order.due for order in problem.free_orders]
+        dues = [order.due for order in problem.unfixed_orders]
         return np.array(
             sorted(range(len(dues)), key=lambda j: (dues[j] is None, dues[j])), np.int64
         )
@@ -53,7 +53,7 @@ class Wspt(Rule, frozen=True):
     """Least total processing time per unit of weight first."""
 
     def sequence(self, problem: Problem) -> Ints:
-        weight = np.array([order.weight for order in problem.free_orders])
+        weight = np.array([order.weight for order in problem.unfixed_orders])
         ratio = np.where(weight > 0, total_work(problem.shop) / np.maximum(weight, 1), np.inf)
         return np.argsort(ratio, kind="stable")
 
@@ -86,7 +86,7 @@ class DynamicRule(Rule, frozen=True):
     def _priority(self, problem: Problem) -> Priority:
         shop, orders, goal = (
             problem.shop,
-            problem.free_orders,
+            problem.unfixed_orders,
             self.goal(problem.instance.criterion),
         )
         return Priority(

@@ -6,6 +6,13 @@ The rule that it does one order at a time is relaxed, with a Lagrange multiplier
 set so that orders which each choose their cheapest period fill all periods evenly. The cost to
 come is then what the open orders would pay at best from now on, less the multipliers of the time
 that is left.
+
+For example, let a minute now have the multiplier 12, because orders of total weight 12 will be
+late. Order X needs a changeover of 5 minutes, and this is its cheapest period. Order Y needs one of
+20, and every later period costs it at least 100 more than this one. Taking X costs 5 × 12 + 100 =
+160, and taking Y costs 20 × 12 = 240, so X goes first. Were the multiplier 4, Y would.
+
+The cost so far would be a bad guide by itself: it prefers to put off every order that is late.
 """
 
 import math
@@ -26,48 +33,68 @@ from .view import View
 # Tuned on generated instances. The unit of time is the mean operation time, or more where times
 # vary widely, as with skips. Costs are in what that much lateness costs an order of mean weight.
 _SPREAD = 1.7  # the least unit, in standard deviations of the times
-_UNEVENNESS = 0.11  # at 200 orders; a longer sequence has more time to even out
+_UNEVENNESS = 0.11  # the time that a squared departure from the usual lags counts as
+_TUNED_LENGTH = 200  # orders; it falls with the fourth root beyond, as there is time to even out
 _OWN_DELAY = 0.1  # how much of an order's extra work delays its own completion
+_OWN_OPERATIONS = 0.5  # on top of that, so many times its mean extra work in one operation
+_LEAST_SIZE = 20  # an order takes at least one part in so many of the pace, so none is free
 _CORNER = 2.0  # how far on either side of the due date the tardiness cost is rounded
 _STEP_SLOPE = 0.1  # the share of a step's cost that counts as that much lateness
 _LOOSE, _TIGHT = 0.72, 0.92  # discounts on the multipliers: no order late, and half or more
-_DUAL_BLUR = 1.5
-_CHOICE_BLUR = 0.5
+_FEWEST_PERIODS, _ORDERS_PER_PERIOD = 48, 32  # one period more for so many orders
+
+# The part of the clock that all machines share equally. Changeovers let a long sequence shift its
+# load among the machines, so which of them happened to be critical says less.
+_LEAST_EVENED, _MOST_EVENED = 0.08, 0.5
+_ORDERS_TO_EVEN = 350  # it rises by the changeovers' share of the time for so many orders
+
+# A blur is the difference in cost within which periods count as about equally cheap.
+_DUAL_BLUR = 1.5  # while the multipliers are balanced; a sharp choice would make them oscillate
+_CHOICE_BLUR = 0.5  # in what an order pays at best
+_BLUR_DECAY = 0.94  # of the first guide's extra blur, in each round
 _ROUNDS = 40  # of dual ascent for each guide
 _FIRST_ROUNDS = 100  # more for the first
 
+# The soft minimum of two costs, in blurs. It is close to −log(exp(−a) + exp(−b)), but needs no
+# logarithm, whose rounding varies by machine.
+_TIE_BONUS = 0.7  # what it takes off equal costs: about log 2
+_BONUS_RANGE = 8  # the difference from which it takes off nothing
+
+_WORK_PER_GUIDE, _WORK_PER_OPERATION = 600_000, 100  # in Python, and to observe a sequence
+
 
 class Forecaster:
+    """Makes each guide, starting from the multipliers of the one before."""
+
     def __init__(self, view: View) -> None:
         self._view = view
         self._shop = shop = view.flattened()
         times, changeovers = np.maximum(shop.times, 0), mean_changeovers(shop)
         count, taken = len(times), times + (shop.times != SKIP) * changeovers
         self._excess = taken - taken.sum(axis=0) / count  # over the mean order's
-        self._weight = shop.weight * (not shop.bottleneck)
+        self._weight = np.zeros_like(shop.weight) if shop.bottleneck else shop.weight
         mean_time = max(1.0, int(times.sum()) / times.size)
         self._unit = max(mean_time, _SPREAD * float(self._excess.std()))
         mean_weight = 1.0 if shop.bottleneck else max(1.0, sum(shop.weight.tolist()) / count)
         self._unit_cost = mean_weight * (_STEP_SLOPE / self._unit if shop.penalty == STEP else 1)
-        # Changeovers let a long sequence shift its load among the machines, so which of them
-        # happened to be critical says less.
         changeover = int(changeovers.sum()) / times.shape[1]
-        evened = min(0.5, 0.08 + count / 350 * changeover / (changeover + mean_time))
+        rise = count / _ORDERS_TO_EVEN * changeover / (changeover + mean_time)
+        evened = min(_MOST_EVENED, _LEAST_EVENED + rise)
         self._observer = Observer(view, shop, self._unit, evened)
-        self._multipliers = np.zeros(min(count, 48 + count // 32))
+        self._multipliers = np.zeros(min(count, _FEWEST_PERIODS + count // _ORDERS_PER_PERIOD))
         self._entry, self._exit = usual_changeovers(shop)
 
     @property
     def work(self) -> int:
-        """What the next guide will take."""
+        """The work of making the next guide."""
         rounds = _ROUNDS + (0 if self._multipliers.any() else _FIRST_ROUNDS)
         count, operations = len(self._excess), len(self._shop.machine)
-        return 600_000 + count * (
-            len(self._multipliers) * (2 * rounds + 2 * operations) + 100 * operations
-        )
+        per_period = 2 * rounds + 2 * operations
+        per_order = len(self._multipliers) * per_period + _WORK_PER_OPERATION * operations
+        return _WORK_PER_GUIDE + count * per_order
 
     def guide(self, ranking: Ints) -> Guide:
-        """From this sequence and all earlier ones, with the orders in its order."""
+        """A guide learnt from this sequence and all earlier ones. Its arrays go by this one."""
         profile = self._observer.observe(ranking)
         share, lag, _, clock, latency = profile
         pace = max(clock[-1] - clock[0], 1.0) / (len(clock) - 1)
@@ -82,33 +109,35 @@ class Forecaster:
         )
         least = np.pad(least, ((0, 0), (0, -len(ranking) % WIDTH)))
         return Guide(
-            share,
-            lag,
-            multipliers,
-            np.cumsum(multipliers[::-1] * period)[::-1].copy(),
-            least[0].astype(np.float32),
-            (np.pad(self._exit[ranking], (0, -len(ranking) % WIDTH))).astype(np.float32),
-            np.ascontiguousarray(least - least[0], np.float32),
-            float(clock[0]),
-            float(pace),
-            float(period),
-            _UNEVENNESS / self._unit * math.sqrt(math.sqrt(200 / len(ranking))),
+            share=share,
+            lag=lag,
+            multiplier=multipliers,
+            to_come=np.cumsum(multipliers[::-1] * period)[::-1].copy(),
+            worth=least[0].astype(np.float32),
+            exit=np.pad(self._exit[ranking], (0, -len(ranking) % WIDTH)).astype(np.float32),
+            rise=np.ascontiguousarray(least - least[0], np.float32),
+            first_clock=float(clock[0]),
+            pace=float(pace),
+            period=float(period),
+            unevenness=_UNEVENNESS
+            / self._unit
+            * math.sqrt(math.sqrt(_TUNED_LENGTH / len(ranking))),
         )
 
     def _sizes(self, profile: Profile, moments: Floats, pace: float) -> Floats:
-        """[order, period]"""
+        """[order, period]: how much of the clock the order uses up there."""
         load = profile.load[
             np.minimum(np.searchsorted(profile.clock, moments), len(profile.load) - 1)
         ]
         sizes: Floats = np.repeat(pace + (self._entry + self._exit)[:, None], len(moments), axis=1)
         for k in range(load.shape[1]):  # not a matrix product, whose rounding varies by machine
             sizes += self._excess[:, k, None] * load[:, k]
-        return np.maximum(sizes, pace / 20)
+        return np.maximum(sizes, pace / _LEAST_SIZE)
 
     def _lateness(self, moments: Floats, latency: float) -> Floats:
         """[order, period]: the tardiness cost with its corner rounded; dear before the release."""
         shop, corner = self._shop, _CORNER * self._unit
-        longer = self._excess.sum(axis=1) * (_OWN_DELAY + 0.5 / self._excess.shape[1])
+        longer = self._excess.sum(axis=1) * (_OWN_DELAY + _OWN_OPERATIONS / self._excess.shape[1])
         late = self._view.wall(moments + latency + longer[:, None]) - self._view.shop.due[:, None]
         rounded = np.clip(late + corner, 0, 2 * corner)
         if shop.penalty == STEP:
@@ -126,7 +155,8 @@ class Forecaster:
         blurs = np.full(_ROUNDS, blur)
         if not multipliers.any():  # a wide blur settles the broad shape quickly
             widest = 1 if self._shop.bottleneck else len(sizes)
-            blurs = np.append(blur * (1 + widest * np.cumprod(np.full(_FIRST_ROUNDS, 0.94))), blurs)
+            extra = widest * np.cumprod(np.full(_FIRST_ROUNDS, _BLUR_DECAY))
+            blurs = np.append(blur * (1 + extra), blurs)
         lateness, sizes = (np.ascontiguousarray(table[:, :-2]) for table in (lateness, sizes))
         balance_periods(
             lateness, sizes, multipliers, blurs, 1 / pace, np.zeros((3, len(multipliers)))
@@ -139,9 +169,8 @@ def _least_from(costs: Floats, blur: float) -> Floats:
     """A soft minimum over each row and all later ones: many near chances beat a single one."""
     least = costs.copy()
     for period in range(len(costs) - 2, -1, -1):
-        near = np.maximum(1 - np.abs(least[period] - least[period + 1]) / (8 * blur), 0)
+        now, later = least[period], least[period + 1]
+        near = np.maximum(1 - np.abs(now - later) / (_BONUS_RANGE * blur), 0)
         near *= near
-        least[period] = (
-            np.minimum(least[period], least[period + 1]) - 0.7 * blur * near * near * near
-        )
+        least[period] = np.minimum(now, later) - _TIE_BONUS * blur * near * near * near
     return least

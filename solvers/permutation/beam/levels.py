@@ -12,6 +12,11 @@ from .nodes import RANKS, Beam, Guide, Ranked
 from .selection import LINK, drop_duplicates
 
 _CACHED = 50_000  # changeovers; so few need no prefetching
+_PREFETCH_AHEAD = 4  # nodes
+
+# The work of a level. The first three are for each operation, and three more for the estimate.
+_BLOCK_WORK, _NODE_WORK, _PLANT_NODE_WORK = 3, 4, 20
+_PARENT_WORK, _LEVEL_WORK = 100, 300
 
 
 @inlined
@@ -51,13 +56,11 @@ def add_levels(shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, width: int,
         if level + 2 < progress["stop"]:  # near the end all are duplicates, and exact costs decide
             count = drop_duplicates(ranked, beam, level % 2, count)
         for node in range(count):
-            _prefetch_changeovers(shop, ranked, beam, level, min(node + 4, count - 1))
+            _prefetch_changeovers(shop, ranked, beam, level, min(node + _PREFETCH_AHEAD, count - 1))
             _realise(shop, ranked, guide, beam, level, node)
-        done += (
-            (tried * 3 + count * (4 if shop.plant is None else 20)) * (len(shop.machine) + 3)
-            + 100 * nodes
-            + 300
-        )
+        timing = count * (_NODE_WORK if shop.plant is None else _PLANT_NODE_WORK)
+        done += (tried * _BLOCK_WORK + timing) * (len(shop.machine) + 3)
+        done += _PARENT_WORK * nodes + _LEVEL_WORK
         progress["level"], progress["nodes"] = level + 1, count
         progress["evaluations"] += tried * WIDTH
     return done

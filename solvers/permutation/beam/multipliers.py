@@ -9,6 +9,9 @@ from shopbench.solvers.runtime.kernels.portable import decay
 from ..timing.shop import SKIP, Shop
 from ..timing.step import machine_slack
 
+_NEARLY_CRITICAL = 0.2  # of the unit of time: the slack over which a path's share fades
+_MOMENTUM = 0.9  # neighbouring periods trade load slowly, so plain steps would need many rounds
+
 
 @inlined
 def _flow_back(
@@ -58,7 +61,7 @@ def sensitivities(
         waiting = on_machine[i]
         for machine in range(shop.machines):
             waiting[machine] = on_machine[i + 1, machine]
-        _flow_back(shop, fronts[i], fronts[i + 1], order, 0.2 * unit, flow, waiting)
+        _flow_back(shop, fronts[i], fronts[i + 1], order, _NEARLY_CRITICAL * unit, flow, waiting)
 
 
 @kernel
@@ -97,5 +100,6 @@ def balance_periods(
         for t in range(periods):
             mean += load[t] / periods
         for t in range(periods):
-            momentum[t] = 0.9 * momentum[t] + blur * step * (load[t] - mean) / (load[t] + mean)
+            push = blur * step * (load[t] - mean) / (load[t] + mean)
+            momentum[t] = _MOMENTUM * momentum[t] + push
             multipliers[t] += momentum[t]

@@ -12,9 +12,9 @@ from shopbench.solvers.runtime.kernels.arrays import Floats
 from ..timing.shop import Shop, is_makespan
 
 _MOST_CHANGEOVERS = 500_000  # with more orders, all have good neighbours
-_FEW = 5
+_FEW = 5  # neighbours; an order's very best one is often taken by another
 _SPREAD = 0.5  # changeovers that differ between the machines make them wait for one another
-_ROUNDS = 4
+_ROUNDS = 4  # of fitting the exits to the entries and back
 
 
 def usual_changeovers(shop: Shop) -> tuple[Floats, Floats]:

@@ -73,7 +73,7 @@ class Ranked(NamedTuple):
 
 
 class Beam(NamedTuple):
-    """Nodes are [level mod 2, node]."""
+    """The state of one search. Arrays over nodes are [level mod 2, node]."""
 
     progress: NDArray[Any]  # one record of PROGRESS
     fronts: Ints

@@ -15,26 +15,40 @@ from .view import View
 
 # Tuned on generated instances.
 _MEMORY = 0.78  # the weight of earlier sequences against the latest
-_TRUST = 0.2  # how much of the doubt about the queues goes with each sequence
 _SHARE_RADIUS, _LAG_RADIUS = 0.06, 0.02  # of smoothing, as shares of the sequence
+_LEAST_RADIUS = 4  # levels on top of those, so that short sequences are smoothed too
+
+# The correction for growing queues: see `_without_growth`.
+_CORRECTION_FADE = 0.2  # the share of it that goes with each sequence, as those get better
+_EARLY_FROM, _EARLY_TO = 10, 4  # the early queues are those from a tenth to a quarter of the way
+_CORRECTED_FROM = 6  # they stand in for the queues from a sixth of the way on
+
+# Urgency, as a share of an order's weight. Lateness is in the guide's unit of time.
+_LEAST_URGENCY = 0.01  # so that machines have shares even where no order is late
+_EARLY_RANGE = 4  # under a step cost, an order this much early is no longer urgent
 
 
 class Profile(NamedTuple):
+    """What the guide knows of the course of a good sequence."""
+
     share: Floats  # [level, machine], summing to one
-    lag: Floats
+    lag: Floats  # [level, machine]: how far it is behind the clock
     load: Floats  # [level, operation]: how much of an operation's time goes into the size
-    clock: Floats
+    clock: Floats  # [level]: when the last machine is free
     latency: Floats  # one number: how long after the clock an order of a plant completes
 
 
 class Observer:
-    """`shop` is the flattened view, `unit` its unit of time, and `evened` the part of the clock
+    """Keeps a running mean of the profiles of the sequences that it is shown.
+
+    `shop` is the flattened view, `unit` its unit of time, and `evened` the part of the clock
     that is shared out equally among the machines.
     """
 
     def __init__(self, view: View, shop: Shop, unit: float, evened: float) -> None:
         self._view, self._shop, self._unit, self._evened = view, shop, unit, evened
-        self._seen, self._doubt = 0, 1.0
+        self._seen = 0
+        self._correction = 1.0  # how far later queues are replaced by the early ones
         self._profile: Profile | None = None
         #: The share of the orders that the latest sequence makes late.
         self.late = 1.0
@@ -45,7 +59,8 @@ class Observer:
         keep = min(_MEMORY, self._seen / (self._seen + 1))
         pairs = zip(self._profile or profile, profile, strict=True)
         self._profile = Profile(*(keep * old + (1 - keep) * new for old, new in pairs))
-        self._seen, self._doubt = self._seen + 1, self._doubt * (1 - _TRUST)
+        self._seen += 1
+        self._correction *= 1 - _CORRECTION_FADE
         return self._profile
 
     def _profile_of(self, sequence: Ints) -> Profile:
@@ -58,38 +73,43 @@ class Observer:
         share, load = self._shares_and_loads(sequence, fronts, self._urgency(sequence, excess))
         if not shop.bottleneck:
             self.late = np.count_nonzero(excess > 0) / len(excess)
-        lag = self._steadied(clock[:, None] - free)
+        lag = self._without_growth(clock[:, None] - free)
         return Profile(share, lag, load, clock, np.array(latency))
 
     def _shares_and_loads(
         self, sequence: Ints, fronts: Ints, urgency: Floats
     ) -> tuple[Floats, Floats]:
-        """An operation's load is taken over the orders that do not skip it."""
+        """How much each machine and each operation holds the sequence up, at each level.
+
+        An operation's load is taken over the orders that do not skip it.
+        """
         shop, units, count = self._shop, self._view.units, len(sequence)
         on_machine, on_operation = np.zeros((count + 1, shop.machines)), np.zeros(shop.times.shape)
         sensitivities(shop, sequence, self._unit, fronts, urgency, on_machine, on_operation)
-        done, radius = shop.times[sequence] != SKIP, 4 + int(count * _SHARE_RADIUS)
+        done = shop.times[sequence] != SKIP
+        radius = _LEAST_RADIUS + int(count * _SHARE_RADIUS)
         on_machine, on_operation, doing = (
             _smoothed(_smoothed(rows, radius), radius)
             for rows in (on_machine + 1e-9, on_operation * done, done * 1.0)
         )
-        whole, counts = (
-            on_machine.sum(axis=1, keepdims=True),
-            units > 0 if units.any() else units == 0,
-        )
+        whole = on_machine.sum(axis=1, keepdims=True)
+        counts = units > 0 if units.any() else units == 0  # a wait counts only if all are waits
         seen = on_machine / whole
         evening = self._evened * (counts / counts.sum() - seen)
         load = np.minimum(on_operation / doing / whole[:-1], 1) + evening[:-1, shop.machine]
         return (seen + evening)[1:] * counts, load
 
-    def _steadied(self, lag: Floats) -> Floats:
-        """Queues grow along a poor sequence, and a beam would copy them. In a good one they hardly
-        do, so the first sequences count as if they had kept their early queues.
+    def _without_growth(self, lag: Floats) -> Floats:
+        """The lags, smoothed, and corrected for the queues that build up in a poor sequence.
+
+        A beam would copy such queues. In a good sequence they hardly grow, so the later lags are
+        drawn towards the early ones: wholly for the first sequence, and less for each after it.
         """
         count = len(lag)
-        lag = _smoothed(lag, 4 + int(count * _LAG_RADIUS))
-        early, later = lag[count // 10 : count // 4 + 1].mean(axis=0), lag[count // 6 :]
-        later += self._doubt * (early - later)
+        lag = _smoothed(lag, _LEAST_RADIUS + int(count * _LAG_RADIUS))
+        early = lag[count // _EARLY_FROM : count // _EARLY_TO + 1].mean(axis=0)
+        later = lag[count // _CORRECTED_FROM :]
+        later += self._correction * (early - later)
         return lag
 
     def _urgency(self, sequence: Ints, excess: Floats) -> Floats:
@@ -97,8 +117,11 @@ class Observer:
         if self._shop.bottleneck:
             return np.append(np.zeros(len(sequence) - 1), 1.0)
         late = excess / self._unit
-        share = 1 + late / 4 - (late > 0) * late if self._shop.penalty == STEP else 0.5 + late / 2
-        urgency: Floats = np.clip(share, 0.01, 1) * self._shop.weight[sequence]
+        if self._shop.penalty == STEP:  # most urgent just on time; one that is well late is lost
+            share = 1 + late / _EARLY_RANGE - np.maximum(late, 0)
+        else:  # from nothing at one unit early to all at one unit late
+            share = 0.5 + late / 2
+        urgency: Floats = np.clip(share, _LEAST_URGENCY, 1) * self._shop.weight[sequence]
         return urgency
 
 

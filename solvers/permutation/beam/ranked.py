@@ -21,7 +21,7 @@ _LONGEST = 16  # times the usual changeover and operation; longer changeovers co
 
 
 class Layout:
-    """What stays the same under any ranking."""
+    """Makes a `Ranked` for each ranking, and keeps what they have in common."""
 
     def __init__(self, view: View) -> None:
         self._view, shop = view, view.shop
@@ -51,7 +51,7 @@ class Layout:
         )
 
     def ranked(self, ranking: Ints) -> Ranked:
-        """It takes over the changeovers of the one before."""
+        """The shop in the order of `ranking`. It overwrites the changeovers of the one before."""
         shop, padded = self._view.shop, np.append(ranking, self._padding)
         by_order, units, by_rank = self._bytes
         _rank_columns(by_order, padded, by_rank)
@@ -91,7 +91,10 @@ class Layout:
 
 
 def _rows_of_lanes(shop: Shop) -> tuple[NDArray[Any], Ints]:
-    """An operation writes over its predecessor's end if no other needs that, to save cache."""
+    """Give each operation its rows of `Beam.lanes`. Return them, and those of the last ones.
+
+    An operation writes over its predecessor's end if no other needs that, to save cache.
+    """
     machines, after = shop.machine.tolist(), np.split(shop.after, shop.after_start[1:-1])
     successors, uses = Counter(shop.after.tolist()), Counter(machines)
     free = {m: FIRST_FREE_ROW + i for i, m in enumerate(m for m in uses if uses[m] > 1)}

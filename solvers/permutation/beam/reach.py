@@ -15,11 +15,12 @@ from ..timing.shop import Shop, is_makespan, mean_changeovers, total_work
 # In ranks, tuned on generated instances.
 _USUAL = 64
 _USUAL_SHARE = 0.25  # of the orders, on top
-_LEAST = 16
+_LEAST = 16  # one block, which takes no longer to estimate than one order
 _PER_ROOT_FAMILY = 5.0  # on top, where a changeover is as long as an operation
 
 
 def reach_for(shop: Shop) -> int:
+    """How many ranks beyond its level a node may take an order from."""
     count = len(shop.due)
     usual = _USUAL + int(count * _USUAL_SHARE)
     families = max(len(np.unique(rows)) for rows in shop.row[:count].T)

@@ -14,14 +14,14 @@ from .ranked import Layout
 from .reach import reach_for
 from .view import BEAM, View
 
-_MOST_BYTES = 150_000_000
-_MOST_CHANGEOVERS = 20_000_000
+_MOST_BYTES = 150_000_000  # for the nodes of one beam
+_MOST_CHANGEOVERS = 20_000_000  # each guide copies them all into the order of its ranking
 _MOST_OPERATIONS = 300_000  # to time in one level, which is the step between looks at the clock
 _FINALISTS = 32  # nodes that are timed to the end, when orders follow the rebuilt stretch
 
 
 def beam_for(problem: Problem) -> "BeamSearch | None":
-    """None where there is no choice, no estimate, or no room."""
+    """A beam search for the problem, or None where there is no choice, estimate or room."""
     plant, instance = problem.shop.plant, problem.instance
     if (
         problem.count < 2
@@ -72,7 +72,7 @@ class BeamSearch:
         beam.open[side, 0] = as_blocks(is_open)
 
     def advance(self, work: int) -> tuple[int, int]:
-        """Return the work and the evaluations done."""
+        """Add levels for about so much work. Return the work and the evaluations done."""
         self._progress["evaluations"] = 0
         done = add_levels(self._shop, self._ranked, self._guide, self._beam, self._width, work)
         return done, int(self._progress["evaluations"])

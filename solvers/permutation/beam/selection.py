@@ -13,7 +13,10 @@ LINK = 2**32 - 1  # the low half of a child
 
 @inlined
 def child_of(estimate: np.float32, link: int) -> int:
-    """Floats sort as their bits do, once those of the negative ones are turned over."""
+    """Pack an estimate and a link into one integer that sorts by the estimate.
+
+    Floats sort as their bits do, once those of the negative ones are turned over.
+    """
     word = np.int64(np.float32(estimate).view(np.int32))
     return int((word ^ (word >> 31 & 0x7FFFFFFF)) << 32 | link)
 

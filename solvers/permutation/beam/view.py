@@ -18,10 +18,12 @@ BEAM = Scope(
     (Property.LINEAR, Property.SUM | Property.STEP), MAX_PLUS | UNDER_WAY | PLANT, ANY_NUMBERS
 )
 
-_AIM = 0.8
+_AIM = 0.8  # of the best maximum tardiness: low enough that several orders pass it
 
 
 class View:
+    """Converts a shop and its times to what the estimates work with."""
+
     def __init__(self, shop: Shop) -> None:
         self._due, self._aims = shop.due, shop.bottleneck and not is_makespan(shop)
         #: What the beam minimises.
@@ -33,11 +35,15 @@ class View:
             self._measure(shop.plant)
 
     def aim_below(self, cost: int) -> None:
-        """A maximum tells few sequences apart, so sum up how far each order passes a lower one."""
+        """For maximum tardiness, set the target that the beam tries to keep all orders under.
+
+        A maximum tells few sequences apart, so the beam sums how far each order passes the target.
+        """
         if self._aims:
             self.shop.due[:] = self._due + int(_AIM * cost)
 
     def working(self, times: Ints | Floats) -> Floats:
+        """Times on the wall clock as working time."""
         if self._stretches is None:
             return times.astype(np.float64)
         table = self._stretches
@@ -54,7 +60,7 @@ class View:
         return times
 
     def flattened(self) -> Shop:
-        """Without a plant. Several units count as one that is faster, and a wait as a skip."""
+        """The shop without its plant. Several units count as a faster one, and a wait as a skip."""
         shop = self.shop
         if shop.plant is None:
             return shop

@@ -42,7 +42,10 @@ PROGRESS = np.dtype(
 
 
 class Beam(NamedTuple):
-    """Nodes are [level mod 2, node]. At the back, machines count from the last."""
+    """The state of one search.
+
+    Arrays over nodes are [level mod 2, node]. At the back, machines count from the last.
+    """
 
     progress: NDArray[Any]  # one record of PROGRESS
     orders: Ints  # [slot]

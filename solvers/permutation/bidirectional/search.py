@@ -18,14 +18,14 @@ BIDIRECTIONAL = Scope(
     (Property.MAXIMUM | Property.LINEAR | Property.FROM_ZERO,), UNDER_WAY, ANY_NUMBERS
 )
 
-_MOST_BYTES = 150_000_000
+_MOST_BYTES = 150_000_000  # for the nodes of one beam
 _MOST_OPERATIONS = 40_000_000  # to bound in one level, which is the step between looks at the clock
 _IDLENESS = (0.15, 0.3, 0.6, 1.2)  # its weight halfway through; each beam draws one
 _AIM = 0.004  # how far below the best the cutoff starts, after a beam that beat the best
 
 
 class BidirectionalBeam:
-    """It has the methods of `BeamSearch`. All that it learns is the cost to beat."""
+    """Builds sequences or stretches as `BeamSearch` does, but learns only the cost to beat."""
 
     work_to_learn = 0
 
@@ -64,7 +64,7 @@ class BidirectionalBeam:
         return len(self._idleness) - int(self._progress["level"]) if self._progress["nodes"] else 0
 
     def best(self) -> Ints:
-        """The given sequence, if the cutoff has left no node."""
+        """The shortest sequence, or the given one if the cutoff has left no node."""
         if not (nodes := self._progress["nodes"]):
             return self._sequence
         if self._stop - self._first == len(self._sequence):

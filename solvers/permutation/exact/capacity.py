@@ -24,15 +24,20 @@ from .meter import SLICE, Meter
 
 CAPACITY = Scope((Property.LINEAR,), MAX_PLUS | UNDER_WAY, ANY_NUMBERS)
 
-_ROUNDS = 200
-_MOST_CELLS = 512
+_ROUNDS = 200  # of adjusting the multipliers; their steps shrink to nothing over these
+_MOST_CELLS = 512  # of time, so that the bound takes milliseconds at any size
+_FIRST_RATE = 0.7  # the largest step of the first round
+_HALF_STEP_AT = 20  # an excess of one part in so many of all work gives half the largest step
 _ROUNDING = 1e-10  # far more than 64-bit floats lose, relative to the terms of a sum
 
 
 def prove_instantly(problem: Problem, loads: Loads) -> int:
-    """Each order alone, which bounds any objective that never falls with time."""
+    """A bound that takes no time to find.
+
+    Each order alone, which bounds any objective that never falls with time.
+    """
     shop, objective = problem.shop, problem.instance.criterion
-    bound = objective.cost(problem.free_orders, loads.earliest.tolist())
+    bound = objective.cost(problem.unfixed_orders, loads.earliest.tolist())
     if not (shop.bottleneck and CAPACITY.covers(problem.instance)):
         return bound
     machines = zip(
@@ -66,7 +71,10 @@ def prove_by_surrogates(problem: Problem, loads: Loads, meter: Meter) -> None:
 
 
 def _least_lateness(start: float, duration: NDArray[Any], due: NDArray[Any]) -> float:
-    """On one machine, the largest lateness is least in order of due date (Jackson's rule)."""
+    """A bound on the largest lateness.
+
+    On one machine, the largest lateness is least in order of due date (Jackson's rule).
+    """
     by_due = np.argsort(due, kind="stable")
     lateness: float = (start + np.cumsum(duration[by_due]) - due[by_due]).max(initial=0)
     return lateness
@@ -93,7 +101,10 @@ def _surrogates(shop: Shop, loads: Loads) -> Iterator[Floats]:
 
 
 def _least_changeovers(shop: Shop, surrogate: Floats, meter: Meter) -> Floats:
-    """Only a machine's first operation counts, and only if no order skips it."""
+    """The changeover that each order needs at least.
+
+    Only a machine's first operation counts, and only if no order skips it.
+    """
     count = len(shop.due)
     firsts = np.unique(shop.machine, return_index=True)[1]
     counts = (
@@ -182,9 +193,9 @@ def _adjust_multipliers(
             value += cheapest
             demand[chosen] += length
         best = max(best, value * (1 - _ROUNDING) - refund * (1 + _ROUNDING))
-        excess, rate = 0.0, 0.7 * (1 - number / _ROUNDS) ** 2
+        excess, rate = 0.0, _FIRST_RATE * (1 - number / _ROUNDS) ** 2
         for t in range(cells):
             excess += demand[t]
-            step = rate * excess / (abs(excess) + total / 20)
+            step = rate * excess / (abs(excess) + total / _HALF_STEP_AT)
             drops[t] *= 1 + step if step > 0 else 1 / (1 - step)
     return best

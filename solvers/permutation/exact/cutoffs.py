@@ -11,13 +11,15 @@ import math
 from ..problem import Problem
 from .meter import SLICE, Meter
 
-_GROWTH = 4.0
-_LEAST_GROWTH = 1.3
+_GROWTH = 4.0  # then the earlier searches add a third to the last
+_LEAST_GROWTH = 1.3  # where the budget has room for no more
+_LEAST_SEEN_GROWTH = 1.1  # assumed if the work hardly grew, so that the next step stays finite
+_OVERHEAD = SLICE / 10  # steps that even an empty search takes
 _LAST_STEP = 2  # of the usual one, if that gets to the incumbent and the budget allows
 
 
 class Cutoffs:
-    """They start at `bound`, and the first step is a share of the gap."""
+    """Chooses each cutoff. They start at `bound`, and the first step is a share of the gap."""
 
     def __init__(self, problem: Problem, meter: Meter, bound: int, first_step: float) -> None:
         self._problem, self._meter = problem, meter
@@ -33,15 +35,15 @@ class Cutoffs:
         return self._cleared + (gap if gap <= self._step * stretch else math.ceil(self._step))
 
     def clear(self, cutoff: int, steps: float, steps_left: float = math.inf) -> None:
-        """A search of so many steps has left nothing within `cutoff` that beats the incumbent."""
+        """Take note that a search of so many steps left nothing better within `cutoff`."""
         self._problem.prove(min(cutoff + 1, self._problem.incumbent))
-        work = steps + SLICE / 10
-        growth = max(1.1, work / self._work) if self._work else 1.1
+        work = steps + _OVERHEAD
+        growth = max(_LEAST_SEEN_GROWTH, work / self._work if self._work else 0)
         room = min(steps_left, self._meter.left) / work / 2  # a search cut short is lost
         wanted = max(_LEAST_GROWTH, room if room < 2 * _GROWTH else _GROWTH)
         self._step = (cutoff - self._cleared) * min(2, math.log(wanted) / math.log(growth))
         self._cleared, self._work = cutoff, work
 
     def rescale(self, steps: float) -> None:
-        """The last search would take so many steps from now on."""
-        self._work = steps + SLICE / 10
+        """Take note that the last search would take so many steps from now on."""
+        self._work = steps + _OVERHEAD

@@ -3,6 +3,10 @@
 It relies on little, so it takes what the other methods cannot, and it compiles in a moment. A
 partial sequence is dropped if it cannot beat the incumbent even when each waiting order goes next
 without a changeover, or if one that was searched before dominates it.
+
+One dominates if it has the same orders and last orders, costs no more and is nowhere later. That
+rule is off with several units: there a machine that is free sooner may send an order to another
+unit, and so give a later order a longer changeover.
 """
 
 import math
@@ -39,7 +43,10 @@ _STATE = np.dtype([("level", "i8"), ("incumbent", "i8"), ("bound", "i8"), ("step
 
 
 class _Tree(NamedTuple):
-    """Level i is the node with the first i orders of `sequence` placed."""
+    """The state of the search.
+
+    Level i is the node with the first i orders of `sequence` placed.
+    """
 
     state: NDArray[Any]  # one record of _STATE; the level is −1 once all is searched
     sequence: Ints

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator
 
 from shopbench.solvers.runtime.kernels.arrays import Floats
 
-_MEMORY = 30
+_MEMORY = 30  # steps that the curvature is estimated from; cheap beside one evaluation
 _SUFFICIENT = 1e-4  # of the rise that the gradient promises
 _NEGLIGIBLE = 1e-4
 _CURVED = 0.05  # a step that takes less than this off the slope is repeated, and longer
@@ -54,5 +54,8 @@ def _direction(gradient: Floats, history: deque[tuple[Floats, Floats, float]]) -
 
 
 def _dot(first: Floats, second: Floats) -> float:
-    """Not by BLAS, whose rounding depends on the processor."""
+    """The dot product.
+
+    Not by BLAS, whose rounding depends on the processor.
+    """
     return float((first * second).sum())

@@ -13,7 +13,9 @@ UNUSED = -1
 
 
 class Loads(NamedTuple):
-    """A linear cost is at least `floor`, and is `floor + weight × max(0, completion − due)`.
+    """The figures of each order that the bounds start from.
+
+    A linear cost is at least `floor`, and is `floor + weight × max(0, completion − due)`.
 
     In a sum, `due` is never before the order's earliest completion. In a maximum, `floor` is zero.
     """

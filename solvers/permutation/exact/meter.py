@@ -11,7 +11,7 @@ from shopbench.solvers.runtime.threads import Task, Workers
 
 STEPS_PER_UNIT = 1_000_000
 SLICE = 1_500_000
-_TURN = 10  # units of work
+_TURN = 10  # units of work that the heuristic gets at a time
 
 
 class Finished(Exception):
@@ -33,7 +33,7 @@ class Meter:
     @property
     def left(self) -> float:
         """Steps left, where seconds count at the pace so far."""
-        warm_up = 0.02  # seconds' worth of the nominal pace, to steady the first estimates
+        warm_up = 0.02  # seconds' worth of the nominal pace, until a pace has been measured
         pace = (self.spent + warm_up * 1e9) / (self.run.elapsed - self._started + warm_up)
         return min(self._steps - self.spent, self._seconds_left * pace)
 

@@ -24,9 +24,21 @@ _LONGEST_LINE = 2**54
 #: single_machine/ multiplies costs by 256, and they must stay far below its NO_PATH.
 _DEAREST_PATH = 2**46
 
+# The sizes that each method suits. Beyond the most, its first bound takes too long.
+_LINE_MOST_ORDERS, _LINE_MOST_WITH_CHANGEOVERS = 2000, 500
+_LINE_TOO_FEW, _SINGLE_MACHINE_TOO_FEW = 15, 16  # up to here the dynamic programme is quicker
+_SINGLE_MACHINE_MOST_ARCS = 5e8
+_TIME_INDEXED_MOST_ORDERS = 1000
+
+# The heuristic's first turn. The formulas for effort are rough fits to the times of proofs.
+_OPENING_PART = 8  # it takes an eighth of what a proof does
+_LONGEST_OPENING, _LONGEST_SINGLE_MACHINE_OPENING = 2000, 750  # milliseconds
+
 
 @dataclass(frozen=True)
 class Method:
+    """One way to a proof, with what is needed to choose it before its code is loaded."""
+
     module: str  # it has `prove(problem, meter, memory)`, which returns if it can do no more
     valid_for: Scope
     #: Whether it suits a problem of this size, within so many bytes.
@@ -47,12 +59,17 @@ def _has_changeovers(problem: Problem) -> bool:
 
 
 def _line_suits(problem: Problem, memory: int) -> bool:
-    """With changeovers, dominance pays more than a bound on few orders, or on one machine."""
+    """Whether the branch and bound fits the memory, and beats the dynamic programme.
+
+    With changeovers, dominance pays more than a bound on few orders, or on one machine.
+    """
     count, machines = problem.count, problem.shop.machines
     if not _has_changeovers(problem):
-        return 64 * count**2 <= memory and count <= 2000
-    fewest = MAX_ORDERS if machines == 1 else 15
-    return fewest < count <= 500 and 16 * (machines + 20) * count**2 <= memory
+        return 64 * count**2 <= memory and count <= _LINE_MOST_ORDERS
+    fewest = MAX_ORDERS if machines == 1 else _LINE_TOO_FEW
+    return (
+        fewest < count <= _LINE_MOST_WITH_CHANGEOVERS and 16 * (machines + 20) * count**2 <= memory
+    )
 
 
 def _line_effort(problem: Problem) -> float:
@@ -64,15 +81,19 @@ def _line_effort(problem: Problem) -> float:
 
 
 def _single_machine_suits(problem: Problem, memory: int) -> bool:
-    """Time must move on with each order, and the grid of times and orders must be small enough."""
+    """Whether there is one machine, each order takes time, and the grid of times fits."""
     shop, count = problem.shop, problem.count
-    if shop.times.shape[1] > 1 or count <= 16 or not shop.times.all():
+    if shop.times.shape[1] > 1 or count <= _SINGLE_MACHINE_TOO_FEW or not shop.times.all():
         return False
     longest = int(shop.times.sum()) + count * int(shop.changeovers.max())
     steps = longest // math.gcd(*shop.times[:, 0], np.gcd.reduce(shop.changeovers))
     dearest = problem.instance.magnitude.cost * steps  # a relaxed path may repeat an order
     arcs = steps * count * (count if _has_changeovers(problem) else 10)
-    return 100 * steps * count <= memory and arcs <= 5e8 and dearest < _DEAREST_PATH
+    return (
+        100 * steps * count <= memory
+        and arcs <= _SINGLE_MACHINE_MOST_ARCS
+        and dearest < _DEAREST_PATH
+    )
 
 
 def _single_machine_effort(problem: Problem) -> float:
@@ -86,13 +107,13 @@ def _programme_effort(problem: Problem) -> float:
 
 
 def _doubling_opening(problem: Problem) -> float:
-    """A small part of what a proof usually takes, which doubles with every few orders."""
-    return min(2000, 2 ** (min(problem.count, 60) // 3) // 8)
+    """The heuristic's first turn: a small part of a proof's time, which grows with size."""
+    return min(_LONGEST_OPENING, 2 ** (min(problem.count, 60) // 3) // _OPENING_PART)
 
 
 def _time_indexed_suits(problem: Problem, memory: int) -> bool:
     count, operations = problem.count, len(problem.shop.machine)
-    return 2 <= count <= 1000 and count**2 * (50 * operations + 800) <= memory
+    return 2 <= count <= _TIME_INDEXED_MOST_ORDERS and count**2 * (50 * operations + 800) <= memory
 
 
 LINE = Method(
@@ -112,7 +133,9 @@ SINGLE_MACHINE = Method(
     Scope(_SUM, UNDER_WAY | {Feature.CHANGEOVERS}, Magnitude(cost=_DEAREST_PATH)),
     _single_machine_suits,
     _single_machine_effort,
-    opening=lambda problem: min(750, _single_machine_effort(problem) / 8),
+    opening=lambda problem: min(
+        _LONGEST_SINGLE_MACHINE_OPENING, _single_machine_effort(problem) / _OPENING_PART
+    ),
     heuristic_share=0.1,
 )
 DYNAMIC_PROGRAMME = Method(

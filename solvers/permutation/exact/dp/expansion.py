@@ -29,7 +29,10 @@ PAUSED, DONE, FULL = range(3)
 
 
 class Cut(NamedTuple):
-    """A label goes if its cost reaches `incumbent` or its bound is above `cutoff`."""
+    """The limits by which labels are dropped.
+
+    A label goes if its cost reaches `incumbent` or its bound is above `cutoff`.
+    """
 
     incumbent: int
     cutoff: float

@@ -24,7 +24,9 @@ _MOST_BLOCKS = 128  # in a bucket; beyond that, dominance tests cost more than t
 
 
 class Layer(NamedTuple):
-    """A *label* is a partial sequence, reduced to what its future depends on.
+    """All labels of one length.
+
+    A *label* is a partial sequence, reduced to what its future depends on.
 
     Labels with the same last order form a chain, in rising order of `done`. Adding one order to
     rising sets keeps them rising, so merging the chains groups a layer by set without a sort.
@@ -115,6 +117,10 @@ def admit(
     the timing rule only adds and takes maxima. So A dominates B if it is cheaper by δ times the
     `weight` still to come. In a maximum a saving so far makes up for no delay, so there the weight
     is above every cost, which leaves δ = 0.
+
+    For example, let A cost 100 with the front (50, 83), let B cost 130 with (54, 81), and let the
+    weight be 12. Then δ is 2, and 100 + 24 ≤ 130, so B goes. Of two equal labels the first stays.
+    The rule fails with shifts, because a delay of a minute can grow into a night.
     """
     blocks, size, columns = buckets.blocks[order], buckets.size[order], len(fronts)
     zero = spread_short(fronts[0, order]) * 0

@@ -32,7 +32,9 @@ class _Piece:
 
 
 class Expansion:
-    """Pieces are ranges of sets, so their children's chains rise when they are joined in turn.
+    """Makes a layer's children, piece by piece.
+
+    Pieces are ranges of sets, so their children's chains rise when they are joined in turn.
 
     Each thread writes its children into a block of the next layer, and then takes another block.
     """
@@ -115,7 +117,10 @@ def _block_of(layer: Layer, first: int, stop: int) -> Layer:
 
 
 def _take_in(part: Layer, layer: Layer) -> None:
-    """The unused rest of a block holds labels that no cutoff admits, and that are in no chain."""
+    """Join a thread's block to the next layer.
+
+    The unused rest of a block holds labels that no cutoff admits, and that are in no chain.
+    """
     if part.least[-1] < np.inf:
         layer.size[0] = max(layer.size[0], part.size[0])
         np.minimum(layer.least, part.least, out=layer.least)

@@ -1,4 +1,13 @@
-"""Dynamic programming over (set of orders done, last order), one position at a time."""
+"""Dynamic programming over (set of orders done, last order), one position at a time.
+
+A label is dropped if another dominates it (`labels`), if a table bounds it above the cutoff
+(`table_pool`), or if no last few orders can be found for it (`suffixes`). The least bound in a
+layer is a bound on the optimum. From large layers, narrow dives look for a better incumbent.
+
+Threads work in rounds of a fixed amount of work, so a run under an iteration budget repeats on the
+same number of threads. Labels of different slices cannot dominate each other, so less memory means
+more time.
+"""
 
 import copy
 import math
@@ -15,7 +24,7 @@ from ..loads import loads_of
 from ..meter import Meter
 from .expansion import Cut
 from .forecast import Forecast
-from .labels import Layer, label_bytes, new_layer, root_layer
+from .labels import ROUND_DOWN, Layer, label_bytes, new_layer, root_layer
 from .pieces import Expansion
 from .suffixes import Suffixes, prune, suffixes_of
 from .table_pool import Probe, TablePool
@@ -23,9 +32,30 @@ from .table_pool import Probe, TablePool
 #: For each layer so far, its labels' last orders and parents.
 _Links = list[tuple[NDArray[np.uint8], NDArray[np.int32]]]
 _LINK_BYTES = 5
-_CROWDED, _DIVES_FROM = 1000, 10_000  # labels in a layer
+
+# Memory.
+_TABLE_PART, _SUFFIX_PART = 2, 16  # tables may take a half of it, and suffixes a sixteenth
 _WHOLE_SHARE, _SLICE_SHARE = 0.7, 0.3  # of the free memory, for the next layer
+
+# A slice's share of the steps left. It gets more than its part of the layer, so that one
+# that is harder than the others need not lower the cutoff.
+_SLICE_BONUS, _MOST_FOR_A_SLICE = 3, 0.6
+_OVERDRAFT = 8  # a slice that has spent its steps goes on with an eighth of its share
+
+# Pruning by suffixes.
+_CROWDED = 1000  # labels; a smaller layer is expanded sooner than it is probed
+_FEWEST_TRIED, _MOST_TRIED, _LABELS_PER_TRIED = 5, 100, 150  # the trial is under 1% of a layer
+_PRUNING_PART = 3  # one layer's pruning may take a third of the steps left
 _PRUNED_AT_ONCE = 2500  # labels, on each thread
+
+# Dives.
+_DIVES_FROM = 10_000  # labels; a smaller layer would gain little from a better incumbent
+_LABELS_PER_DIVED = 25  # so that a whole dive expands 4% as many labels as its layer has
+_NARROWEST_DIVE = 16
+_MOST_SAMPLED = 100_000  # bounds, to find the highest that a dive follows
+
+_BLIND_LOWERING = 0.9  # of the cutoff, if no probed label shows how far it should come down
+_JUST_UNDER = 0.01  # so that a label with the very bound is cut, even at zero
 
 
 def prove(problem: Problem, meter: Meter, memory: int) -> None:
@@ -45,8 +75,8 @@ class DynamicProgramme:
         self._problem, self._workers, self._meter, shop = problem, workers, meter, problem.shop
         self._lowered, self._sliced, loads = math.inf, False, loads_of(shop)
         self._dense = dense_of(shop, meter.run.instance.horizon, self._cut.incumbent)
-        self._pool = TablePool(problem, self._dense, loads, workers, meter, memory // 2)
-        each = memory // 16 // workers.count
+        self._pool = TablePool(problem, self._dense, loads, workers, meter, memory // _TABLE_PART)
+        each = memory // _SUFFIX_PART // workers.count
         self._suffixes = [suffixes_of(shop, self._dense, loads, each) for _ in range(workers.count)]
         self._memory = memory - self._pool.bytes - workers.count * self._suffixes[0].bytes
 
@@ -57,14 +87,15 @@ class DynamicProgramme:
     def _search_from(
         self, layer: Layer, links: _Links, forecast: Forecast, memory: float, share: float
     ) -> None:
-        """Within so many bytes beside the links so far, and about that share of the steps left."""
+        """Search from a layer to the end.
+
+        It keeps within so many bytes beside the links, and about that share of the steps left.
+        """
         count, meter, each = self._dense.orders, self._meter, label_bytes(self._dense)
         reserved = (1 - share) * meter.left if share < 1 else 0
         while layer.size[0] and (position := len(links)) < count:
-            size, steps_left = (
-                int(layer.size[0]),
-                max(meter.left - reserved, share * meter.left / 8),
-            )
+            size = int(layer.size[0])
+            steps_left = max(meter.left - reserved, share * meter.left / _OVERDRAFT)
             alive, spared, steps = self._prepare(layer, links, forecast, steps_left)
             expansion, free = self._expansion(layer), memory - size * each
             while True:
@@ -82,7 +113,8 @@ class DynamicProgramme:
                 if not expansion.left:
                     break
                 self._sliced = True
-                own = min(0.6, 3 * part * size / left) * max(0, 1 - reserved / max(meter.left, 1))
+                unreserved = max(0, 1 - reserved / max(meter.left, 1))
+                own = min(_MOST_FOR_A_SLICE, _SLICE_BONUS * part * size / left) * unreserved
                 below, held = [*links, (children.last, children.parent)], [children]
                 del children  # so that it is freed once its own children are made
                 self._search_from(held.pop(), below, copy.copy(forecast), free, own)
@@ -127,21 +159,25 @@ class DynamicProgramme:
         return Cut(incumbent, cutoff, cutoff)
 
     def _report(self, least: float) -> None:
-        """Whatever was cut costs more than the cutoff, and costs are whole numbers."""
+        """Report the lower bound that follows from the least bound in a layer.
+
+        Whatever was cut costs more than the cutoff, and costs are whole numbers.
+        """
         bounds = [self._cut.incumbent]
         bounds += [math.ceil(least)] if least < math.inf else []
         bounds += [math.floor(self._lowered) + 1] if self._lowered < math.inf else []
         self._problem.prove(min(bounds))
 
     def _prune_if_it_pays(self, layer: Layer, probed: Ints, alive: float, worth: float) -> float:
-        """A trial on a few labels decides. Return the share of the layer that is spared."""
-        trial, spent = probed[: min(100, 5 + layer.size[0] // 150)], self._meter.spent
+        """Prune by suffixes if a trial on a few labels pays. Return the share that is spared."""
+        trial = probed[: min(_MOST_TRIED, _FEWEST_TRIED + layer.size[0] // _LABELS_PER_TRIED)]
+        spent = self._meter.spent
         self._prune(layer, trial)
         steps, gone = self._meter.spent - spent, int(np.isinf(layer.bound[trial]).sum())
         share = gone / max(1, len(trial))
         # Where few go, they are those that the tables would soon rule out anyway.
         saved = gone * share * worth
-        if saved <= steps or steps * alive >= len(trial) * self._meter.left / 3:
+        if saved <= steps or steps * alive >= len(trial) * self._meter.left / _PRUNING_PART:
             return 1.0
         at_once = _PRUNED_AT_ONCE * self._workers.count
         for first in range(0, layer.size[0], at_once):
@@ -163,15 +199,15 @@ class DynamicProgramme:
         """Bring the cutoff down so that at most `share` of the probed labels stay."""
         bounds = np.sort(probe.bounds)
         rank = min(int(share * len(bounds)), len(bounds) - 1)
-        first_out = bounds[rank] if len(bounds) else 0.9 * self._cut.cutoff
-        self._lowered = float(first_out) * (1 - 2.0**-20) - 0.01
+        first_out = bounds[rank] if len(bounds) else _BLIND_LOWERING * self._cut.cutoff
+        self._lowered = float(first_out) * ROUND_DOWN - _JUST_UNDER
 
     def _dive(self, layer: Layer, links: _Links, alive: int) -> None:
         """Follow only the few labels with the lowest bounds, for a better incumbent."""
         links, first, count = links.copy(), len(links), self._dense.orders
-        width = alive // (25 * (count - first)) + 16
+        width = alive // (_LABELS_PER_DIVED * (count - first)) + _NARROWEST_DIVE
         for position in range(first, count):
-            stride = 1 + int(layer.size[0]) // 100_000
+            stride = 1 + int(layer.size[0]) // _MOST_SAMPLED
             bounds, cut = layer.bound[: layer.size[0] : stride], self._cut
             if (rank := width // stride) < len(bounds):
                 highest = min(cut.cutoff, float(np.partition(bounds, rank)[rank]))

@@ -7,6 +7,11 @@ once: before a suffix, each machine has at least the work of all other waiting o
 A suffix that is too dear for a label is too dear for its descendants. So all try the suffixes in
 one order, and each label hands down where it stopped: a byte for each order, the last one lowest.
 It is valid wherever the dominance of labels.py is, since no cost falls with time.
+
+For example, a label has the front (10, 10), and X (8, 2), Y (2, 8) and Z (5, 5) wait, all of weight
+1 and due at 25. If X is last, the machines are free for it at 10 + 2 + 5 and 10 + 8 + 5, so it
+completes at 27 and costs 2. Likewise Y costs 8, and Z 5. If the label may cost only 4 more, just
+the suffixes that end in X are extended.
 """
 
 from typing import NamedTuple

@@ -44,7 +44,10 @@ class Probe(NamedTuple):
 
 
 class TablePool:
-    """Each table is fitted to labels that have survived the others, so it cuts where they fail."""
+    """Keeps the tables, and fits new ones as the search goes on.
+
+    Each table is fitted to labels that have survived the others, so it cuts where they fail.
+    """
 
     def __init__(
         self,

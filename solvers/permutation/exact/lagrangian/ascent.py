@@ -17,8 +17,10 @@ from .coarse import NODES, CoarseTable, new_coarse, node_of, tabulate
 from .grid import PAD, Window
 from .paths import Paths
 
-_MOMENTUM = 0.7
-_SURROGATE_STEP = 0.3
+_MOMENTUM = 0.7  # evens out the zigzag of subgradients
+_SURROGATE_STEP = 0.3  # about the share by which a machine's weight changes in the first round
+_STEP_DECLINE = 0.9  # steps shrink by this share over the rounds, so that the ascent settles
+_SLOPE_MEMORY = 0.9  # the weight of earlier rounds in the recent size of the slope
 _LEAST_SHARE = 1e-3  # steps multiply a machine's share, so from zero it would never return
 
 
@@ -34,9 +36,8 @@ class Duals(NamedTuple):
     surrogate: Floats
     multipliers: Floats
     step: float
-    follow: (
-        Floats  # [machine, order]: how a multiplier dense with the machine's share of the surrogate
-    )
+    #: [machine, order]: how a multiplier moves with the machine's share of the surrogate.
+    follow: Floats
 
 
 class _Ascent(NamedTuple):
@@ -84,7 +85,7 @@ def _ascend(
     for number in range(first, stop):
         cell = tabulate(paths, window, duals.surrogate, duals.multipliers, coarse)
         _find_slopes(paths, sample, duals, coarse, ascent, cell, window.first)
-        _climb(duals, ascent, number, 1 - 0.9 * number / rounds)
+        _climb(duals, ascent, number, 1 - _STEP_DECLINE * number / rounds)
 
 
 @inlined
@@ -161,7 +162,7 @@ def _climb(duals: Duals, ascent: _Ascent, number: int, rate: float) -> None:
     mean = 0.0
     for machine in range(len(surrogate)):
         mean += surrogate[machine] * slope[count + machine]
-    memory = 0.9 if number else 0.0
+    memory = _SLOPE_MEMORY if number else 0.0
     sizes[0], sizes[1] = memory * sizes[0] + 1e-12, memory * sizes[1] + 1e-12
     for i in range(len(slope)):
         if i < count:

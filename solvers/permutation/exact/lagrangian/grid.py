@@ -2,6 +2,13 @@
 
 A *surrogate* is a weighted mean of the machines. What holds for each machine in `Paths` holds for
 their mean, so one number, the surrogate's time, stands for the whole front.
+
+Its changeovers are means too, so a relaxation cannot pick each machine's cheapest. If going on to X
+takes changeovers of (0, 10), and going on to Y takes (10, 0), then each machine alone sees a least
+changeover of 0. Their mean sees 5.
+
+A surrogate's times are not whole numbers. So a row holds values at the nodes of a grid, and is read
+along the straight line between them. `relaxation` keeps that line below the truth.
 """
 
 from typing import NamedTuple
@@ -28,7 +35,10 @@ class Window(NamedTuple):
 
 
 class Grid(NamedTuple):
-    """Times are in cells. Node t of a position stands for the time `origin[position] + t`."""
+    """The paths on one surrogate machine, laid on a grid.
+
+    Times are in cells. Node t of a position stands for the time `origin[position] + t`.
+    """
 
     nodes: Floats32  # 0, 1, 2 and so on, in whole lanes
     origin: Floats
@@ -42,7 +52,10 @@ def new_grid(count: int, nodes: int) -> Grid:
 
 
 def window_from(paths: Paths, position: int, earliest: Floats, latest: Floats) -> Window:
-    """Labels start between `earliest` and `latest`, and each order advances them once."""
+    """The times that labels may have at each later position.
+
+    Labels start between `earliest` and `latest`, and each order advances them once.
+    """
     machines, count, _ = paths.advance.shape
     least = np.where(np.eye(count, dtype=bool), np.inf, paths.advance).min(axis=1)
     usual = np.rint(paths.advance).astype(np.int64).sum(axis=1) / count

@@ -2,6 +2,9 @@
 
 Every figure is the length of a path through the schedule's precedence graph, so no schedule in
 which these orders are neighbours can beat it.
+
+For example, on two machines let i take (2, 9), and let j take (3, 1). On the first machine j's
+advance is 3. Its tail is 9 + 1 and not 3 + 1, because it waits behind i on the second machine.
 """
 
 from typing import NamedTuple
@@ -21,7 +24,9 @@ _NOWHERE = np.int64(-1)  # a plain -1 would compile each function that takes it 
 
 
 class Paths(NamedTuple):
-    """Let order i leave machine k free at time t, and order j come next.
+    """The advances and tails between neighbouring orders.
+
+    Let order i leave machine k free at time t, and order j come next.
 
     Then j leaves k free no sooner than `t + advance[k, i, j]`, and completes no sooner than
     `t + tail[k, i, i, j]`. If p came before i, j also completes no sooner than

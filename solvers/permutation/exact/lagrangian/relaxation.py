@@ -72,7 +72,9 @@ def fill(
 
 
 def _rounding_margin(paths: Paths, window: Window, multipliers: Floats) -> float:
-    """A 32-bit operation errs by 2^-24 of its operands at most; this allows 16 for each term.
+    """What to take off a table, to outweigh its rounding errors.
+
+    A 32-bit operation errs by 2^-24 of its operands at most; this allows 16 for each term.
 
     Along a path there is a term for each order, as large as the multipliers and costs so far. A
     time is a sum over the machines, and an error in it counts with the weight of the orders.
@@ -110,7 +112,9 @@ def _fill_rows(
     first: int,
     stop: int,
 ) -> None:
-    """`rows[position % 2, before, last]` is the cost to come, linear between its nodes.
+    """Fill some rows, each from those of the next position.
+
+    `rows[position % 2, before, last]` is the cost to come, linear between its nodes.
 
     A label's own time is no sum of advances, so it uses the row with nothing before `last`.
     """
@@ -137,6 +141,9 @@ def _shift_below(
 
     A new cell spans one old node. Where the row bends upwards there by b, the chord passes
     b × fraction × (1 − fraction) above it, so both ends of the chord come down by that much.
+
+    For example, move the row 0, 0, 8 by half a cell. The new values 0 and 4 would show 2 at the old
+    node, where the truth is 0. So both come down by 2.
     """
     nodes = len(row) - 2 * PAD
     sag = fraction * (np.float32(1) - fraction)
@@ -162,7 +169,9 @@ def _cheapest_next(
 ) -> None:
     """The least over next orders, node by node. The chord of a minimum of lines is below it.
 
-    Tardiness counts only from one whole cell on, which keeps its chords below it too.
+    Tardiness counts only from one whole cell on, which keeps its chords below it too. Let an order
+    be −4, 6 and 16 late at three nodes. The line from 0 to 6 would show 2.4 at the due date, where
+    the truth is 0. The values 0, 0 and 16 are nowhere too high.
     """
     nodes, origin = len(grid.nodes), np.float32(grid.origin[position])
     for node in range(0, nodes, 4 * SHORT):

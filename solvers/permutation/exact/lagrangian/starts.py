@@ -18,7 +18,9 @@ _BOTTLENECK_STEP = 0.25  # makespan multipliers start close to their best values
 
 
 class Starts:
-    """An order's multiplier is about what it costs in a good sequence.
+    """Makes the starting points, afresh or from an earlier table.
+
+    An order's multiplier is about what it costs in a good sequence.
 
     That is its own tardiness, and its time on the surrogate times the weight of the orders it
     delays.

@@ -14,7 +14,9 @@ FORWARD, BACKWARD = 0, 1
 
 
 class Line(NamedTuple):
-    """Order number n stands for both ends of the sequence.
+    """A line's times and changeovers, as the search reads them.
+
+    Order number n stands for both ends of the sequence.
 
     The changeover from n to an order is its start on that machine if it comes first. The one
     from an order to n is its work on the later machines. Without changeovers both tables are empty.

@@ -60,7 +60,10 @@ class _Search:
         return steps
 
     def _search(self, subsets: Subsets, cutoff: int, most_steps: float = math.inf) -> float:
-        """Return the steps taken. It is complete if they are under `most_steps`."""
+        """Search all sequences within the cutoff.
+
+        Return the steps taken. It is complete if they are under `most_steps`.
+        """
         problem, workers, steps = self._problem, self._workers, 0
         paths, allowed = [root_path(self._line)], SLICE * min(workers.count, 3)
         while paths and steps < most_steps:

@@ -33,7 +33,9 @@ _FULL = 2**15 - 1
 
 
 class Subsets(NamedTuple):
-    """Take any sequence of a set that ends the schedule, and its first order's start on each
+    """The table of bounds by set and first order.
+
+    Take any sequence of a set that ends the schedule, and its first order's start on each
     surrogate machine. The makespan is at least that start, plus the set's work, plus the set's row
     for that order shifted left by `shift`. There are no rows until the table is made.
     """
@@ -44,7 +46,10 @@ class Subsets(NamedTuple):
 
 
 class _Suffix(NamedTuple):
-    """Row d is the suffix of d orders."""
+    """The state of the search through the suffixes.
+
+    Row d is the suffix of d orders.
+    """
 
     depth: Ints
     orders: Ints  # [depth]: its first order; the next row's is the one that was last tried
@@ -82,7 +87,10 @@ def subsets_bytes(count: int) -> int:
 
 
 def subsets_of(line: Line, exact: int, meter: Meter) -> Subsets:
-    """With the last `exact` orders timed exactly."""
+    """Make the table.
+
+    With the last `exact` orders timed exactly.
+    """
     count, machines = line.times.shape
     sizes = np.bitwise_count(np.arange(2**count, dtype=np.int32))
     rows = np.empty((count * 2 ** (count - 1), WIDTH), np.int16)

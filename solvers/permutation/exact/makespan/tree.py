@@ -110,7 +110,10 @@ def _swap(path: Path, slot: int, other: int) -> None:
 
 @inlined
 def _makespan(line: Line, path: Path) -> int:
-    """The longest path of a whole schedule passes from its front to its back on some machine."""
+    """The makespan of a whole sequence.
+
+    The longest path of a whole schedule passes from its front to its back on some machine.
+    """
     count, machines = line.times.shape
     longest = 0
     for k in range(machines):

@@ -13,7 +13,10 @@ NO_PATH = 2**60
 
 
 class Machine(NamedTuple):
-    """Order number n stands for both the start and the end. Times are in steps of the grid."""
+    """The orders' times and costs on the machine.
+
+    Order number n stands for both the start and the end. Times are in steps of the grid.
+    """
 
     advance: Ints  # [last order or n, order]: changeover and work. One row without changeovers
     due: Ints  # in the instance's ticks

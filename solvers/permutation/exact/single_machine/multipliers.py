@@ -31,7 +31,10 @@ class Subgradient:
         self._stalled = 0
 
     def step(self, bound: int, visits: Ints, target: int) -> None:
-        """`bound` and `visits` are those of the cheapest path under the present multipliers."""
+        """Move the multipliers once.
+
+        `bound` and `visits` are those of the cheapest path under the present multipliers.
+        """
         self._stalled += 1
         if bound > self.bound:
             self.bound, self.best, self._stalled = bound, self.multipliers, 0
@@ -83,7 +86,10 @@ def _costs_in(sequence: Ints, machine: Machine) -> Floats:
 
 
 def _on_a_coarse_grid(problem: Problem, meter: Meter) -> Floats:
-    """With changeovers, a pass over all times and pairs of orders takes too long to repeat."""
+    """First multipliers from the time-indexed bound.
+
+    With changeovers, a pass over all times and pairs of orders takes too long to repeat.
+    """
     loads = loads_of(problem.shop)
     ascent = Ascent(problem, loads, machine_arcs(problem, loads, meter), meter)
     for temperature in _TEMPERATURES:

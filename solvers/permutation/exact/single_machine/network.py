@@ -30,7 +30,10 @@ class Room(NamedTuple):
 
 
 class Network(NamedTuple):
-    """Nodes are in order of time. The first is the start and the last is the end."""
+    """The nodes and arcs that are left.
+
+    Nodes are in order of time. The first is the start and the last is the end.
+    """
 
     orders: Ints32
     costs: Ints

@@ -18,7 +18,10 @@ from .network import BEST, NEIGHBOUR, SECOND, Network, Room, TooLarge, avoiding
 
 
 class _Split(NamedTuple):
-    """State number `node << width | set` is a node with the set of those orders up to it."""
+    """The state of a split under way.
+
+    State number `node << width | set` is a node with the set of those orders up to it.
+    """
 
     bits: Ints  # [order or n]: its bit in a set, or 0
     width: int
@@ -36,7 +39,10 @@ def sublimate(
     room: Room,
     meter: Meter,
 ) -> Network:
-    """The labels are those of `label_backwards`. They stay lower bounds, as paths only go."""
+    """The network, split by some orders and pruned.
+
+    The labels are those of `label_backwards`. They stay lower bounds, as paths only go.
+    """
     width, bits = len(orders), np.zeros(len(multipliers) + 1, np.int64)
     bits[orders], states = 1 << np.arange(width), len(labels) << width
     reached = np.empty((states, 3), np.int64)

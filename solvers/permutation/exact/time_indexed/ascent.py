@@ -24,7 +24,10 @@ _STRETCH_SCALE, _WEIGHT_SCALE = 0.3, 0.2
 
 
 class Ascent:
-    """It starts from what each order pays in the capacity bound, on the busiest machines."""
+    """Keeps the multipliers and weights, and improves them.
+
+    It starts from what each order pays in the capacity bound, on the busiest machines.
+    """
 
     def __init__(self, problem: Problem, loads: Loads, arcs: Floats32, meter: Meter) -> None:
         shop, sequence, count = problem.shop, problem.best, problem.count

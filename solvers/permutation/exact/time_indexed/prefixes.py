@@ -29,7 +29,10 @@ class Relaxation(NamedTuple):
 
 
 class Prefix(NamedTuple):
-    """Row d is the node with the first d orders of `sequence` placed."""
+    """The state of the search.
+
+    Row d is the node with the first d orders of `sequence` placed.
+    """
 
     depth: Ints  # one number; -1 once all is searched
     sequence: Ints

@@ -60,7 +60,9 @@ def _relaxation_of(
 
 
 def _rounding_margin(problem: Problem, relaxation: Relaxation) -> float:
-    """A 64-bit operation errs by 2^-53 of its operands at most; this allows 32 for each order.
+    """What to take off a bound, to outweigh its rounding errors.
+
+    A 64-bit operation errs by 2^-53 of its operands at most; this allows 32 for each order.
 
     An error in a time counts with the steepest slope: the table's whole range within one cell.
     """

@@ -42,7 +42,9 @@ class Gradient(NamedTuple):
 
 
 class _Lanes(NamedTuple):
-    """All next orders are tried at once. So that no lane needs a look-up of its own, an order's
+    """The working arrays of a pass.
+
+    All next orders are tried at once. So that no lane needs a look-up of its own, an order's
     cost to go is taken to be linear between three nodes that span its advances.
     """
 

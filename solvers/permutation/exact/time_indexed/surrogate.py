@@ -19,7 +19,9 @@ _ROUNDING = 2.0**-21  # outweighs rounding to 32 bits twice: here, and once the 
 
 
 class Surrogate(NamedTuple):
-    """If order i leaves it at time t and j comes next, then j leaves it no sooner than
+    """One weighted mean of the machines.
+
+    If order i leaves it at time t and j comes next, then j leaves it no sooner than
     `t + arcs[i, j, ADVANCE]`, and completes no sooner than `t + arcs[i, j, TAIL]`.
 
     That holds for each machine, and so for their mean. Order n is the start, at time 0.
@@ -66,7 +68,9 @@ def surrogate_of(arcs: Floats32, weights: Floats, short: Ints, meter: Meter) -> 
 
 
 def _leave_out(short: Ints, arcs: Floats32) -> None:
-    """Time must move on with each order, so short ones cost and earn nothing in the relaxation.
+    """Take the shortest orders out of the relaxation.
+
+    Time must move on with each order, so short ones cost and earn nothing in the relaxation.
 
     A true sequence may pass through them, so no arc may be longer than such a detour.
     """
