@@ -4,7 +4,7 @@ from pathlib import Path
 
 from shopbench.instances import InputError, save_schedule
 from shopbench.instances.formats.delimited.writing import csv_text
-from shopbench.instances.formats.sheets.sheet import Value
+from shopbench.instances.formats.sheet import Value
 from shopbench.instances.model.features import Feature
 from shopbench.instances.model.instance import Instance
 from shopbench.instances.model.scale import Number, unscale

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from itertools import count
 from typing import Any
 
-from shopbench.instances.formats.sheets.sheet import Value
+from shopbench.instances.formats.sheet import Value
 from shopbench.instances.schedule.schedule import Task
 
 from .phrases import Phrasing

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ..model.draft import Draft
 from .base import Source
+from .sheet import Cell, Row, Sheet, check_width, text_of
 from .sheets.plan import read_plan
-from .sheets.sheet import Cell, Row, Sheet, check_width, text_of
 
 
 def read_frame(frame: pd.DataFrame, source: Source) -> list[Draft]:

@@ -6,8 +6,8 @@ from pathlib import Path
 from ...errors import InputError, notes_about
 from ...notation.labels import key_of
 from ..base import Source, check_bytes, members_of
+from ..sheet import Sheet
 from ..sheets.changeovers.linking import is_named_for_changeovers
-from ..sheets.sheet import Sheet
 from ..sheets.vocabulary import OPERATION_SHEETS, ORDER_SHEETS, PLANT_SHEETS
 from .parsing import holds_orders, sheet_of
 

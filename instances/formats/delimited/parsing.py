@@ -9,8 +9,8 @@ from collections.abc import Iterable, Iterator
 from ...errors import InputError
 from ...output import from_spreadsheet_text
 from ..base import Source
+from ..sheet import TOP, Row, Sheet, check_width, text_of
 from ..sheets.orders.header import lists_orders, needs_dues, roles_in
-from ..sheets.sheet import TOP, Row, Sheet, check_width, text_of
 from .spaced import is_spaced, spaced_rows
 
 _DELIMITERS = "\t;|,"  # ties go to the first, as commas also stand in numbers and titles

@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 
 from ...notation.labels import key_of
 from ..base import Source
+from ..sheet import TOP, Row, check_width, text_of
 from ..sheets.numbers import is_moment
 from ..sheets.orders.header import roles_in
 from ..sheets.orders.words import IDENTIFIERS, MOMENTS
-from ..sheets.sheet import TOP, Row, check_width, text_of
 from ..sheets.vocabulary import TIME_WORDS
 
 _WIDE_GAP = re.compile(r"\s{2,}")

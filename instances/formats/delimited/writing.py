@@ -9,7 +9,7 @@ from pathlib import Path
 from ...errors import InputError
 from ...model.instance import Instance
 from ...output import atomic_write, scratch_beside, spreadsheet_text
-from ..sheets.sheet import Value, written
+from ..sheet import Value, written
 from ..sheets.template import check_reads_back, plan_tables, single_table
 from .folder import tables_in
 

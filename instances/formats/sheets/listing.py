@@ -6,9 +6,9 @@ from dataclasses import dataclass
 
 from ...errors import InputError, listing, log, suggestion
 from ...notation.labels import key_of, keys
+from ..sheet import TOP, Cell, Row, Sheet, text_of
 from .headings import heading_of
 from .numbers import is_nothing
-from .sheet import TOP, Cell, Row, Sheet, text_of
 
 #: The spellings of each column's heading.
 Headings = Mapping[str, frozenset[str]]

@@ -11,7 +11,7 @@ from typing import NamedTuple
 from ...notation.dates import is_date
 from ...notation.labels import folded
 from ...notation.time_units import unit_named
-from .sheet import Cell, Unusable, text_of
+from ..sheet import Cell, Unusable, text_of
 
 _NUMBER = re.compile(r"([-+]?)([\d.,][\d.,' ]*?)(e[-+]?\d{1,4})? ?([^\W\d_]+\.?)?", re.IGNORECASE)
 _CLOCK = re.compile(r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:\.\d{1,9})?))?(?: ?h)?")

@@ -6,10 +6,10 @@ from ...errors import InputError, located, log
 from ...model.builder import check_size
 from ...model.draft import OperationDraft
 from ...notation.labels import Labels, folded, key_of, keys
+from ..sheet import TOP, Sheet
 from .headings import heading_of
 from .listing import columns_in, listing_of
 from .orders import words
-from .sheet import TOP, Sheet
 from .vocabulary import CHANGEOVER_WORDS, MACHINE_HEADINGS, OPERATION_SHEETS
 
 NO_OPERATIONS = (

@@ -10,6 +10,7 @@ from ...notation.labels import key_of
 from ...notation.time_units import unit_named
 from ...options import ReadingOptions
 from ..base import Source
+from ..sheet import Sheet
 from .changeovers.finding import read_changeovers
 from .operations import NO_OPERATIONS, read_operations
 from .orders.header import needs_dues
@@ -20,7 +21,6 @@ from .orders.values import Orders, read_orders
 from .plant.facts import PLANT, Facts
 from .plant.finding import describe_plant, read_plant, warn_of_waits
 from .settings import Settings, settings_above
-from .sheet import Sheet
 from .sorting import Parts, sorted_out
 from .units import Times, unify
 from .vocabulary import OPERATION_SHEETS

@@ -15,8 +15,8 @@ from ...errors import InputError
 from ...model.scale import LARGEST, Number
 from ...notation.dates import lacks_year
 from ...notation.time_units import SECONDS
+from ..sheet import Cell, Unusable, text_of
 from .numbers import Typed, is_nothing, typed
-from .sheet import Cell, Unusable, text_of
 
 _NOISE = 1e-9  # a formula's zero may come out this far below it
 

@@ -10,7 +10,7 @@ from ...notation.dates import is_date, is_time_of_day, moment_of, time_of_day
 from ...notation.labels import Labels, key_of, keys, unpadded
 from ...notation.shifts import parse_shifts
 from ..native import FORMAT
-from .sheet import Cell, Row, Sheet
+from ..sheet import Cell, Row, Sheet
 
 _KEYS = {
     "format": keys("format"),

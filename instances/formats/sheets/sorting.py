@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from ...errors import InputError, listing
 from ...notation.labels import key_of
 from ...options import ReadingOptions
+from ..sheet import Sheet
 from .changeovers.linking import is_named_for_changeovers
 from .operations import operations_sheet, tables_named
 from .orders.header import is_schedule, lists_orders, needs_dues
 from .orders.job_shop import route_sheets
 from .plant.finding import is_about_plant
 from .settings import Settings, read_settings
-from .sheet import Sheet
 from .vocabulary import OPERATION_SHEETS, ORDER_SHEETS, SETTINGS_SHEETS
 
 

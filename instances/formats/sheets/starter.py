@@ -2,7 +2,7 @@
 
 from datetime import date, datetime, timedelta
 
-from .sheet import Tables, Value
+from ..sheet import Tables, Value
 
 _NOTES = (
     "Type over the examples, and delete any sheet or column that you do not need.",

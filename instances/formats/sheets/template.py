@@ -13,11 +13,11 @@ from ...notation.labels import SEPARATORS, key_of
 from ...notation.time_units import unit_named
 from ..base import REFERENCES, Source
 from ..native import FORMAT
+from ..sheet import Row, Sheet, Tables, Value, written
 from . import vocabulary as known
 from .changeovers.finding import NAME_ROW
 from .plan import USUAL_OBJECTIVE, read_plan
 from .plant.writing import Moments, plant_tables
-from .sheet import Row, Sheet, Tables, Value, written
 
 _ROLES = ("order", "due", "weight", "release", "family")
 _SHEET_NAME = re.compile(r"\w(?:[\w -]{0,29}\w)?")  # valid for a sheet and for a file

@@ -8,7 +8,7 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from ...notation.time_units import unit_named
-from ..sheets.sheet import Cell, FormulaZero, Row, Unusable, check_width, text_of
+from ..sheet import Cell, FormulaZero, Row, Unusable, check_width, text_of
 from .marks import MAC_DAY_ZERO, Marks
 from .runs import LabelledRun
 

@@ -7,7 +7,7 @@ from datetime import datetime
 from xml.parsers import expat
 
 from ...notation.dates import DAY_ZERO
-from ..sheets.sheet import MAX_LINES, Layout
+from ..sheet import MAX_LINES, Layout
 
 #: A row's number from 1, and a column from 0.
 Spot = tuple[int, int]

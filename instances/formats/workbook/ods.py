@@ -3,7 +3,7 @@
 import re
 
 from ...notation.time_units import unit_named
-from ..sheets.sheet import MAX_LINES, Merged
+from ..sheet import MAX_LINES, Merged
 from .marks import Marks, Spot, scan
 
 _MOST_MARKED = 2**22  # cells. One element may stand for any number of equal ones.

@@ -14,7 +14,7 @@ from xml.parsers.expat import ExpatError
 
 from ...errors import InputError
 from ..base import OLD_MARK, Source, check_bytes
-from ..sheets.sheet import Sheet
+from ..sheet import Sheet
 from . import values
 from .cells import rows_of
 from .marks import Marks

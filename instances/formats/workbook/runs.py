@@ -13,7 +13,7 @@ from typing import Any
 
 import numpy as np
 
-from ..sheets.sheet import Cell
+from ..sheet import Cell
 from .marks import Marks, Spot
 
 # No group here is possessive, since Python 3.11.2 matches those wrongly.

@@ -17,7 +17,7 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.styles import Font
 
 from ...notation.dates import DAY_ZERO
-from ..sheets.sheet import Tables, Value, column_letters, written
+from ..sheet import Tables, Value, column_letters, written
 
 _EXACT_DIGITS = 15  # all that a spreadsheet keeps of a number
 _NO_CELLS = re.compile(rb"<sheetData ?/>|<sheetData></sheetData>")

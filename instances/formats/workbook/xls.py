@@ -4,7 +4,7 @@ import struct
 from collections.abc import Iterator
 
 from ...errors import log
-from ..sheets.sheet import Merged
+from ..sheet import Merged
 from .cells import is_plain
 from .marks import MAC_DAY_ZERO, Marks
 

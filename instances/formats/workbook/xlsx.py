@@ -5,7 +5,7 @@ import re
 import zipfile
 
 from ...errors import InputError
-from ..sheets.sheet import Merged, column_letters
+from ..sheet import Merged, column_letters
 from .cells import is_plain
 from .marks import MAC_DAY_ZERO, Marks, scan
 from .repacking import packed

@@ -6,11 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbench.instances.errors import InputError, log
+from shopbench.instances.formats.sheet import Row
 from shopbench.instances.notation.labels import keys, words_of
 
 from ..numbers import is_value
 from ..series import Series
-from ..sheet import Row
 from .grid import Grid
 
 _FIRST = keys(

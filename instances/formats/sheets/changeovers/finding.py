@@ -4,12 +4,12 @@ from collections.abc import Iterator, Sequence
 from enum import Enum, auto
 
 from shopbench.instances.errors import InputError, listing, log
+from shopbench.instances.formats.sheet import Sheet
 from shopbench.instances.model.draft import OperationDraft
 from shopbench.instances.notation.labels import Labels, key_of
 
 from ..orders.table import Table
 from ..orders.values import Orders
-from ..sheet import Sheet
 from .grid import NO_MATRIX, Grid
 from .linking import bare_title, is_named_for_changeovers, link, users_of
 from .matching import Changeovers, OwnChangeovers, matched, possible_families

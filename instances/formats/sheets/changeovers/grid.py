@@ -5,9 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from shopbench.instances.formats.sheet import TOP, Row, text_of
 from shopbench.instances.notation.labels import unpadded
-
-from ..sheet import TOP, Row, text_of
 
 NO_MATRIX = "expected a matrix with the same orders or families as labels down and across"
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 
 from shopbench.instances.errors import InputError
+from shopbench.instances.formats.sheet import Cell, Row, check_width
 from shopbench.instances.notation.labels import Labels, key_of, unpadded, words_of
 
 from ..headings import heading_of
@@ -11,7 +12,6 @@ from ..listing import REMARKS
 from ..numbers import typed
 from ..orders.claims import says_time
 from ..orders.words import STEPS
-from ..sheet import Cell, Row, check_width
 from ..vocabulary import FROM, INITIAL, MACHINE_HEADINGS, TO, says_every
 from .grid import Grid
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from shopbench.instances.errors import InputError, listing, log, suggestion
+from shopbench.instances.formats.sheet import Sheet
 from shopbench.instances.model.draft import TableDraft
 from shopbench.instances.notation.labels import Labels, unpadded, words_of
 
@@ -14,7 +15,6 @@ from ..orders.block import Column
 from ..orders.table import Table
 from ..orders.values import Orders
 from ..series import Series
-from ..sheet import Sheet
 from .faults import settle_diagonal
 from .grid import Grid
 from .matrix import read_matrix

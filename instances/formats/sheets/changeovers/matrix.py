@@ -9,13 +9,13 @@ from typing import Any, cast
 import numpy as np
 
 from shopbench.instances.errors import InputError, log
+from shopbench.instances.formats.sheet import Cell, Row, Sheet, text_of
 from shopbench.instances.notation.labels import Labels, key_of, unpadded, words_of
 from shopbench.instances.notation.time_units import unit_named
 
 from ..headings import heading_of, unit_in_titles
 from ..numbers import is_nothing, is_value
 from ..series import Notation, Series
-from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import INITIAL, TOTALS
 from .faults import check_not_shifted
 from .grid import NO_MATRIX, Grid

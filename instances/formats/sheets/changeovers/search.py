@@ -4,10 +4,10 @@ import itertools
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError
+from shopbench.instances.formats.sheet import Sheet, within_limit
 from shopbench.instances.notation.labels import Labels, unpadded, words_of
 
 from ..numbers import is_nothing, is_numeric
-from ..sheet import Sheet, within_limit
 from .grid import NO_MATRIX, Grid, matrix_among
 from .lists import list_columns, listed_grids
 

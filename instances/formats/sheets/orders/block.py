@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 from shopbench.instances.errors import InputError
+from shopbench.instances.formats.sheet import Cell, Row, column_letters
 from shopbench.instances.notation.labels import folded, key_of
 from shopbench.instances.notation.time_units import unit_named
 from shopbench.instances.options import StatedRole
 
 from ..headings import Heading, Pace
 from ..numbers import is_nothing
-from ..sheet import Cell, Row, column_letters
 from ..vocabulary import SUMMARIES
 from .claims import claim_of
 

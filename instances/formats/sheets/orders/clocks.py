@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError
+from shopbench.instances.formats.sheet import Row, text_of
 from shopbench.instances.notation.dates import is_date, is_time_of_day
 from shopbench.instances.notation.labels import words_of
 
 from ..numbers import is_value
-from ..sheet import Row, text_of
 from .block import Column
 from .claims import claim_of, names_process, says_time
 from .words import CLOCKS

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from shopbench.instances.errors import InputError, listing, suggestion
+from shopbench.instances.formats.sheet import Row
 from shopbench.instances.notation.labels import Labels, key_of
 
 from ..headings import bare_name, heading_of
 from ..numbers import is_numeric
-from ..sheet import Row
 from . import own_changeovers
 from .block import Block, Column
 from .claims import claim_of, names_process, says_changeover, says_time

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError, listing, log
+from shopbench.instances.formats.sheet import Row, Sheet, text_of
 from shopbench.instances.model.builder import MAX_OPERATIONS
 from shopbench.instances.notation.dates import is_date
 from shopbench.instances.notation.labels import folded, key_of
@@ -12,7 +13,6 @@ from shopbench.instances.options import ReadingOptions
 from .. import vocabulary as known
 from ..headings import heading_of
 from ..numbers import is_nothing, is_numeric
-from ..sheet import Row, Sheet, text_of
 from .block import Block, Column
 from .claims import claim_of
 from .header import MOST_COLUMNS, header_of, needs_dues

@@ -8,11 +8,11 @@ import difflib
 from collections.abc import Mapping, Sequence
 
 from shopbench.instances.errors import InputError, log
+from shopbench.instances.formats.sheet import Row, text_of
 from shopbench.instances.notation.dates import is_date
 from shopbench.instances.notation.labels import key_of
 
 from ..numbers import is_nothing, is_value
-from ..sheet import Row, text_of
 from .block import Column
 from .claims import claim_of, names_process, says_other, says_time
 from .signs import (

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from shopbench.instances.formats.sheet import Row, Sheet, text_of
 from shopbench.instances.model.builder import MAX_OPERATIONS
 from shopbench.instances.model.objectives import objective_named
 from shopbench.instances.notation.dates import is_date
@@ -10,7 +11,6 @@ from shopbench.instances.options import ReadingOptions
 
 from ..headings import heading_of
 from ..numbers import is_nothing, is_numeric
-from ..sheet import Row, Sheet, text_of
 from .block import Column
 from .claims import says_time
 from .transposed import has_orders_across, transposed

@@ -5,12 +5,12 @@ import re
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError
+from shopbench.instances.formats.sheet import Row, Sheet
 from shopbench.instances.model.builder import MAX_OPERATIONS
 from shopbench.instances.notation.labels import folded, keys, words_of
 
 from ..headings import heading_of
 from ..numbers import is_numeric
-from ..sheet import Row, Sheet
 from ..vocabulary import MACHINE_HEADINGS
 from .block import Block
 from .claims import claim_of, names_process

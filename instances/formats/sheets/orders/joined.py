@@ -4,12 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from shopbench.instances.errors import InputError, listing, log, notes_about
+from shopbench.instances.formats.sheet import Row, Sheet, Unusable
 from shopbench.instances.notation.labels import Labels, key_of, unpadded, words_of
 from shopbench.instances.options import ReadingOptions
 
 from ..headings import bare_name, unit_in_titles
 from ..numbers import is_numeric
-from ..sheet import Row, Sheet, Unusable
 from ..vocabulary import OPERATION_SHEETS, TIME_WORDS
 from .block import Block, Column, says_total
 from .claims import names_process, says_time

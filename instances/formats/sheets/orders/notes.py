@@ -4,11 +4,11 @@ import itertools
 import re
 
 from shopbench.instances.errors import listing, log
+from shopbench.instances.formats.sheet import Cell, Sheet, text_of
 from shopbench.instances.notation.dates import is_date
 
 from ..numbers import is_numeric
 from ..series import Series
-from ..sheet import Cell, Sheet, text_of
 from .block import Column
 from .claims import PRIORITY, claim_of
 from .table import Table

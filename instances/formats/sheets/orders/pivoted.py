@@ -7,12 +7,12 @@ from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 from shopbench.instances.errors import InputError, listing, log
+from shopbench.instances.formats.sheet import Row
 from shopbench.instances.model.builder import check_size
 from shopbench.instances.notation.labels import folded
 
 from ..headings import Heading
 from ..numbers import is_nothing
-from ..sheet import Row
 from ..vocabulary import MACHINE_HEADINGS
 from . import words as said
 from .block import Block, Column, says_total

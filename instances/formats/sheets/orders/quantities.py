@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from shopbench.instances.errors import InputError
+from shopbench.instances.formats.sheet import Row, text_of
 from shopbench.instances.notation.labels import key_of
 
 from ..headings import Heading, Pace, pace_in_titles
-from ..sheet import Row, text_of
 from ..vocabulary import MEASURES
 from . import words as said
 from .block import Block, Column

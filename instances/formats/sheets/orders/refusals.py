@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError, log
+from shopbench.instances.formats.sheet import Row
 from shopbench.instances.notation.labels import key_of, words_of
 
 from ..numbers import is_moment, typed
-from ..sheet import Row
 from . import words as said
 from .block import Block, Column
 from .claims import (

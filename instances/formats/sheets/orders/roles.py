@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError
+from shopbench.instances.formats.sheet import Cell, Row, text_of
 from shopbench.instances.notation.labels import key_of
 
 from ..numbers import is_moment, is_numeric
-from ..sheet import Cell, Row, text_of
 from ..vocabulary import NO, YES
 from . import words as said
 from .block import Block, Column

@@ -5,10 +5,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import pairwise
 
+from shopbench.instances.formats.sheet import Row
 from shopbench.instances.notation.labels import key_of, words_of
 
 from ..numbers import typed
-from ..sheet import Row
 from ..vocabulary import MEASURES
 from . import words as said
 from .block import Column

@@ -4,10 +4,10 @@ from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
 from shopbench.instances.errors import InputError, listing, log
+from shopbench.instances.formats.sheet import Row
 from shopbench.instances.notation.labels import key_of, words_of
 
 from ..numbers import is_nothing
-from ..sheet import Row
 from ..vocabulary import NO, YES
 from .block import Column
 from .words import STATUSES

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError
+from shopbench.instances.formats.sheet import Row, text_of
 from shopbench.instances.notation.labels import folded, words_of
 
 from ..numbers import is_numeric
-from ..sheet import Row, text_of
 from .columns import Columns
 
 _ADVICE = "starts a matrix; give it a sheet or a file of its own"

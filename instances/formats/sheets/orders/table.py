@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from shopbench.instances.errors import InputError, suggestion
+from shopbench.instances.formats.sheet import Row, Sheet
 from shopbench.instances.model.builder import check_size
 from shopbench.instances.options import ReadingOptions
 
 from ..headings import unit_in_titles
-from ..sheet import Row, Sheet
 from .block import Block, Column, says_total
 from .columns import Columns, assign
 from .cutting import block_of

@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError, log
+from shopbench.instances.formats.sheet import Cell, Row, text_of
 from shopbench.instances.notation.labels import key_of, words_of
 
 from .. import vocabulary as known
 from ..numbers import is_formula, is_nothing, is_numeric, is_value, typed
-from ..sheet import Cell, Row, text_of
 from .columns import Columns
 
 _SHOWN_ROUNDED = 0.051  # a mean may be shown with one decimal

@@ -3,11 +3,11 @@
 import re
 from collections.abc import Sequence
 
+from shopbench.instances.formats.sheet import TOP, Row
 from shopbench.instances.notation.labels import key_of, words_of
 from shopbench.instances.options import ReadingOptions
 
 from ..headings import heading_of
-from ..sheet import TOP, Row
 from ..vocabulary import MACHINE_HEADINGS, TIME_WORDS
 from . import words as said
 from .block import says_total

@@ -7,13 +7,13 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from shopbench.instances.errors import InputError, listing, log
+from shopbench.instances.formats.sheet import Cell, FormulaZero, Sheet, text_of
 from shopbench.instances.model.draft import OrderDraft
 from shopbench.instances.notation.dates import day_comes_first, is_date
 from shopbench.instances.notation.labels import key_of
 
 from ..numbers import typed
 from ..series import Notation, Series
-from ..sheet import Cell, FormulaZero, Sheet, text_of
 from ..vocabulary import CURRENCIES, MEASURES
 from . import notes
 from .block import Column

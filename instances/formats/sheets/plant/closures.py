@@ -3,6 +3,7 @@
 from datetime import datetime, timedelta
 
 from shopbench.instances.errors import InputError, located
+from shopbench.instances.formats.sheet import Row, Sheet
 from shopbench.instances.notation.dates import (
     day_comes_first,
     has_time_of_day,
@@ -17,7 +18,6 @@ from shopbench.instances.notation.time_units import SECONDS
 from ..listing import Listing, listing_of
 from ..numbers import typed
 from ..series import Series
-from ..sheet import Row, Sheet
 from .facts import MACHINE, Facts
 from .shifts import BEGINNINGS, ENDS
 

@@ -9,6 +9,7 @@ from typing import Literal
 import numpy as np
 
 from shopbench.instances.errors import InputError, located
+from shopbench.instances.formats.sheet import Row
 from shopbench.instances.model.draft import Draft, MachineDraft, OperationDraft
 from shopbench.instances.notation.dates import hours_from, is_date, moment_of
 from shopbench.instances.notation.labels import Labels, key_of, keys
@@ -18,7 +19,6 @@ from ..listing import Listing
 from ..numbers import is_clock
 from ..orders.moments import NEEDS_START
 from ..series import Notation, Series
-from ..sheet import Row
 from ..vocabulary import MACHINE_HEADINGS, says_every
 
 #: Stands for the whole plant where a machine's name would.

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 
 from shopbench.instances.errors import listing, log
+from shopbench.instances.formats.sheet import Sheet
 from shopbench.instances.model.draft import UNLIMITED, Draft
 from shopbench.instances.notation.labels import key_of
 
 from ..headings import heading_of
 from ..orders.claims import names_wait
-from ..sheet import Sheet
 from ..vocabulary import CLOSURE_SHEETS, MACHINE_SHEETS, SHIFT_SHEETS
 from .closures import read_closures
 from .facts import Facts

@@ -4,6 +4,7 @@ import re
 from typing import Literal
 
 from shopbench.instances.errors import InputError, located, log
+from shopbench.instances.formats.sheet import Row, Sheet
 from shopbench.instances.model.draft import UNLIMITED
 from shopbench.instances.model.plant_builder import MAX_UNITS
 from shopbench.instances.notation.dates import day_comes_first
@@ -11,7 +12,6 @@ from shopbench.instances.notation.labels import key_of, keys
 from shopbench.instances.notation.shifts import parse_shifts
 
 from ..listing import Listing, columns_in, listing_of
-from ..sheet import Row, Sheet
 from .facts import MACHINE, PLANT, Facts
 
 _HEADINGS = {

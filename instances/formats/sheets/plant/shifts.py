@@ -4,12 +4,12 @@ import re
 from datetime import timedelta
 
 from shopbench.instances.errors import InputError, located
+from shopbench.instances.formats.sheet import Cell, Row, Sheet, text_of
 from shopbench.instances.notation.dates import time_of_day
 from shopbench.instances.notation.labels import key_of, keys
 from shopbench.instances.notation.shifts import DAY, Shift, parse_days, parse_shifts
 
 from ..listing import Listing, listing_of
-from ..sheet import Cell, Row, Sheet, text_of
 from ..vocabulary import FROM, NO, TO, YES
 from .facts import MACHINE, PLANT, Facts
 

@@ -3,12 +3,11 @@
 from collections.abc import Sequence
 from datetime import timedelta
 
+from shopbench.instances.formats.sheet import Tables, Value
 from shopbench.instances.model.draft import Draft, MachineDraft
 from shopbench.instances.model.scale import Number
 from shopbench.instances.notation.shifts import parse_shifts
 from shopbench.instances.notation.time_units import SECONDS, unit_named
-
-from ..sheet import Tables, Value
 
 _FURTHEST = 50 * 365 * 24 * 60  # minutes from the start that are still written as a date
 

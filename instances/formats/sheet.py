@@ -9,10 +9,10 @@ from datetime import date, timedelta
 from decimal import Decimal
 from typing import NamedTuple
 
-from ...errors import InputError, notes_about
-from ...model.builder import MAX_ORDERS
-from ...model.scale import Number
-from ...notation.labels import trimmed
+from ..errors import InputError, notes_about
+from ..model.builder import MAX_ORDERS
+from ..model.scale import Number
+from ..notation.labels import trimmed
 
 #: Rows and columns of a sheet: the orders, with room for titles, notes and totals.
 MAX_LINES = MAX_ORDERS + 500
