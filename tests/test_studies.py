@@ -29,13 +29,12 @@ def inputs(tmp_path_factory):
         *(f"cicirello/wt_sds_{number}.json" for number in (41, 51, 101)),
         *(f"ruiz-sdst/a_ta{number}.txt" for number in ("001", "011", "031")),
         *(f"orlib-wt/wt{orders}.txt" for orders in (40, 50, 100)),
-        *("vallada/a_50_10_1.txt", "instances/small-1.json"),
+        "vallada/a_50_10_1.txt",
     ]
-    files = dict.fromkeys(small, 5) | {"instances/large-1.json": 50}
-    for name, orders in files.items():
+    for name in small:
         (root / name).parent.mkdir(parents=True, exist_ok=True)
-        save(generate("line", orders=orders, machines=2), root / name)
-    return {"data": str(root), "instances": str(root / "instances"), "rival": "edd"}
+        save(generate("line", orders=5, machines=2), root / name)
+    return {"data": str(root), "rival": "edd"}
 
 
 def test_every_suite_file_is_a_part():
@@ -50,6 +49,14 @@ def test_a_suite_loads_with_solvers_and_a_budget(name, inputs):
         assert part.fewest_orders <= min(sizes) <= max(sizes) <= part.most_orders
         assert group.settings.effort
         assert group.settings.solvers
+
+
+@pytest.mark.parametrize(
+    ("name", "count"),
+    [("proofs-comparison", 28), ("reach", 28), ("race", 10), ("race-pyjobshop", 4)],
+)
+def test_a_clone_has_the_instances_of_the_published_comparisons(name, count):
+    assert {len(group.cases) for group in PARTS[name].groups({"rival": "edd"})} == {count}
 
 
 def test_a_page_shows_the_parts_that_ran_and_names_the_others(inputs, tmp_path):

@@ -1,9 +1,11 @@
 """The instances and suites that ship with shopbench.
 
-Our own suites are stored as generators' options with a fingerprint. Taillard's come from his seeds.
+A member of our own suites is stored as its fingerprint, and either our generator's options or a
+file in an archive. Taillard's instances come from his seeds.
 """
 
 import functools
+import zipfile
 from pathlib import Path
 from typing import Literal
 
@@ -33,13 +35,19 @@ class Member(msgspec.Struct, frozen=True, forbid_unknown_fields=True):
     family: str
     options: dict[str, int | float | str]
     fingerprint: str | None = None  # Taillard's are in their references
+    archive: str | None = None  # a zip file that holds NAME.json, if no generator of ours made it
 
     def instance(self) -> Instance:
         if self.family == "taillard":
             return taillard.instance(self.name)
-        instance = generate(self.family, name=self.name, **self.options)
+        if self.archive:
+            with zipfile.ZipFile(FOLDER / self.archive) as archive:
+                instance = native.loads(archive.read(f"{self.name}.json").decode())
+        else:
+            instance = generate(self.family, name=self.name, **self.options)
         if instance.fingerprint != self.fingerprint:
-            raise InputError(f"{self.name}: the generator no longer gives the stored instance")
+            origin = self.archive or "the generator"
+            raise InputError(f"{self.name}: {origin} no longer gives the stored instance")
         return instance
 
 

@@ -26,7 +26,6 @@ _FACTS = {
 }
 _HELP = {
     "data": "the public sets, in the folders cicirello, orlib-wt, vallada and ruiz-sdst",
-    "instances": "the comparison instances, with their references.csv",
     "rival": "the program to race against",
 }
 

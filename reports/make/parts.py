@@ -16,7 +16,7 @@ from shopbench.instances.options import ReadingOptions
 SUITES = Path(__file__).parents[1] / "suites"
 
 #: What a suite file may leave to the command line, as $name.
-INPUTS = {"data": "DIR", "instances": "DIR", "rival": "PROGRAM"}
+INPUTS = {"data": "DIR", "rival": "PROGRAM"}
 
 _QUICK_SHARE = 0.02  # of each time limit
 _QUICK_INSTANCES = 6
@@ -91,7 +91,7 @@ STUDIES = {
         Part("flow-time"),
         Part("reach", most_orders=30),
         Part("race", fewest_orders=50),
-        Part("race-pyjobshop", fewest_orders=50, most_orders=100),
+        Part("race-pyjobshop"),
     ],
 }
 PARTS = {part.name: part for parts in STUDIES.values() for part in parts}

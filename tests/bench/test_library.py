@@ -63,13 +63,26 @@ def test_the_whole_library_verifies(capsys):
 
 @pytest.mark.parametrize(
     ("name", "members", "fewest", "most"),
-    [("small", 30, 8, 12), ("medium", 48, 15, 20), ("large", 28, 30, 500)],
+    [
+        ("small", 30, 8, 12),
+        ("medium", 48, 15, 20),
+        ("large", 28, 30, 500),
+        ("comparison-set", 38, 10, 200),
+    ],
 )
 def test_a_suite_spans_its_sizes_and_both_families(name, members, fewest, most):
     stored = bundled.suite(name).members
     sizes = [member.options["orders"] for member in stored]
     assert (len(stored), min(sizes), max(sizes)) == (members, fewest, most)
     assert {member.family for member in stored} == {"assembly", "line"}
+
+
+def test_an_archived_member_loads_by_name_and_must_match_its_fingerprint():
+    assert evaluate("line-10x5-1", "8 10 3 1 5 4 6 9 2 7".split()).objective == 1071
+    assert reference_of(load("line-10x5-1")).objective == 1071
+    member = replace(bundled.suite("comparison-set").members[0], fingerprint="0" * 20)
+    with pytest.raises(InputError, match=r"comparison-set\.zip no longer gives"):
+        member.instance()
 
 
 def test_taillards_groups_are_suites_with_references_for_two_objectives():
