@@ -78,7 +78,8 @@ def test_a_suite_spans_its_sizes_and_both_families(name, members, fewest, most):
 
 
 def test_an_archived_member_loads_by_name_and_must_match_its_fingerprint():
-    assert evaluate("line-10x5-1", "8 10 3 1 5 4 6 9 2 7".split()).objective == 1071
+    sequence = [str(number) for number in (8, 10, 3, 1, 5, 4, 6, 9, 2, 7)]
+    assert evaluate("line-10x5-1", sequence).objective == 1071
     assert reference_of(load("line-10x5-1")).objective == 1071
     member = replace(bundled.suite("comparison-set").members[0], fingerprint="0" * 20)
     with pytest.raises(InputError, match=r"comparison-set\.zip no longer gives"):

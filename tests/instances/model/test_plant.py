@@ -19,7 +19,7 @@ from shopbench.instances.schedule.schedule import completions, tasks
 from shopbench.solvers import solve
 from support import DATA, checked_cost, rows_of
 
-EXAMPLES = Path(__file__).parents[2] / "examples" / "plants"
+EXAMPLES = Path(__file__).parents[3] / "examples" / "plants"
 GOOD = list(csv.DictReader((EXAMPLES / "sequences.csv").read_text(encoding="utf-8").splitlines()))
 
 
