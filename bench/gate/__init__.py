@@ -1,8 +1,8 @@
 """The quality gate: run a suite on iteration budgets, and compare it with a baseline.
 
-`checking` leads through the steps:
+`gate` leads through the steps:
 
-    the baseline    baseline reads and writes it; matching and comparison set the new runs beside it
+    the baseline    baseline reads and writes it; pairs and comparison set the new runs beside it
     each solver     verdict; for a randomised one, randomised applies the tests of significance
-    the outcome     result, with its table; writing turns it into Markdown or JUnit's XML
+    the outcome     result, with its table; result_files makes Markdown or JUnit's XML
 """

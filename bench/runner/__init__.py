@@ -2,8 +2,8 @@
 
 `experiment` leads through the steps:
 
-    what to run     targets, suite and cases make each group, and planning makes each planned run
-    running it      pool, or cluster with its members, gives an outcome through isolation
-    keeping it      store, on database, schema and mounts; merging joins stores; archive reads them
-    showing it      rows, then frame or display, and announcing
+    what to run     targets, suite and cases make each group, and plan makes each planned run
+    running it      a pool here, or a cluster, runs each in isolation and gives its outcome
+    keeping it      store holds the outcomes, and stored_runs reads them back
+    showing it      rows, then frame or display, and announcements
 """

@@ -1,4 +1,4 @@
-"""Depth-first branch and bound over sequences (Ignall and Schrage 1965).
+"""Depth-first branch and bound over sequences (Ignall and Schrage 1965, Operations Research 13).
 
 It relies on little, so it takes what the other methods cannot, and it compiles in a moment. A
 partial sequence is dropped if it cannot beat the incumbent even when each waiting order goes next

@@ -1,4 +1,4 @@
-"""Iterated greedy (Ruiz and Stützle 2007). The loop is in iterated_greedy/kernel.py."""
+"""Iterated greedy (Ruiz and Stützle 2007). The loop is in `kernel`."""
 
 from typing import Annotated
 

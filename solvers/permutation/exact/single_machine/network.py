@@ -2,7 +2,7 @@
 
 A node is an order with its completion time. A path never takes an order again after just one
 other. To keep to that, each node has its cheapest path on, and its cheapest with another next
-order (Abdul-Razaq and Potts 1988).
+order (Abdul-Razaq and Potts 1988, Journal of the Operational Research Society 39).
 """
 
 from typing import NamedTuple
