@@ -32,8 +32,11 @@ def load(
     shifts: Sequence[str] | None = None,
     due_at: str | time | None = None,
     sequencing: str | None = None,
+    variant: str | None = None,
 ) -> Instance:
     """Load a bundled name, a file, FILE#K for its Kth instance, or a folder of CSVs.
+
+    `variant` is "no-wait" or "blocking", and sets that on every operation.
 
     A DataFrame is read like a sheet, and a dict like JSON. The format is recognised by content
     unless it is given. `objective` and `sequencing` replace the file's. `start` is the moment that
@@ -42,7 +45,9 @@ def load(
     {"Ref": "order"}, and `operations` lists exactly the columns that are operations.
     """
     reader = Reader(
-        ReadingOptions(format, objective, start, columns, operations, shifts, due_at, sequencing)
+        ReadingOptions(
+            format, objective, start, columns, operations, shifts, due_at, sequencing, variant
+        )
     )
     if isinstance(source, str | PathLike):
         return reader.instances(
@@ -62,10 +67,13 @@ def load_all(
     shifts: Sequence[str] | None = None,
     due_at: str | time | None = None,
     sequencing: str | None = None,
+    variant: str | None = None,
 ) -> list[Instance]:
     """Like `load`, but every instance in a file, a folder or a bundled suite."""
     reader = Reader(
-        ReadingOptions(format, objective, start, columns, operations, shifts, due_at, sequencing)
+        ReadingOptions(
+            format, objective, start, columns, operations, shifts, due_at, sequencing, variant
+        )
     )
     target = expanded(target) if isinstance(target, str) else target
     path = Path(target)

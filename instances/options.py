@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any, NamedTuple, Self
 
 from .errors import InputError, located, suggestion
+from .model.draft import variant_named
 from .model.instance import sequencing_named
 from .model.objectives import objective_named
 from .notation.dates import start_of, time_of_day
@@ -56,6 +57,7 @@ class ReadingOptions:
     shifts: Sequence[str] | None = None
     due_at: str | time | None = None
     sequencing: str | None = None
+    variant: str | None = None
 
     def keywords(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -70,6 +72,8 @@ class ReadingOptions:
         _ = self.objective_name, self.start_moment, self.roles, self.due_time, self.shift_texts
         if self.sequencing:
             sequencing_named(self.sequencing)
+        if self.variant:
+            variant_named(self.variant)
 
     @cached_property
     def objective_name(self) -> str | None:

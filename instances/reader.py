@@ -13,7 +13,8 @@ from .errors import InputError, exists, file_errors, listing, log, notes_about, 
 from .formats import registry
 from .formats.base import Format, Source, check_bytes, members_of
 from .model.builder import build
-from .model.draft import Draft, draft_of
+from .model.draft import Draft, as_variant, draft_of
+from .model.features import Feature
 from .model.instance import Instance
 from .model.objectives import objective_named
 from .options import ReadingOptions
@@ -108,7 +109,7 @@ class Reader:
 
     def _moves_calendar(self, instance: Instance) -> bool:
         """Whether the options make it another problem than the one that its file states."""
-        has_calendar = any(resource.calendar for resource in instance.resources)
+        has_calendar = Feature.CALENDARS in instance.features
         return bool(self.options.shifts or (self.options.start and has_calendar))
 
     def retargeted(self, instance: Instance) -> Instance:
@@ -120,7 +121,9 @@ class Reader:
         return self._as_asked(instance)
 
     def _as_asked(self, instance: Instance) -> Instance:
-        """With the objective and the sequencing of the options. Another problem has no origin."""
+        """With the options' objective, sequencing and variant. Another problem has no origin."""
+        if self.options.variant:
+            instance = build(as_variant(draft_of(instance), self.options.variant))
         instance = instance.with_sequencing(self.options.sequencing or instance.sequencing)
         if self.objective is None or self.objective == instance.objective:
             return instance

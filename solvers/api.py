@@ -2,8 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from numbers import Integral
 from pathlib import Path
-from typing import Any
+from typing import Any, cast
 
 from shopbench.instances import (
     CheckError,
@@ -15,7 +16,9 @@ from shopbench.instances import (
     load,
 )
 from shopbench.instances.errors import located
+from shopbench.instances.options import ReadingOptions
 from shopbench.instances.parameters import validated
+from shopbench.instances.reader import Reader
 from shopbench.instances.schedule.file import checked_plan, read_plan
 
 from .core.result import Interrupted, Result, SolverError
@@ -36,13 +39,20 @@ def solve(
     threads: int | None = None,
     trace: bool = False,
     initial: Sequence[str] | None = None,
+    objective: str | None = None,
+    sequencing: str | None = None,
+    variant: str | None = None,
 ) -> Result:
     """Solve with a solver such as "tabu:tenure=7". Without limits, it sets its own budget.
 
     `initial` has the orders' names in a sequence to start from. The result is never worse.
+    `objective`, `sequencing` and `variant` change the instance as they do in `load`.
     """
-    if not isinstance(instance, Instance):
-        instance = load(instance)
+    options = ReadingOptions(objective=objective, sequencing=sequencing, variant=variant)
+    if isinstance(instance, Instance):
+        instance = Reader(options).retargeted(instance)
+    else:
+        instance = load(instance, **options.keywords())
     solver, label = _solver_and_label(spec)
     instance = problem_for(solver, instance)
     check_threads(threads)
@@ -82,18 +92,19 @@ def solve(
 
 def evaluate(
     instance: Instance | str | Path,
-    sequence: Sequence[str] | None = None,
+    sequence: Sequence[str] | Sequence[int] | None = None,
     *,
     plan: str | Path | Mapping[str, Any] | None = None,
 ) -> Result:
-    """Time a sequence of order names, or check and score a `plan`: a schedule file or its content.
+    """Time a sequence, or check and score a `plan`: a schedule file or its content.
 
-    The instance's sequencing says whether the plan's orders may overtake.
+    A sequence has the orders' names as texts, or their positions from 0 as integers. The instance's
+    sequencing says whether a plan's orders may overtake.
     """
     if not isinstance(instance, Instance):
         instance = load(instance)
     if sequence is not None and plan is None:
-        schedule = earliest_schedule(instance, instance.sequence_of(sequence))
+        schedule = earliest_schedule(instance, instance.sequence_of(_names(instance, sequence)))
     elif isinstance(plan, Mapping) and sequence is None:
         instance, schedule = checked_plan(instance, plan)
     elif isinstance(plan, str | Path) and sequence is None:
@@ -103,7 +114,7 @@ def evaluate(
     else:
         raise InputError("give either a sequence or a plan")
     cost = check(instance, schedule)
-    return Result(instance, "given", None, cost, None if cost else 0, schedule, 0.0)
+    return Result(instance, "given", None, cost, None if cost else 0, schedule.of(instance), 0.0)
 
 
 def problem_for(solver: Solver, instance: Instance) -> Instance:
@@ -114,6 +125,18 @@ def problem_for(solver: Solver, instance: Instance) -> Instance:
 def check_threads(threads: int | None) -> None:
     if threads is not None and not 1 <= threads <= MOST_THREADS:
         raise InputError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
+
+
+def _names(instance: Instance, sequence: Sequence[str] | Sequence[int]) -> list[str]:
+    names = []
+    for order in sequence:
+        if isinstance(order, Integral) and int(order) not in range(len(instance.orders)):
+            raise InputError(
+                f"sequence: {order} is no position from 0 to {len(instance.orders) - 1}; "
+                "give names as texts"
+            )
+        names.append(instance.orders[int(order)].name if isinstance(order, Integral) else order)
+    return cast(list[str], names)
 
 
 def _alternative(instance: Instance) -> str:
@@ -150,7 +173,7 @@ def _checked(run: Run, label: str) -> Result:
         run.seed,
         run.cost,
         0 if run.cost == 0 else run.bound,
-        schedule,
+        schedule and schedule.of(instance),
         runtime,
         run.iterations,
         run.evaluations,

@@ -136,6 +136,6 @@ def _lines(**options: Any) -> list[Instance]:
 def _stretched(instance: Instance, factor: int) -> Instance:
     draft = draft_of(instance)
     for order in draft.orders:
-        order.times = [time and time * factor for time in order.times]
+        order.times = [time * factor if isinstance(time, int) else time for time in order.times]
         order.due = order.due and order.due * factor
     return build(draft)

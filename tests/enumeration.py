@@ -1,12 +1,23 @@
 """The optimum under free sequencing, by trying every queue on every unit. For a few tasks only."""
 
 import functools
+import itertools
 import math
+from contextlib import suppress
 
-from shopbench.instances.schedule.schedule import changeover
+from shopbench.instances import CheckError, Schedule, check, earliest_schedule
+from shopbench.instances.model.features import Feature
+from shopbench.instances.model.plant import Unit
+from shopbench.instances.model.timing import changeover
+from shopbench.instances.schedule.queues import left_shifted
 
 
 def free_optimum(instance):
+    can_hold_back = instance.features & {Feature.LONGEST_WAITS, Feature.BLOCKING}
+    return _by_queues(instance) if can_hold_back else _by_next_task(instance)
+
+
+def _by_next_task(instance):
     """Put each task that is ready next on each unit in turn, as early as it can be."""
     orders, objective, width = instance.orders, instance.criterion, len(instance.operations)
     tasks = [
@@ -20,15 +31,17 @@ def free_optimum(instance):
     def placements(order, operation, ready, units):
         """Each possible end, with the machine's units afterwards."""
         resource = instance.resources[instance.machine_of[operation]]
-        time = orders[order].times[operation]
+        work = Unit.work if instance.operations[operation].pausable else Unit.unbroken
         if resource.units is None:
-            yield resource.work(ready, time), units
-        for unit, (free, last, turn) in enumerate(units):
-            if turn <= turn_of(order, operation):
-                prepared = resource.work(free, changeover(instance, operation, last, order))
-                end = resource.work(max(ready, prepared), time)
+            yield work(resource, ready, orders[order].times[operation]), units
+            return
+        for number in instance.units_for(order, operation):
+            unit, (free, last, turn) = resource.unit(number), units[number]
+            prepared = unit.work(free, changeover(instance, operation, last, order, number))
+            end = work(unit, max(ready, prepared), orders[order].time_on(operation, number))
+            if end is not None and turn <= turn_of(order, operation):
                 state = end, order, turn_of(order, operation)
-                yield end, (*units[:unit], state, *units[unit + 1 :])
+                yield end, (*units[:number], state, *units[number + 1 :])
 
     @functools.cache
     def least(placed, machines):
@@ -50,5 +63,33 @@ def free_optimum(instance):
                 best = min(best, least(placed | {((order, operation), end)}, after))
         return best
 
-    idle = (((one.ready, None, (-1, 0)),) * (one.units or 0) for one in instance.resources)
+    idle = (
+        tuple((one.unit(k).ready, None, (-1, 0)) for k in range(one.units or 0))
+        for one in instance.resources
+    )
     return least(frozenset(), tuple(idle))
+
+
+def _by_queues(instance):
+    """Time every choice of units and queues."""
+    listed, best = earliest_schedule(instance, range(len(instance.orders))), math.inf
+    machines = map(functools.partial(_queues_of, instance), instance.resources, listed.visits)
+    for choice in itertools.product(*machines):
+        units = [[0] * len(instance.operations) for _ in instance.orders]
+        for (order, operation), unit in itertools.chain(*choice):
+            units[order][operation] = unit
+        visits = tuple(tuple(visit for visit, _ in queues) for queues in choice)
+        if schedule := left_shifted(instance, Schedule(None, listed.starts, visits, units)):
+            with suppress(CheckError):  # the fixed orders are not first
+                best = min(best, check(instance, schedule))
+    return best
+
+
+def _queues_of(instance, resource, visits):
+    """Each way for one machine, as its visits with their units, unit by unit."""
+    turns = itertools.permutations(visits) if resource.units else [visits]
+    return {
+        tuple(sorted(zip(turn, units, strict=True), key=lambda pair: pair[1]))
+        for turn in turns
+        for units in itertools.product(*(instance.units_for(*visit) for visit in turn))
+    }

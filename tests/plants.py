@@ -15,6 +15,7 @@ from shopbench.instances.model.draft import (
     OperationDraft,
     OrderDraft,
     TableDraft,
+    UnitDraft,
     draft_of,
 )
 from shopbench.instances.model.features import Feature
@@ -30,11 +31,27 @@ SWITCHES = {
     Feature.CHANGEOVERS: ["changeovers"],
     Feature.CALENDARS: ["shifts", "closed"],
     Feature.UNITS: ["units"],
+    Feature.CHOICE_OF_UNITS: ["units"],
+    Feature.UNEQUAL_UNITS: ["unequal"],
+    Feature.SET_UP: ["set_up"],
+    Feature.UNBROKEN: ["unbroken"],
+    Feature.LONGEST_WAITS: ["max_wait"],
+    Feature.BLOCKING: ["blocking"],
     Feature.WAITS: ["waits"],
     Feature.READY: ["ready"],
     Feature.FIXED: ["fixed"],
     Feature.FREE_SEQUENCING: ["free"],
 }
+#: What an instance cannot have a feature without.
+COMPANIONS = {
+    Feature.UNITS: {Feature.CHOICE_OF_UNITS},
+    Feature.CHOICE_OF_UNITS: {Feature.UNITS},
+    Feature.UNEQUAL_UNITS: {Feature.UNITS, Feature.CHOICE_OF_UNITS},
+    Feature.SET_UP: {Feature.CHANGEOVERS},
+    Feature.UNBROKEN: {Feature.CALENDARS},
+}
+#: These are off unless they are asked for.
+_FURTHER = ("unequal", "set_up", "unbroken", "max_wait", "blocking")
 PLANT_FEATURES = ("shifts", "closed", "units", "waits", "ready", "fixed", "overdue")
 SHIFTS = (
     ["Mon-Fri 06:00-14:00"],
@@ -56,6 +73,7 @@ def random_plant(seed, orders=None, max_orders=6, max_operations=5, objective=No
     rng = random.Random(f"plant {seed}")
     has = {feature: forced.pop(feature, rng.random() < 0.5) for feature in PLANT_FEATURES}
     sequencing = "free" if forced.pop("free", False) else "common"
+    has |= {feature: forced.pop(feature, False) for feature in _FURTHER}
     plain = random_instance(seed, orders, max_orders, max_operations, **forced)
     draft = draft_of(plain)
 
@@ -83,7 +101,9 @@ def random_plant(seed, orders=None, max_orders=6, max_operations=5, objective=No
         if chosen("overdue", 0.25):
             order.due = -rng.randint(1, 30)
     names = [order.name for order in draft.orders]
-    return build(
+    return _built_with_further(
+        random.Random(f"further {seed}"),
+        has,
         replace(
             draft,
             name=f"plant-{seed}",
@@ -95,8 +115,60 @@ def random_plant(seed, orders=None, max_orders=6, max_operations=5, objective=No
             fixed=rng.sample(names, rng.randint(1, min(3, len(names)))) if has["fixed"] else (),
             machines=machines,
             sequencing=sequencing,
-        )
+        ),
     )
+
+
+def _built_with_further(rng, has, draft):
+    """With overtime, attributes and _FURTHER. Rules that some order can never meet are dropped."""
+
+    def chosen(feature, chance):
+        return has[feature] and rng.random() < chance
+
+    def stretches():
+        begin = rng.randint(0, 80) / 2
+        return [[begin, begin + rng.choice([2, 10, 30])]]
+
+    for name, table in draft.changeovers.items():
+        if table.families and rng.random() < 0.3:
+            table.by = name
+            for order in draft.orders:
+                order.attributes = (order.attributes or {}) | {name: rng.choice(table.families)}
+    draft.overtime = stretches() if chosen("shifts", 0.3) else ()
+    for name, machine in draft.machines.items():
+        own = [k for k, op in enumerate(draft.operations) if (op.machine or op.name) == name]
+        tables = [draft.changeovers.get(draft.operations[k].changeover) for k in own]
+        families = [family for table in tables if table for family in table.families or ()]
+        machine.overtime = stretches() if chosen("shifts", 0.2) else ()
+        machine.set_up_for = rng.choice(families) if families and chosen("set_up", 0.7) else None
+        if machine.units in (2, 3) and chosen("unequal", 0.8):
+            machine.units = [
+                UnitDraft(
+                    label,
+                    rng.choice([0, 2, 9]) if chosen("ready", 0.4) else None,
+                    rng.choice(SHIFTS) if chosen("shifts", 0.3) else None,
+                    stretches() if chosen("closed", 0.3) else (),
+                    stretches() if chosen("shifts", 0.2) else (),
+                    rng.choice(families) if families and chosen("set_up", 0.5) else None,
+                )
+                for label in "abc"[: machine.units]
+            ]
+            for order, k in itertools.product(draft.orders, own):
+                if order.times[k] is not None and rng.random() < 0.6:
+                    able = rng.sample(machine.units, rng.randint(1, len(machine.units)))
+                    order.times[k] = {one.name: order.times[k] + rng.randint(0, 3) for one in able}
+        for operation in (draft.operations[k] for k in own):
+            operation.pausable = not chosen("unbroken", 0.5)
+            if len(own) == 1:
+                operation.max_wait = rng.choice([0, 0, 1, 4]) if chosen("max_wait", 0.6) else None
+                operation.blocking = chosen("blocking", 0.6)
+    for operation in rng.sample(draft.operations, len(draft.operations)):
+        try:
+            return build(draft)
+        except InputError as error:
+            assert "can never" in str(error)
+            operation.pausable, operation.max_wait = True, None
+    return build(draft)
 
 
 def with_features(features, seed, **options):
@@ -104,7 +176,10 @@ def with_features(features, seed, **options):
     rng, switches = random.Random(f"switches {seed}"), {}
     for feature in Feature:
         on = rng.sample(SWITCHES[feature], rng.randint(1, len(SWITCHES[feature])))
-        switches |= {name: feature in features and name in on for name in SWITCHES[feature]}
+        for name in SWITCHES[feature]:
+            switches[name] = switches.get(name) or (feature in features and name in on)
+    if Feature.SET_UP in features:
+        switches["families"] = True
     return random_plant(seed, **switches | options)
 
 
@@ -128,6 +203,8 @@ def _inflated(draft, bits, rng):
     factor = 2 ** (bits // 2 if kind == "weights and times" else bits)
 
     def grown(value, chance):
+        if isinstance(value, dict):
+            return {unit: grown(time, chance) for unit, time in value.items()}
         if not value or rng.random() >= chance:
             return value
         return int(value * factor) + rng.randint(0, 3)

@@ -48,6 +48,9 @@ class ReadingFlags(Flags):
     ] = None
     objective: Annotated[str | None, option("--objective", "NAME", _OBJECTIVE)] = None
     sequencing: Annotated[str | None, option("--sequencing", "KIND", _SEQUENCING)] = None
+    variant: Annotated[
+        str | None, option("--variant", "NAME", "no-wait or blocking, on every operation.")
+    ] = None
     start: Annotated[
         str | None, option("--start", "DATE", "When the plan starts, such as '2026-03-02 06:00'.")
     ] = None

@@ -47,6 +47,7 @@ def run(
     shifts: Sequence[str] | None = None,
     due_at: str | None = None,
     sequencing: str | None = None,
+    variant: str | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Run instances × solvers × seeds as `shopbench run` does, and return a row for each run.
@@ -56,7 +57,7 @@ def run(
     """
     specs = _specs(solvers)
     reading = ReadingOptions(
-        format, objective, start, columns, operations, shifts, due_at, sequencing
+        format, objective, start, columns, operations, shifts, due_at, sequencing, variant
     )
     effort = Effort(time_limit, iterations, ms_per_operation)
     settings = Settings.given(specs, seeds, effort, threads)

@@ -68,7 +68,7 @@ def _runs(group: Group, chosen: Sequence[tuple[SolverInfo, Effort]]) -> Iterator
     settings = group.settings
     for case in group.cases:
         for solver, effort in chosen:
-            if obstacle := solver.valid_for.obstacle(case.instance):
+            if obstacle := solver.valid_for.obstacle(solver.problem_of(case).instance):
                 refusal = f"{case.instance.name}: {solver.spec} cannot handle {obstacle}"
                 raise InputError(refusal if solver.spec == "auto" else f"{refusal}; use auto")
             budget = effort.budget(case.instance)

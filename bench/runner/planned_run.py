@@ -59,6 +59,9 @@ class SolverInfo:
     def key(self) -> str:
         return f"{self.code} {self.canonical}"
 
+    def problem_of(self, case: Case) -> Case:
+        return case.freed if self.free_order else case
+
 
 @dataclass(eq=False, slots=True)  # not frozen, which is slow for 100,000 of them
 class PlannedRun:
@@ -78,7 +81,7 @@ class PlannedRun:
     @property
     def problem(self) -> Case:
         """The case as its solver takes it. `case` is what the user gave, and what a store keeps."""
-        return self.case.freed if self.solver.free_order else self.case
+        return self.solver.problem_of(self.case)
 
 
 def family_of(instance: Instance) -> str:

@@ -39,6 +39,7 @@ class _Section(msgspec.Struct, kw_only=True):
     format: str | None = None
     objective: str | None = None
     sequencing: str | None = None
+    variant: str | None = None
     start: str | None = None
     columns: dict[str, str] | list[str] | str | None = None
     operations: list[str] | str | None = None

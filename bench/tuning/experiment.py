@@ -54,6 +54,7 @@ def tune(
     shifts: Sequence[str] | None = None,
     due_at: str | None = None,
     sequencing: str | None = None,
+    variant: str | None = None,
     progress: bool = True,
 ) -> Tuning:
     """A full factorial experiment, as in `tune("small", "tabu", {"tenure": [3, 7, 15]})`.
@@ -65,7 +66,7 @@ def tune(
     design = factors_for(baseline, factors)
     effort = Effort(time_limit, iterations, ms_per_operation)
     reading = ReadingOptions(
-        format, objective, start, columns, operations, shifts, due_at, sequencing
+        format, objective, start, columns, operations, shifts, due_at, sequencing, variant
     )
     given = Settings.given(None, seeds, effort, threads), reading
     folder = None if out is None else Path(out)

@@ -90,8 +90,10 @@ def numbers(value: object, allowed: frozenset[type] = _NUMBERS) -> list[Any]:
     return items
 
 
-def numbers_or_nulls(value: object) -> list[Number | None]:
-    return numbers(value, _NUMBERS | {type(None)})
+def truth(value: object) -> bool:
+    if not isinstance(value, bool):
+        raise InputError(f"expected true or false, not {described(value)}")
+    return value
 
 
 def matrix(value: object) -> list[list[Number]]:

@@ -19,6 +19,7 @@ from ..model.draft import (
     OperationDraft,
     OrderDraft,
     TableDraft,
+    UnitDraft,
     draft_of,
 )
 from ..model.instance import Instance
@@ -33,6 +34,7 @@ FORMAT = "shopbench/1"
 _OWN_KEYS = re.compile(r'"shopbench/\d|"(?:times|matrix)"\s*:\s*\[')
 _TIMES = re.compile(r'"times"\s*:\s*\[([^\]"]{0,4000})')
 _FENCE = re.compile(r"\A\s*```\w*(.*)```\s*\Z", re.DOTALL)
+_KINDS_OF_TIME = frozenset({int, float, Decimal, type(None), values.Pairs})
 _DIGITS_TO_ZERO = bytes.maketrans(b"123456789.", b"0000000000")
 
 
@@ -51,12 +53,17 @@ def restore(text: str) -> Instance:
             "operations": [OperationDraft(**keys) for keys in given["operations"]],
             "orders": [OrderDraft(**keys) for keys in given["orders"]],
             "changeovers": {name: TableDraft(**keys) for name, keys in tables.items()},
-            "machines": {name: MachineDraft(**keys) for name, keys in machines.items()},
+            "machines": {name: _restored_machine(**keys) for name, keys in machines.items()},
             "start": datetime.fromisoformat(given["start"]) if "start" in given else None,
         }
         return build(Draft(**given | parts))
     except (AttributeError, KeyError, TypeError, ValueError) as error:
         raise InputError(f"not as it was written: {error}") from None
+
+
+def _restored_machine(units: Any = 1, **keys: Any) -> MachineDraft:
+    named = [UnitDraft(**unit) for unit in units] if isinstance(units, list) else None
+    return MachineDraft(named or units, **keys)
 
 
 def dumps(instance: Instance) -> str:
@@ -71,6 +78,7 @@ def dumps(instance: Instance) -> str:
         and draft.start.isoformat(" ", "seconds" if draft.start.second else "minutes"),
         "shifts": draft.shifts,
         "closed": draft.closed or None,
+        "overtime": draft.overtime or None,
         "fixed": draft.fixed or None,
         "machines": {name: _stated(machine) for name, machine in draft.machines.items()} or None,
     }
@@ -85,13 +93,17 @@ def dumps(instance: Instance) -> str:
     return _laid_out(document, "") + "\n"
 
 
-def _stated(part: OperationDraft | OrderDraft | TableDraft | MachineDraft) -> dict[str, Any]:
+def _stated(
+    part: OperationDraft | OrderDraft | TableDraft | MachineDraft | UnitDraft,
+) -> dict[str, Any]:
     """The part's keys that are not at their default, with the long list last."""
     given = {
         field.name: value
         for field in fields(part)
         if (value := getattr(part, field.name)) not in (field.default, [])
     }
+    if isinstance(given.get("units"), list):
+        given["units"] = [*map(_stated, given["units"])]
     return dict(sorted(given.items(), key=lambda item: item[0] in ("times", "matrix")))
 
 
@@ -156,6 +168,9 @@ def _operations(value: object) -> list[OperationDraft]:
         "after": values.optional(values.labels),
         "machine": values.optional(values.label),
         "changeover": values.optional(values.label),
+        "max_wait": values.optional(values.number),
+        "blocking": values.optional(values.truth),
+        "pausable": values.optional(values.truth),
     }
     return [OperationDraft(**given) for given in values.records(value, keys, required=("name",))]
 
@@ -163,13 +178,37 @@ def _operations(value: object) -> list[OperationDraft]:
 def _orders(value: object) -> list[OrderDraft]:
     keys = {
         "name": values.label,
-        "times": values.numbers_or_nulls,
+        "times": _times,
         "due": values.optional(values.number),
         "weight": values.number,
         "release": values.number,
         "family": values.optional(values.label),
+        "attributes": values.optional(_attributes),
     }
     return [OrderDraft(**given) for given in values.records(value, keys, ("name", "times"))]
+
+
+def _times(value: object) -> list[Any]:
+    times = values.numbers(value, _KINDS_OF_TIME)
+    if values.Pairs not in map(type, times):
+        return times
+    return [
+        _times_by_unit(position, time) if isinstance(time, values.Pairs) else time
+        for position, time in enumerate(times, 1)
+    ]
+
+
+def _times_by_unit(position: int, value: object) -> dict[str, Number]:
+    with located(f"value {position}"):
+        given = values.mapping(value)
+        return values.record(value, dict.fromkeys(given, values.optional(values.number)), ())
+
+
+def _attributes(value: object) -> dict[str, str]:
+    def text(item: object) -> str:
+        return str(item) if isinstance(item, float | Decimal) else values.label(item)
+
+    return values.record(value, dict.fromkeys(values.mapping(value), values.optional(text)), ())
 
 
 def _changeovers(value: object) -> dict[str, TableDraft]:
@@ -177,6 +216,7 @@ def _changeovers(value: object) -> dict[str, TableDraft]:
         "matrix": values.matrix,
         "initial": values.optional(values.numbers),
         "families": values.optional(values.labels),
+        "by": values.optional(values.label),
     }
     tables = {}
     for name, table in values.mapping(value).items():
@@ -186,12 +226,7 @@ def _changeovers(value: object) -> dict[str, TableDraft]:
 
 
 def _machines(value: object) -> dict[str, MachineDraft]:
-    keys = {
-        "units": values.optional(_units),
-        "ready": values.optional(values.number),
-        "shifts": values.optional(_shifts),
-        "closed": values.optional(values.matrix),
-    }
+    keys = {"units": values.optional(_units), **_STATE_AND_HOURS}
     machines = {}
     for name, machine in values.mapping(value).items():
         with located(repr(name)):
@@ -200,8 +235,13 @@ def _machines(value: object) -> dict[str, MachineDraft]:
 
 
 def _units(value: object) -> object:
+    if isinstance(value, list):
+        keys = {"name": values.label, **_STATE_AND_HOURS}
+        return [UnitDraft(**given) for given in values.records(value, keys, ("name",))]
     if value != UNLIMITED and (isinstance(value, bool) or not isinstance(value, Number)):
-        raise InputError(f"expected a number or {UNLIMITED!r}, not {values.described(value)}")
+        raise InputError(
+            f"expected a number, a list or {UNLIMITED!r}, not {values.described(value)}"
+        )
     return value
 
 
@@ -213,6 +253,14 @@ def _start(value: object) -> datetime:
     return moment_of(values.label(value), None)
 
 
+#: The keys of both a machine and a unit.
+_STATE_AND_HOURS: values.Keys = {
+    "ready": values.optional(values.number),
+    "shifts": values.optional(_shifts),
+    "closed": values.optional(values.matrix),
+    "overtime": values.optional(values.matrix),
+    "set_up_for": values.optional(values.label),
+}
 _DOCUMENT: values.Keys = {
     "format": values.label,
     "name": values.optional(values.label),
@@ -225,6 +273,7 @@ _DOCUMENT: values.Keys = {
     "start": values.optional(_start),
     "shifts": values.optional(_shifts),
     "closed": values.optional(values.matrix),
+    "overtime": values.optional(values.matrix),
     "fixed": values.optional(values.labels),
     "machines": values.optional(_machines),
 }

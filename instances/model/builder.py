@@ -3,7 +3,7 @@
 import graphlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,10 +15,13 @@ from .instance import ChangeoverTable, Instance, Operation, Order, sequencing_na
 from .objectives import objective_named
 from .plant import Plant
 from .plant_builder import PlantBuilder
-from .scale import LARGEST, Column, scale
+from .scale import LARGEST, Column, Number, scale
+from .timing import check_that_orders_fit
 
 MAX_ORDERS = 2000
 MAX_OPERATIONS = 100
+
+_UnitTime = tuple[int, int, str, Number]  # an order, an operation, a unit's name and the time
 
 _TOO_LARGE = (
     "the numbers are too large: the worst schedule would overflow 64-bit integers; "
@@ -34,20 +37,25 @@ def build(draft: Draft, least_scale: int = 1) -> Instance:
     objective = objective_named(draft.objective).name
     check_size(len(draft.orders), len(draft.operations))
     check_names("order", (order.name for order in draft.orders))
-    operations = _operations(draft)
-    plant = PlantBuilder(draft)
-    machines = [op.machine or op.name for op in operations]
-
-    stated = list(plant.times())
-    columns = [Column([time for _, time in stated], lambda i: stated[i][0]), *_order_columns(draft)]
+    _check_operations(draft)
+    plant, machines = PlantBuilder(draft), [op.machine or op.name for op in draft.operations]
+    by_unit = list(_times_by_unit(draft))
+    columns = [
+        _column(list(plant.times())),
+        _column(
+            [(f"operation {op.name!r}, max_wait", op.max_wait or 0) for op in draft.operations]
+        ),
+        _column([(_unit_place(draft, *one[:3]), one[3]) for one in by_unit]),
+        *_order_columns(draft),
+    ]
     indices = {}
     for name, table in draft.changeovers.items():
         with located(f"changeovers {name!r}"):
             _check_shape(table, len(draft.orders))
-            indices[name] = _table_index(table, draft.orders)
+            indices[name] = _table_index(draft, name)
         columns += _table_columns(name, table, draft.orders)
     scaled, time_scale = _scaled(columns, math.lcm(least_scale, plant.least_scale(machines)))
-    plant_times, times, dues, releases, *changeovers = scaled
+    plant_times, waits, unit_times, times, dues, releases, *changeovers = scaled
     (weights,), weight_scale = scale([_order_column(draft.orders, "weight")])
 
     rows = times.reshape(len(draft.orders), -1).tolist()
@@ -60,7 +68,7 @@ def build(draft: Draft, least_scale: int = 1) -> Instance:
         draft.name,
         objective,
         draft.time_unit,
-        operations,
+        _operations(draft, waits.tolist()),
         tuple(orders),
         tables,
         time_scale,
@@ -71,8 +79,11 @@ def build(draft: Draft, least_scale: int = 1) -> Instance:
     built = plant.plant(instance.machines, plant_times.tolist(), time_scale)
     if built != Plant(instance.resources):
         instance = replace(instance, plant=built)
+    if by_unit:
+        instance = _with_unit_times(instance, by_unit, unit_times.tolist())
     if instance.magnitude.cost >= LARGEST:
         raise InputError(_TOO_LARGE)
+    check_that_orders_fit(instance)
     return instance
 
 
@@ -99,7 +110,7 @@ def _scaled(columns: Sequence[Column], least: int) -> tuple[list[NDArray[np.int6
     return [ticks * factor for ticks in scaled], own * factor
 
 
-def _operations(draft: Draft) -> tuple[Operation, ...]:
+def _check_operations(draft: Draft) -> None:
     check_names("operation", (op.name for op in draft.operations))
     _check_acyclic(draft.operations)
     positions = {op.name: position for position, op in enumerate(draft.operations)}
@@ -113,14 +124,27 @@ def _operations(draft: Draft) -> tuple[Operation, ...]:
             if op.changeover is not None and op.changeover not in draft.changeovers:
                 hint = suggestion(op.changeover, draft.changeovers)
                 raise InputError(f"no changeover table {op.changeover!r}{hint}")
+            is_shared = (
+                op.machine and sum(op.machine == other.machine for other in draft.operations) > 1
+            )
+            if is_shared and (op.blocking or op.max_wait is not None):
+                key = "blocking" if op.blocking else "max_wait"
+                raise InputError(f"{key}: its machine {op.machine!r} does several operations")
+
+
+def _operations(draft: Draft, waits: Sequence[int]) -> tuple[Operation, ...]:
+    positions = {op.name: position for position, op in enumerate(draft.operations)}
     return tuple(
         Operation(
             op.name,
             tuple(positions[name] for name in dict.fromkeys(op.after)),
             op.machine or None,
             op.changeover,
+            None if op.max_wait is None else wait,
+            op.blocking,
+            op.pausable,
         )
-        for op in draft.operations
+        for op, wait in zip(draft.operations, waits, strict=True)
     )
 
 
@@ -141,7 +165,7 @@ def _order_columns(draft: Draft) -> list[Column]:
                 f"order {order.name!r}: {len(order.times)} times for {width} operations"
             )
     times = Column(
-        [time or 0 for order in orders for time in order.times],
+        [0 if type(time) is dict else time or 0 for order in orders for time in order.times],
         lambda i: (
             f"order {orders[i // width].name!r}, time of {draft.operations[i % width].name!r}"
         ),
@@ -158,7 +182,54 @@ def _order_column(orders: Sequence[OrderDraft], key: str) -> Column:
 def _order(draft: OrderDraft, times: list[int], due: int, weight: int, release: int) -> Order:
     visits = (None if given is None else t for given, t in zip(draft.times, times, strict=True))
     given_due = None if draft.due is None else -due if draft.due < 0 else due
-    return Order(draft.name, tuple(visits), given_due, weight, release, draft.family)
+    attributes = dict(draft.attributes or {})
+    return Order(
+        draft.name, tuple(visits), given_due, weight, release, draft.family, {}, attributes
+    )
+
+
+def _column(stated: Sequence[tuple[str, Number]]) -> Column:
+    """From each number with its place."""
+    return Column([number for _, number in stated], lambda i: stated[i][0])
+
+
+def _times_by_unit(draft: Draft) -> Iterator[_UnitTime]:
+    for position, order in enumerate(draft.orders):
+        for operation, times in enumerate(order.times[: len(draft.operations)]):
+            if type(times) is not dict:
+                continue
+            if not times:
+                name = draft.operations[operation].name
+                raise InputError(f"order {order.name!r}: no unit can take it for {name!r}")
+            yield from ((position, operation, unit, time) for unit, time in times.items())
+
+
+def _unit_place(draft: Draft, order: int, operation: int, unit: str) -> str:
+    name = draft.operations[operation].name
+    return f"order {draft.orders[order].name!r}, time of {name!r} on {unit!r}"
+
+
+def _with_unit_times(
+    instance: Instance, stated: Sequence[_UnitTime], ticks: Sequence[int]
+) -> Instance:
+    by_task: dict[tuple[int, int], dict[str, int]] = {}
+    for (position, operation, unit, _), time in zip(stated, ticks, strict=True):
+        by_task.setdefault((position, operation), {})[unit] = time
+    orders = list(instance.orders)
+    for (position, operation), by_name in by_task.items():
+        order, machine = orders[position], instance.machine_of[operation]
+        labels = instance.resources[machine].labels
+        for unit in sorted(by_name.keys() - set(labels)):
+            raise InputError(
+                f"order {order.name!r}, time of {instance.operations[operation].name!r}: machine "
+                f"{instance.machines[machine]!r} has no unit {unit!r}{suggestion(unit, labels)}"
+            )
+        times, by_unit = list(order.times), tuple(map(by_name.get, labels))
+        times[operation] = min(by_name.values())
+        differing = {operation: by_unit} if len(set(by_unit)) > 1 else {}
+        unit_times = {**order.unit_times, **differing}
+        orders[position] = replace(order, times=tuple(times), unit_times=unit_times)
+    return replace(instance, orders=tuple(orders))
 
 
 def _check_shape(table: TableDraft, orders: int) -> None:
@@ -172,19 +243,30 @@ def _check_shape(table: TableDraft, orders: int) -> None:
         raise InputError(f"initial has {len(table.initial)} values for {size} {what}")
 
 
-def _table_index(table: TableDraft, orders: Sequence[OrderDraft]) -> tuple[int, ...]:
+def _table_index(draft: Draft, name: str) -> tuple[int, ...]:
     """Each order's row in the table."""
+    table = draft.changeovers[name]
     if table.families is None:
-        return tuple(range(len(orders)))
+        if table.by:
+            raise InputError(f"it goes by {table.by!r}, so it needs their values as `families`")
+        return tuple(range(len(draft.orders)))
     check_names("family", table.families)
-    rows = {family: row for row, family in enumerate(table.families)}
-    for order in orders:
-        if order.family is None:
-            raise InputError(f"the table is by family, but order {order.name!r} has none")
-        if order.family not in rows:
-            hint = suggestion(order.family, rows)
-            raise InputError(f"no family {order.family!r}, of order {order.name!r}{hint}")
-    return tuple(rows[str(order.family)] for order in orders)
+    rows, kind = {family: row for row, family in enumerate(table.families)}, table.by or "family"
+    users = [k for k, op in enumerate(draft.operations) if op.changeover == name]
+
+    def row_of(order: OrderDraft) -> int:
+        attributes = {"family": order.family, **(order.attributes or {})}
+        family = attributes.get(table.by) if table.by else order.family
+        if family is None and users and all(order.times[k] is None for k in users):
+            return 0  # no machine will ever look it up
+        if family is None:
+            raise InputError(f"the table is by {kind}, but order {order.name!r} has none")
+        if family not in rows:
+            hint = suggestion(family, rows)
+            raise InputError(f"no {kind} {family!r}, of order {order.name!r}{hint}")
+        return rows[family]
+
+    return tuple(map(row_of, draft.orders))
 
 
 def _table_columns(name: str, table: TableDraft, orders: Sequence[OrderDraft]) -> list[Column]:
@@ -211,4 +293,4 @@ def _scaled_table(
 ) -> ChangeoverTable:
     flat.flags.writeable = initial.flags.writeable = False
     families = None if draft.families is None else tuple(draft.families)
-    return ChangeoverTable(flat.reshape(len(initial), -1), initial, families, index)
+    return ChangeoverTable(flat.reshape(len(initial), -1), initial, families, index, draft.by)

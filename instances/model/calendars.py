@@ -21,7 +21,7 @@ class OpeningHours:
     `opening_hours` gives equal values for equal meanings.
     """
 
-    #: The open stretches up to `repeats_from + period`: sorted, and with gaps between them.
+    #: The open stretches up to `repeats_from + period`: sorted. None spans `repeats_from`.
     stretches: tuple[Stretch, ...]
     repeats_from: int
     period: int
@@ -33,6 +33,16 @@ class OpeningHours:
     def begin(self, end: int, duration: int) -> int:
         """The last moment from which it is open for `duration` up to `end`."""
         return self._reaching(self.open_until(end) - duration + 1) - 1 if duration else end
+
+    def unbroken(self, moment: int, duration: int) -> int | None:
+        """The first end of work that begins from `moment` on and does not pause, if any."""
+        last_chance = max(moment, self.repeats_from) + self.period
+        while moment <= last_chance:
+            end = self.work(moment, duration)
+            if end - duration == moment:
+                return end
+            moment = end - duration  # it cannot end any sooner, so it cannot begin any sooner
+        return None
 
     def open_until(self, moment: int) -> int:
         """For how long it is open between 0 and `moment`."""
@@ -76,26 +86,47 @@ class OpeningHours:
 
 
 def opening_hours(
-    pattern: Sequence[Stretch], period: int, closures: Iterable[Stretch]
+    pattern: Sequence[Stretch],
+    period: int,
+    closures: Iterable[Stretch],
+    overtime: Iterable[Stretch] = (),
 ) -> OpeningHours | None:
-    """Open during `pattern` in each period from 0, except in `closures`. None if always open."""
-    pattern = merged(pattern)
+    """Open during `pattern` in each period from 0 and in `overtime`, except in `closures`.
+
+    None if that is always.
+    """
+    pattern, closures = merged(pattern), merged(closures)
     if pattern == [(0, period)]:
         pattern, period = [(0, 1)], 1
     regular = OpeningHours(tuple(pattern), 0, period)
+
+    def check_reach(begin: int, end: int) -> None:
+        if period > 1 and (end - begin) // period * len(pattern) > _MOST_STRETCHES:
+            raise InputError("a closure or overtime lies too far in the future")
+
     stretches: list[Stretch] = []
-    reopens = 0
-    for begin, end in merged(closures):
+    repeats_from = 0
+    for begin, end in closures:
         if (open_by_end := regular.open_until(end)) == regular.open_until(begin):
             continue  # it is closed then anyway
-        if period > 1 and (begin - reopens) // period * len(pattern) > _MOST_STRETCHES:
-            raise InputError("a closure lies too far in the future")
-        stretches += regular.open_stretches(reopens, begin)
-        reopens = regular.work(0, open_by_end)
-    if period == 1 and not reopens:
+        check_reach(repeats_from, begin)
+        stretches += regular.open_stretches(repeats_from, begin)
+        repeats_from = regular.work(0, open_by_end)
+
+    extra: list[Stretch] = []
+    for begin, end in merged(overtime):
+        check_reach(0, end)
+        closed = ((max(begin, closes), min(end, opens)) for closes, opens in closures)
+        inside = [stretch for stretch in closed if stretch[0] < stretch[1]]
+        extra += gaps([*inside, *regular.open_stretches(begin, end)], begin, end)
+    if extra and extra[-1][1] > repeats_from:
+        stretches += regular.open_stretches(repeats_from, extra[-1][1])
+        repeats_from = extra[-1][1]
+
+    if period == 1 and not repeats_from:
         return None
-    stretches += regular.open_stretches(reopens, reopens + period)
-    return OpeningHours(tuple(stretches), reopens, period)
+    repeating = regular.open_stretches(repeats_from, repeats_from + period)
+    return OpeningHours((*merged(stretches + extra), *repeating), repeats_from, period)
 
 
 def merged(stretches: Iterable[Stretch]) -> list[Stretch]:

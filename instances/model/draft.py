@@ -4,19 +4,26 @@ These are the keys of the `shopbench/1` format. Every reader and generator makes
 every writer starts from one.
 """
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import Any, Final, Literal
 
 from numpy.typing import NDArray
 
-from ..errors import InputError
-from .instance import ChangeoverTable, Instance, Order
-from .plant import Hours
+from ..errors import InputError, suggestion
+from .instance import ChangeoverTable, Instance, Operation, Order
+from .plant import Hours, Resource
 from .scale import Number, unscale
 
 UNLIMITED: Final = "unlimited"
+
+#: None is a skip. A dict has the time by unit's name, and other units cannot take the order.
+Time = Number | dict[str, Number] | None
+Stretches = Sequence[Sequence[Number]]  # each [from, to]
+
+#: The field's variants, as what they set on every operation.
+VARIANTS: dict[str, dict[str, Any]] = {"no-wait": {"max_wait": 0}, "blocking": {"blocking": True}}
 
 
 @dataclass
@@ -25,16 +32,20 @@ class OperationDraft:
     after: Sequence[str] = ()
     machine: str | None = None
     changeover: str | None = None
+    max_wait: Number | None = None
+    blocking: bool = False
+    pausable: bool = True
 
 
 @dataclass
 class OrderDraft:
     name: str
-    times: Sequence[Number | None]
+    times: Sequence[Time]
     due: Number | None = None
     weight: Number = 1
     release: Number = 0
     family: str | None = None
+    attributes: Mapping[str, str] | None = None
 
 
 @dataclass
@@ -42,14 +53,29 @@ class TableDraft:
     matrix: Sequence[Sequence[Number]] | NDArray[Any]
     initial: Sequence[Number] | NDArray[Any] | None = None
     families: Sequence[str] | None = None
+    by: str | None = None  # the attribute that `families` are values of. None: the orders' family
+
+
+@dataclass
+class UnitDraft:
+    """What it leaves at None is its machine's. Its closures and overtime add to its machine's."""
+
+    name: str
+    ready: Number | None = None
+    shifts: Sequence[str] | None = None
+    closed: Stretches = ()
+    overtime: Stretches = ()
+    set_up_for: str | None = None
 
 
 @dataclass
 class MachineDraft:
-    units: int | Literal["unlimited"] = 1
+    units: int | Literal["unlimited"] | Sequence[UnitDraft] = 1
     ready: Number = 0
     shifts: Sequence[str] | None = None  # None: the plant's
-    closed: Sequence[Sequence[Number]] = ()
+    closed: Stretches = ()
+    overtime: Stretches = ()
+    set_up_for: str | None = None
 
 
 @dataclass
@@ -62,10 +88,11 @@ class Draft:
     time_unit: str | None = None
     start: datetime | None = None
     shifts: Sequence[str] | None = None  # None: always
-    closed: Sequence[Sequence[Number]] = ()
+    closed: Stretches = ()
     fixed: Sequence[str] = ()
     machines: dict[str, MachineDraft] = field(default_factory=dict)
     sequencing: str = "common"
+    overtime: Stretches = ()
 
 
 def check_names(kind: str, names: Iterable[str]) -> None:
@@ -90,56 +117,101 @@ def numbered_line(name: str, times: Sequence[Sequence[Number]]) -> Draft:
     return Draft(name, operations, orders, objective="makespan")
 
 
+def variant_named(name: str) -> str:
+    spelt = name.strip().lower().replace("_", "-").replace("nowait", "no-wait")
+    if spelt not in VARIANTS:
+        raise InputError(f"unknown variant {name!r}{suggestion(name, VARIANTS)}")
+    return spelt
+
+
+def as_variant(draft: Draft, name: str) -> Draft:
+    keys = VARIANTS[variant_named(name)]
+    return replace(draft, operations=[replace(op, **keys) for op in draft.operations])
+
+
 def draft_of(instance: Instance) -> Draft:
     """The inverse of `build`."""
-    names = [op.name for op in instance.operations]
     return Draft(
         instance.name,
-        [
-            OperationDraft(op.name, [names[k] for k in op.after], op.machine, op.changeover)
-            for op in instance.operations
-        ],
+        [_operation_draft(instance, operation) for operation in instance.operations],
         [_order_draft(instance, order) for order in instance.orders],
         {name: _table_draft(instance, table) for name, table in instance.changeovers.items()},
         instance.objective,
         instance.time_unit,
         instance.start,
-        *_hours_draft(instance, instance.plant.hours if instance.plant else Hours()),
-        instance.names_of(instance.fixed) or (),
-        _machine_drafts(instance),
-        instance.sequencing,
+        fixed=instance.names_of(instance.fixed) or (),
+        machines=_machine_drafts(instance),
+        sequencing=instance.sequencing,
+        **_hours_keys(instance, instance.plant.hours if instance.plant else Hours()),
+    )
+
+
+def _operation_draft(instance: Instance, operation: Operation) -> OperationDraft:
+    return OperationDraft(
+        operation.name,
+        [instance.operations[k].name for k in operation.after],
+        operation.machine,
+        operation.changeover,
+        None if operation.max_wait is None else instance.to_time(operation.max_wait),
+        operation.blocking,
+        operation.pausable,
     )
 
 
 def _machine_drafts(instance: Instance) -> dict[str, MachineDraft]:
     """Those that differ from the default."""
-    own_hours = instance.plant.own_hours if instance.plant else {}
-    drafts = {
-        name: MachineDraft(
-            resource.units or UNLIMITED,
-            instance.to_time(resource.ready),
-            *_hours_draft(instance, own_hours.get(name, Hours())),
-        )
-        for name, resource in zip(instance.machines, instance.resources, strict=True)
-    }
+    pairs = zip(instance.machines, instance.resources, strict=True)
+    drafts = {name: _machine_draft(instance, name, resource) for name, resource in pairs}
     return {name: draft for name, draft in drafts.items() if draft != MachineDraft()}
 
 
-def _hours_draft(
-    instance: Instance, hours: Hours
-) -> tuple[list[str] | None, Sequence[Sequence[Number]]]:
-    closed = [[instance.to_time(edge) for edge in stretch] for stretch in hours.closed]
-    return None if hours.shifts is None else [*map(str, hours.shifts)], closed or ()
+def _machine_draft(instance: Instance, name: str, resource: Resource) -> MachineDraft:
+    def hours_of(unit: str | None) -> dict[str, Any]:
+        stated = instance.plant.own_hours if instance.plant else {}
+        return _hours_keys(instance, stated.get((name, unit), Hours()))
+
+    units = [
+        UnitDraft(
+            label,
+            None if unit.ready == resource.ready else instance.to_time(unit.ready),
+            set_up_for=None if unit.set_up_for == resource.set_up_for else unit.set_up_for,
+            **hours_of(label),
+        )
+        for label, unit in zip(resource.labels, resource.named, strict=False)
+    ]
+    return MachineDraft(
+        units or resource.units or UNLIMITED,
+        instance.to_time(resource.ready),
+        set_up_for=resource.set_up_for,
+        **hours_of(None),
+    )
+
+
+def _hours_keys(instance: Instance, hours: Hours) -> dict[str, Any]:
+    def in_time(stretches: Sequence[tuple[int, int]]) -> Stretches:
+        return [[instance.to_time(edge) for edge in stretch] for stretch in stretches] or ()
+
+    return {
+        "shifts": None if hours.shifts is None else [*map(str, hours.shifts)],
+        "closed": in_time(hours.closed),
+        "overtime": in_time(hours.overtime),
+    }
 
 
 def _order_draft(instance: Instance, order: Order) -> OrderDraft:
+    times: list[Time] = [None if time is None else instance.to_time(time) for time in order.times]
+    for operation, by_unit in order.unit_times.items():
+        labels = instance.resources[instance.machine_of[operation]].labels
+        pairs = zip(labels, by_unit, strict=True)
+        times[operation] = {unit: instance.to_time(t) for unit, t in pairs if t is not None}
     return OrderDraft(
         order.name,
-        [None if time is None else instance.to_time(time) for time in order.times],
+        times,
         None if order.due is None else instance.to_time(order.due),
         unscale(order.weight, instance.weight_scale),
         instance.to_time(order.release),
         order.family,
+        dict(order.attributes) or None,
     )
 
 
@@ -147,4 +219,6 @@ def _table_draft(instance: Instance, table: ChangeoverTable) -> TableDraft:
     rows = [*table.matrix.tolist(), table.initial.tolist()]
     if instance.time_scale > 1:
         rows = [[instance.to_time(ticks) for ticks in row] for row in rows]
-    return TableDraft(rows[:-1], rows[-1] if table.initial.any() else None, table.families)
+    return TableDraft(
+        rows[:-1], rows[-1] if table.initial.any() else None, table.families, table.by
+    )

@@ -10,7 +10,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from .plant import Resource
+from .features import Feature
+from .plant import Resource, Unit
 
 if TYPE_CHECKING:
     from .instance import ChangeoverTable, Instance
@@ -29,14 +30,42 @@ def fingerprint_of(instance: "Instance") -> str:
 
 def _extensions(instance: "Instance") -> Iterator[object]:
     """What the optional keys mean, however they were stated."""
-    if instance.fixed or any(resource != Resource() for resource in instance.resources):
+    features, machines = instance.features, [*map(_machine, instance.resources)]
+    if instance.fixed or set(machines) != {_machine(Resource())}:
         yield instance.fixed
-        yield [
-            (r.units, r.ready, (c := r.calendar) and (c.stretches, c.repeats_from, c.period))
-            for r in instance.resources
-        ]
+        yield machines
     if instance.sequencing != "common":
         yield instance.sequencing
+    if Feature.UNEQUAL_UNITS in features:
+        yield "unit times", [sorted(order.unit_times.items()) for order in instance.orders]
+    if Feature.SET_UP in features:
+        yield "set up", [_first_rows(instance, k) for k in range(len(instance.operations))]
+    if Feature.UNBROKEN in features:
+        yield "pausable", [op.pausable for op in instance.operations]
+    if Feature.LONGEST_WAITS in features:
+        yield "max wait", [op.max_wait if op.after else None for op in instance.operations]
+    if Feature.BLOCKING in features:
+        yield "blocking", [*map(instance.blocks, range(len(instance.operations)))]
+
+
+def _machine(resource: Resource) -> tuple[object, ...]:
+    if resource.is_uniform:
+        return resource.units, *_availability(resource.unit(0))
+    return tuple(map(_availability, resource.named))
+
+
+def _availability(unit: Unit) -> tuple[object, ...]:
+    hours = unit.calendar
+    return unit.ready, hours and (hours.stretches, hours.repeats_from, hours.period)
+
+
+def _first_rows(instance: "Instance", operation: int) -> list[int | None]:
+    """For each unit, the row of its table that its first changeover comes from."""
+    resource = instance.resources[instance.machine_of[operation]]
+    if (name := instance.operations[operation].changeover) is None:
+        return []
+    units = map(resource.unit, range(resource.units or 0))
+    return [instance.changeovers[name].row_of(unit.set_up_for) for unit in units]
 
 
 def _dues_and_weights(instance: "Instance") -> object:

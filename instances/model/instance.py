@@ -27,16 +27,29 @@ class Operation:
     after: tuple[int, ...]  # positions of earlier operations
     machine: str | None  # None: a station of its own
     changeover: str | None  # the name of a table
+    #: It starts at most this long after each operation directly before it. Those do not pause.
+    max_wait: int | None = None
+    #: Its unit stays occupied until every operation directly after it has started.
+    blocking: bool = False
+    #: Otherwise its work lies within one open stretch.
+    pausable: bool = True
 
 
 @dataclass(frozen=True)
 class Order:
     name: str
-    times: tuple[int | None, ...]  # None is a skip, 0 a visit
+    times: tuple[int | None, ...]  # None is a skip, 0 a visit. Where units differ, the shortest
     due: int | None  # below 0 for an order that is overdue at the start
     weight: int
     release: int
     family: str | None
+    #: By operation, where it depends on the unit: each unit's time, or None if it cannot take it.
+    unit_times: Mapping[int, tuple[int | None, ...]] = field(default_factory=dict, hash=False)
+    attributes: Mapping[str, str] = field(default_factory=dict, hash=False)
+
+    def time_on(self, operation: int, unit: int) -> int | None:
+        by_unit = self.unit_times.get(operation)
+        return by_unit[unit] if by_unit else self.times[operation]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +58,15 @@ class ChangeoverTable:
     initial: NDArray[np.int64]
     families: tuple[str, ...] | None
     index: tuple[int, ...]  # each order's row and column
+    by: str | None = None  # the attribute of the orders that `families` are values of
+
+    def row_of(self, family: str | None) -> int | None:
+        return self.families.index(family) if self.families and family in self.families else None
 
     def __eq__(self, other: object) -> bool:
         return (
             isinstance(other, ChangeoverTable)
-            and (self.families, self.index) == (other.families, other.index)
+            and (self.families, self.index, self.by) == (other.families, other.index, other.by)
             and np.array_equal(self.matrix, other.matrix)
             and np.array_equal(self.initial, other.initial)
         )
@@ -97,17 +114,32 @@ class Instance:
     def features(self) -> frozenset[Feature]:
         after = [operation.after for operation in self.operations]
         used = (self.changeovers[op.changeover] for op in self.operations if op.changeover)
+        units = [unit for resource in self.resources for unit in resource.kinds]
+        has_calendars = any(unit.calendar for unit in units)
         present = {
             Feature.GRAPH: after != [(), *((k,) for k in range(len(after) - 1))],
             Feature.SHARED_MACHINES: len(self.machines) < len(self.operations),
             Feature.SKIPS: any(None in order.times for order in self.orders),
             Feature.RELEASES: any(order.release for order in self.orders),
             Feature.CHANGEOVERS: any(table.matrix.any() or table.initial.any() for table in used),
-            Feature.CALENDARS: any(resource.calendar for resource in self.resources),
+            Feature.CALENDARS: has_calendars,
             Feature.UNITS: any((resource.units or 1) > 1 for resource in self.resources),
             Feature.WAITS: any(resource.units is None for resource in self.resources),
-            Feature.READY: any(resource.ready for resource in self.resources),
+            Feature.READY: any(unit.ready for unit in units),
             Feature.FIXED: bool(self.fixed),
+            Feature.CHOICE_OF_UNITS: any(
+                len(self.units_for(order, k)) > 1
+                for k, machine in enumerate(self.machine_of)
+                if (self.resources[machine].units or 1) > 1
+                for order in range(len(self.orders))
+            ),
+            Feature.UNEQUAL_UNITS: not all(map(self.has_equal_units, range(len(self.machines)))),
+            Feature.SET_UP: any(unit.set_up_for for unit in units),
+            Feature.UNBROKEN: has_calendars and not all(op.pausable for op in self.operations),
+            Feature.LONGEST_WAITS: any(
+                op.after and op.max_wait is not None for op in self.operations
+            ),
+            Feature.BLOCKING: any(map(self.blocks, range(len(self.operations)))),
             Feature.FREE_SEQUENCING: self.sequencing == "free",
         }
         return frozenset(feature for feature, is_present in present.items() if is_present)
@@ -132,6 +164,32 @@ class Instance:
         """The units, the first free moment and the calendar of each of `machines`."""
         return self.plant.resources if self.plant else (Resource(),) * len(self.machines)
 
+    def units_for(self, order: int, operation: int) -> Sequence[int]:
+        """Those that can take it. A wait counts as one unit, and a skip has none."""
+        if by_unit := self.orders[order].unit_times.get(operation):
+            return [unit for unit, time in enumerate(by_unit) if time is not None]
+        is_skipped = self.orders[order].times[operation] is None
+        return range(0 if is_skipped else self.resources[self.machine_of[operation]].units or 1)
+
+    def has_equal_units(self, machine: int) -> bool:
+        return self.resources[machine].is_uniform and machine not in self._timed_by_unit
+
+    @cached_property
+    def _timed_by_unit(self) -> set[int]:
+        return {self.machine_of[k] for order in self.orders for k in order.unit_times}
+
+    def blocks(self, operation: int) -> bool:
+        """Whether its `blocking` can hold anything up."""
+        if not self.operations[operation].blocking:
+            return False
+        is_followed = any(operation in later.after for later in self.operations)
+        return is_followed and self.resources[self.machine_of[operation]].units is not None
+
+    @property
+    def times(self) -> NDArray[np.float64]:
+        """[order, operation], in the user's unit. A skip is NaN, as `from_arrays` takes it."""
+        return np.array([order.times for order in self.orders], np.float64) / self.time_scale
+
     @property
     def is_line(self) -> bool:
         """Whether the operations follow one another, each on a machine of its own."""
@@ -145,13 +203,15 @@ class Instance:
             for name, table in self.changeovers.items()
         }
         visits: list[list[int]] = [[] for _ in self.machines]
-        columns = zip(*(order.times for order in self.orders), strict=True)
+        columns = zip(*map(_longest_times, self.orders), strict=True)
         for operation, machine, times in zip(
             self.operations, self.machine_of, columns, strict=True
         ):
             changeover = worst[operation.changeover] if operation.changeover else 0
             visits[machine] += [changeover + (time or 0) for time in times]
-        return latest_end(self.resources, max(order.release for order in self.orders), visits)
+        held_back = not self.features.isdisjoint({Feature.UNBROKEN, Feature.LONGEST_WAITS})
+        release = max(order.release for order in self.orders)
+        return latest_end(self.resources, release, visits, held_back)
 
     @cached_property
     def magnitude(self) -> Magnitude:
@@ -222,6 +282,11 @@ class Instance:
         positions = {order.name: position for position, order in enumerate(self.orders)}
         seen: set[str] = set()
         for name in names:
+            if not isinstance(name, str):
+                raise InputError(
+                    f"expected the orders' names as texts, not {name!r:.40}; "
+                    "instance.names_of converts positions"
+                )
             if name not in positions:
                 raise InputError(f"no order named {name!r}{suggestion(name, positions)}")
             if name in seen:
@@ -233,6 +298,13 @@ class Instance:
     def fingerprint(self) -> str:
         """A hash of the problem without its labels."""
         return fingerprint_of(self)
+
+
+def _longest_times(order: Order) -> Sequence[int | None]:
+    times = list(order.times)
+    for operation, by_unit in order.unit_times.items():
+        times[operation] = max(time or 0 for time in by_unit)
+    return times
 
 
 def sequencing_named(name: str) -> Sequencing:

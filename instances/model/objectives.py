@@ -120,9 +120,20 @@ OBJECTIVES = {
         Objective("max_tardiness", "Tmax", "due", EXCESS, "maximum"),
     )
 }
+_UNWEIGHTED = {
+    "tardiness": "weighted_tardiness",
+    "flow_time": "weighted_flow_time",
+    "flowtime": "weighted_flow_time",
+    "completion_time": "weighted_flow_time",
+    "tardy_orders": "weighted_tardy_orders",
+    "tardy_jobs": "weighted_tardy_orders",
+}
 
 
 def objective_named(name: str) -> Objective:
     if name not in OBJECTIVES:
-        raise InputError(f"unknown objective {name!r}{suggestion(name, OBJECTIVES)}")
+        hint = suggestion(name, OBJECTIVES)
+        if weighted := _UNWEIGHTED.get(name.removeprefix("total_")):
+            hint = f"; use {weighted!r}, which is that where all weights are 1"
+        raise InputError(f"unknown objective {name!r}{hint}")
     return OBJECTIVES[name]

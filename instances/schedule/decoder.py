@@ -1,88 +1,27 @@
-"""The timing rule in plain Python: from a sequence to its schedule, and back."""
+"""A sequence is one encoding of a schedule: from the one to the other, and back."""
 
 from collections.abc import Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from itertools import pairwise
-from typing import NamedTuple
 
 from ..model.features import Feature
 from ..model.instance import Instance
-from .schedule import Schedule, changeover
+from ..model.timing import Front
+from .schedule import Schedule
 
 _MOST_TRIALS = 100_000  # orders that the search for a sequence places in vain
 
 
-class _Placement(NamedTuple):
-    """One operation of the order that is being timed."""
-
-    operation: int
-    unit: int
-    start: int
-    end: int
-
-
-class _UnitState(NamedTuple):
-    free: int
-    last: int | None  # order
-
-
-class _Front:
-    """The state of every unit after the orders so far."""
-
-    def __init__(self, instance: Instance) -> None:
-        self._instance = instance
-        self._units = [
-            [_UnitState(resource.ready, None)] * (resource.units or 1)
-            for resource in instance.resources
-        ]
-        self._replaced: list[list[tuple[int, int, _UnitState]]] = []  # by each order
-
-    def append(self, order: int) -> list[_Placement]:
-        """Time the order behind all others."""
-        instance, placed = self._instance, dict[int, _Placement]()
-        times, release = instance.orders[order].times, instance.orders[order].release
-        self._replaced.append([])
-        for operation, earlier in enumerate(instance.predecessors(order)):
-            if (time := times[operation]) is not None:
-                ready = max([release, *(placed[k].end for k in earlier)])
-                placed[operation] = self._place(order, operation, ready, time)
-        return list(placed.values())
-
-    def undo(self) -> None:
-        """Take the last order out again."""
-        for machine, unit, state in reversed(self._replaced.pop()):
-            self._units[machine][unit] = state
-
-    def _place(self, order: int, operation: int, ready: int, time: int) -> _Placement:
-        """On the unit that ends it first; of equal ones, the first."""
-        machine = self._instance.machine_of[operation]
-        resource, units = self._instance.resources[machine], self._units[machine]
-        end = chosen = 0
-        for unit, (free, last) in enumerate(units):
-            if unit and (free + time >= end or ready + time >= end):
-                continue
-            prepared = resource.work(free, changeover(self._instance, operation, last, order))
-            own_end = resource.work(max(ready, prepared), time)
-            if unit == 0 or own_end < end:
-                end, chosen = own_end, unit
-            if last is None:
-                break  # the units after it are unused too, so none of them is better
-        if resource.units:
-            self._replaced[-1].append((machine, chosen, units[chosen]))
-            units[chosen] = _UnitState(end, order)
-        return _Placement(operation, chosen, resource.begin(end, time), end)
-
-
 def earliest_schedule(instance: Instance, sequence: Sequence[int]) -> Schedule:
     """Start every operation as early as the sequence allows, on the unit that ends it first."""
-    width, front = len(instance.operations), _Front(instance)
+    width, front = len(instance.operations), Front(instance)
     starts: list[tuple[int | None, ...]] = [()] * len(instance.orders)
     units: list[tuple[int, ...]] = [()] * len(instance.orders)
     visits: list[list[tuple[int, int]]] = [[] for _ in instance.machines]
     for order in sequence:
         own_starts: list[int | None] = [None] * width
         own_units = [0] * width
-        for operation, unit, start, _ in front.append(order):
+        for operation, (unit, start, _) in front.append(order).items():
             own_starts[operation], own_units[operation] = start, unit
             visits[instance.machine_of[operation]].append((order, operation))
         starts[order], units[order] = tuple(own_starts), tuple(own_units)
@@ -91,7 +30,7 @@ def earliest_schedule(instance: Instance, sequence: Sequence[int]) -> Schedule:
         tuple(starts),
         tuple(map(tuple, visits)),
         tuple(units) if Feature.UNITS in instance.features else None,
-    )
+    ).of(instance)
 
 
 def sequence_behind(
@@ -108,7 +47,7 @@ def sequence_behind(
         return tuple(preferred)
 
     # Depth first. The queues are given, so the front depends on the set of orders placed alone.
-    front, sequence, placed = _Front(instance), list[int](), set[int]()
+    front, sequence, placed = Front(instance), list[int](), set[int]()
     dead_ends, longest, trials = set[frozenset[int]](), list[int](), 0
 
     def candidates() -> Iterator[int]:
@@ -124,7 +63,7 @@ def sequence_behind(
                 placed.remove(sequence.pop())
                 front.undo()
             continue
-        fits = all(schedule.unit_of(order, k) == unit for k, unit, _, _ in front.append(order))
+        fits = all(schedule.unit_of(order, k) == one.unit for k, one in front.append(order).items())
         if fits and not (dead_ends and frozenset({*placed, order}) in dead_ends):
             sequence.append(order)
             placed.add(order)

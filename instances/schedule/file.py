@@ -10,7 +10,7 @@ from numbers import Integral, Real
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..errors import InputError, file_errors, located, log, suggestion
+from ..errors import InputError, file_errors, listing, located, log, suggestion
 from ..model.builder import build
 from ..model.draft import draft_of
 from ..model.features import Feature
@@ -49,8 +49,8 @@ def task_records(instance: Instance, schedule: Schedule) -> list[dict[str, objec
             "order": instance.orders[task.order].name,
             "operation": instance.operations[task.operation].name,
         }
-        if instance.resources[task.machine].units:
-            record["unit"] = task.unit + 1
+        if unit := instance.resources[task.machine].label(task.unit):
+            record["unit"] = unit
         record["start"], record["end"] = instance.to_time(task.start), instance.to_time(task.end)
         records.append(record)
     return records
@@ -169,11 +169,12 @@ def _unit(instance: Instance, machine: int, given: object) -> int:
         return 0
     if given is None:
         raise InputError(f"it names no unit, and machine {name!r} has {count}")
+    labels = instance.resources[machine].labels
+    if isinstance(given, str) and given in labels:
+        return labels.index(given)
     number = str(given).removeprefix(f"{name} #").removesuffix(".0")
     if not (number.isdecimal() and len(number) < _MOST_DIGITS and 1 <= int(number) <= count):
-        raise InputError(
-            f"machine {name!r} has no unit {given!r:.40}; they count from 1 to {count}"
-        )
+        raise InputError(f"machine {name!r} has no unit {given!r:.40}; it has {listing(labels, 8)}")
     return int(number) - 1
 
 
@@ -232,6 +233,12 @@ def _schedule(instance: Instance, listed: Sequence[_Listed], stated_sequence: ob
     starts: list[list[int | None]] = [[None] * width for _ in instance.orders]
     units = [[0] * width for _ in instance.orders]
     for order, operation, unit, start, _ in listed:
+        if (
+            operation in instance.orders[order].unit_times
+            and instance.orders[order].time_on(operation, unit) is None
+        ):
+            label = instance.resources[instance.machine_of[operation]].labels[unit]
+            raise InputError(f"unit {label!r} cannot take {_named(instance, order, operation)}")
         if starts[order][operation] is not None:
             raise InputError(f"{_named(instance, order, operation)} is listed twice")
         starts[order][operation], units[order][operation] = round(start * scale), unit
@@ -243,7 +250,7 @@ def _schedule(instance: Instance, listed: Sequence[_Listed], stated_sequence: ob
 
     def turn(task: _Listed) -> tuple[int, bool]:
         """Tasks of no length that start together stay as they are listed."""
-        has_length = bool(instance.orders[task.order].times[task.operation])
+        has_length = bool(instance.orders[task.order].time_on(task.operation, task.unit))
         return starts[task.order][task.operation] or 0, has_length
 
     visits: list[list[tuple[int, int]]] = [[] for _ in instance.machines]

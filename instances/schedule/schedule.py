@@ -1,9 +1,13 @@
 """A timed schedule, which is the answer to an instance, and its tasks."""
 
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple, Self
 
 from ..model.instance import Instance
+from ..model.timing import changeover
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -23,6 +27,36 @@ class Schedule:
     def unit_of(self, order: int, operation: int) -> int:
         return self.units[order][operation] if self.units else 0
 
+    def of(self, instance: Instance) -> Self:
+        """Note its instance for `to_frame`. That is no field, so it is not stored or compared."""
+        object.__setattr__(self, "_instance", instance)
+        return self
+
+    def __getstate__(self) -> dict[str, object]:
+        return {key: value for key, value in vars(self).items() if key != "_instance"}
+
+    def to_frame(self, instance: Instance | None = None) -> "DataFrame":
+        """A row for each task, by name and in the user's units.
+
+        A schedule that shopbench has made knows its instance.
+        """
+        from pandas import DataFrame
+
+        if not (shop := instance or vars(self).get("_instance")):
+            raise TypeError("this schedule does not know its instance: call to_frame(instance)")
+        rows = [
+            (
+                shop.orders[task.order].name,
+                shop.operations[task.operation].name,
+                shop.machines[task.machine],
+                shop.resources[task.machine].label(task.unit),
+                *map(shop.to_time, (task.changeover, task.start, task.end)),
+            )
+            for task in tasks(shop, self)
+        ]
+        columns = ["order", "operation", "machine", "unit", "changeover", "start", "end"]
+        return DataFrame(rows, columns=columns)
+
 
 class Task(NamedTuple):
     """One order's visit to one machine. Its changeover takes the open time just before `start`."""
@@ -33,18 +67,8 @@ class Task(NamedTuple):
     changeover: int
     start: int
     end: int  # later than the start and the processing time, if the work pauses
-    unit: int = 0
-
-
-def changeover(instance: Instance, operation: int, previous: int | None, order: int) -> int:
-    """The changeover before `order`, where `previous` last used the operation's machine."""
-    name = instance.operations[operation].changeover
-    if name is None or previous == order:
-        return 0
-    table = instance.changeovers[name]
-    if previous is None:
-        return table.initial.item(table.index[order])
-    return table.matrix.item(table.index[previous], table.index[order])
+    unit: int
+    departure: int  # when it leaves its unit: later than its end, if it blocks that
 
 
 def tasks(instance: Instance, schedule: Schedule) -> list[Task]:
@@ -56,11 +80,20 @@ def tasks(instance: Instance, schedule: Schedule) -> list[Task]:
         for order, operation in visits:
             unit = schedule.unit_of(order, operation)
             start = schedule.starts[order][operation] or 0
-            end = resource.work(start, instance.orders[order].times[operation] or 0)
-            setup = changeover(instance, operation, previous.get(unit), order)
-            found.append(Task(order, operation, machine, setup, start, end, unit))
+            time = instance.orders[order].time_on(operation, unit) or 0
+            end = resource.unit(unit).work(start, time)
+            setup = changeover(instance, operation, previous.get(unit), order, unit)
+            leaves = _departure(instance, schedule, order, operation, end)
+            found.append(Task(order, operation, machine, setup, start, end, unit, leaves))
             previous[unit] = order
     return found
+
+
+def _departure(instance: Instance, schedule: Schedule, order: int, operation: int, end: int) -> int:
+    if not instance.blocks(operation):
+        return end
+    pairs = zip(schedule.starts[order], instance.predecessors(order), strict=True)
+    return max([end, *(start or 0 for start, earlier in pairs if operation in earlier)])
 
 
 def completions(instance: Instance, schedule: Schedule) -> list[int]:

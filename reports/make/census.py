@@ -88,8 +88,8 @@ def census(instance: Instance, sequences: dict[str, list[str]]) -> Census:
 def _enumerate(shop: Shop, sequence: Ints, costs: Ints) -> Ints:
     """Fill in the cost of every permutation, by Heap's algorithm, and return the cheapest."""
     swaps = np.zeros(len(sequence), np.int64)  # made so far at each depth
-    fronts = np.empty((len(sequence) + 1, len(shop.opening)), np.int64)
-    fronts[0] = shop.opening
+    fronts = np.empty((len(sequence) + 1, len(shop.first_front)), np.int64)
+    fronts[0] = shop.first_front
     best, least = sequence.copy(), time_orders(shop, fronts, 0, sequence)
     costs[0] = least
     for count in range(1, len(costs)):

@@ -1,7 +1,8 @@
 """How a solve ends: with a checked result, or with an error that may still hold one."""
 
-from dataclasses import dataclass, field
-from typing import Any, Literal
+from dataclasses import dataclass
+from importlib import import_module
+from typing import TYPE_CHECKING, Any, Literal
 
 from shopbench.instances import Instance, Schedule
 from shopbench.instances.model.scale import Number
@@ -9,10 +10,13 @@ from shopbench.instances.schedule.file import task_records
 
 from .run import Improvement, Step
 
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
 Status = Literal["optimal", "feasible", "timeout", "error"]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, repr=False)
 class Result:
     """`objective`, `bound` and `sequence` are in the user's terms, the costs in integers."""
 
@@ -21,14 +25,31 @@ class Result:
     seed: int | None
     cost: int | None
     cost_bound: int | None
-    schedule: Schedule | None = field(repr=False)
+    schedule: Schedule | None
     runtime: float
     iterations: int | None = None
     evaluations: int | None = None
-    improvements: tuple[Improvement, ...] = field(default=(), repr=False)
-    trace: tuple[Step, ...] | None = field(default=None, repr=False)
+    improvements: tuple[Improvement, ...] = ()
+    trace: tuple[Step, ...] | None = None
     #: It took more than its time limit, plus 10%, plus 50 ms. A late solution is still given here.
     over_budget: bool = False
+
+    def __repr__(self) -> str:
+        found = "" if self.cost is None else f"{self.instance.objective} {self.objective}, "
+        has_gap = self.cost_bound and self.cost_bound != self.cost
+        bound = f", bound {self.bound}" if has_gap else ""
+        return (
+            f"<Result of {self.solver} on {self.instance.name!r}: "
+            f"{found}{self.status}{bound}, {self.runtime:.3f} s>"
+        )
+
+    def plot(self, title: str | None = None) -> "Figure":
+        """The Gantt chart, as a matplotlib figure."""
+        if self.schedule is None:
+            raise SolverError(f"{self.solver} found no schedule to draw")
+        gantt = import_module("shopbench.bench.gantt")  # by name, since bench imports the solvers
+        figure: Figure = gantt.gantt_figure(self.instance, self.schedule, title)
+        return figure
 
     @property
     def status(self) -> Status:

@@ -18,9 +18,19 @@ MAX_PLUS = frozenset(
     {Feature.GRAPH, Feature.SHARED_MACHINES, Feature.SKIPS, Feature.RELEASES, Feature.CHANGEOVERS}
 )
 #: These only change the state that the shop starts in. `Problem` sees to them.
-UNDER_WAY = frozenset({Feature.READY, Feature.FIXED})
+UNDER_WAY = frozenset({Feature.READY, Feature.SET_UP, Feature.FIXED})
 #: With these a delay can grow, and a later start can even bring another order forward.
-PLANT = frozenset({Feature.CALENDARS, Feature.UNITS, Feature.WAITS})
+PLANT = frozenset(
+    {
+        Feature.CALENDARS,
+        Feature.UNITS,
+        Feature.CHOICE_OF_UNITS,
+        Feature.UNEQUAL_UNITS,
+        Feature.WAITS,
+    }
+)
+#: With these an operation can be held back by what comes after it.
+BETWEEN_OPERATIONS = frozenset({Feature.UNBROKEN, Feature.LONGEST_WAITS, Feature.BLOCKING})
 
 #: All that the loader takes: the sum of two times or of two costs fits 64 bits.
 ANY_NUMBERS = Magnitude()
@@ -39,6 +49,8 @@ class Scope:
     below: Magnitude = _SMALL_NUMBERS
     #: The objective must have these too.
     assumes: Property = Property.REGULAR
+    #: Of the features that it handles, it takes these only under free sequencing.
+    only_if_free: Set[Feature] = frozenset()
 
     def obstacle(self, instance: Instance) -> str | None:
         """What the instance has that is out of scope, in words, or None."""
@@ -46,7 +58,9 @@ class Scope:
         if not any(needed | self.assumes in properties for needed in self.needs):
             return f"the objective {instance.objective}"
         if others := instance.features - self.handles:
-            return " or ".join(feature.value for feature in Feature if feature in others)
+            return _in_words(others)
+        if instance.sequencing == "common" and (others := instance.features & self.only_if_free):
+            return f"{_in_words(others)} under common sequencing"
         for kind, size, limit in zip(
             Magnitude._fields, instance.magnitude, self.below, strict=True
         ):
@@ -59,6 +73,10 @@ class Scope:
 
     def covers(self, instance: Instance) -> bool:
         return self.obstacle(instance) is None
+
+
+def _in_words(features: Set[Feature]) -> str:
+    return " or ".join(feature.value for feature in Feature if feature in features)
 
 
 #: For users' own solvers. They prove nothing, and the checker judges what they answer.

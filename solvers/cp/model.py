@@ -1,19 +1,23 @@
-"""The timing rule as a CP-SAT model, with every variable hinted from a known schedule."""
+"""The problem as a CP-SAT model: how units take their visits in turn, and the objective."""
 
 import time
+from collections import defaultdict
 from itertools import pairwise, permutations
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LinearExprT
+from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LiteralT
 
 from shopbench.instances import Instance, Schedule, check, earliest_schedule
+from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
+from shopbench.instances.model.plant import Unit
+from shopbench.instances.schedule.queues import left_shifted
 from shopbench.instances.schedule.schedule import completions
 
 from .engine import Done, Failed, Request, Send
-from .left_shift import shifted_left
 from .search import Values, search
 from .total_order import DEPOT, Ordering
 from .turns import Turn, Visit, changeovers, least_gaps, turns_of
+from .variables import Variables, boolean, integer
 
 # The linear relaxation of these disjunctions is too weak to repay its time, and so is probing.
 _TUNING = """
@@ -33,43 +37,62 @@ def work(request: Request, send: Send) -> Done | Failed:
 
 
 class ShopModel:
-    """The variables and constraints for one instance, under its sequencing."""
+    """The variables and constraints for one instance, under its sequencing.
+
+    A unit whose visits are certain puts them in a total order. Under common sequencing all units
+    share one. A unit that is one of several choices has a circuit through the visits that it gets.
+    """
 
     def __init__(self, instance: Instance, hint: Schedule) -> None:
         self.model = CpModel()
         self._instance, self._hint = instance, hint
-        self._hinted_cost = check(instance, hint)
-        self._starts: dict[Visit, IntVar] = {}
-        for order in range(len(instance.orders)):
-            self._add_order(order)
-        self._turns = [turns_of(instance, visits) for visits in hint.visits]
-        self._orderings = self._add_free() if instance.sequencing == "free" else self._add_common()
-        self._completions = completions(instance, hint)
+        self._hinted_cost, self._completions = check(instance, hint), completions(instance, hint)
+        deadlines = [*map(self._deadline, range(len(instance.orders)))]
+        self._times = Variables(self.model, instance, hint, deadlines)
+        self._orderings: list[tuple[list[Turn], Ordering]] = []
+        self._circuits: list[tuple[list[Turn], dict[tuple[int, int], LiteralT]]] = []
+
+        candidates: dict[tuple[int, int], list[Visit]] = defaultdict(list)  # in the hint's turn
+        for machine, visits in enumerate(hint.visits):
+            for visit in visits if instance.resources[machine].units else ():
+                for unit in self._times.on_unit[visit]:
+                    candidates[machine, unit].append(visit)
+        turns = {place: turns_of(instance, own, place[1]) for place, own in candidates.items()}
+        if instance.sequencing == "common":
+            self._add_sequence(turns)
+        else:
+            self._add_queues(turns)
         if instance.criterion.weighted:
             self._minimise_sum()
         else:
             self._minimise_maximum()
 
     def read(self, value: Values) -> Schedule:
-        """The solution's order of work, with everything as early as that allows."""
-        if self._instance.sequencing == "common":
-            return earliest_schedule(self._instance, self._orderings[0].read(value))
-        visits = tuple(
-            tuple(turns[item].visits[0] for item in ordering.read(value))
-            for turns, ordering in zip(self._turns, self._orderings, strict=True)
+        """The solution's units and queues, with everything as early as those allow."""
+        instance = self._instance
+        if instance.sequencing == "common":
+            return earliest_schedule(instance, self._sequence.read(value))
+        queues = [[turns[k] for k in ordering.read(value)] for turns, ordering in self._orderings]
+        queues += [[turns[k] for k in _tour(arcs, value)] for turns, arcs in self._circuits]
+        turn_of = {turn.visits[0]: k for queue in queues for k, turn in enumerate(queue)}
+        starts = {visit: value(moment.time) for visit, moment in self._times.start.items()}
+        units = {
+            visit: next(unit for unit, conditions in choices.items() if all(map(value, conditions)))
+            for visit, choices in self._times.on_unit.items()
+        }
+        orders, operations = range(len(instance.orders)), range(len(instance.operations))
+        found = Schedule(
+            None,
+            tuple(tuple(starts.get((j, k)) for k in operations) for j in orders),
+            tuple(
+                tuple(sorted(visits, key=lambda visit: (starts[visit], turn_of.get(visit, 0))))
+                for visits in self._hint.visits
+            ),
+            tuple(tuple(units.get((j, k), 0) for k in operations) for j in orders)
+            if Feature.UNITS in instance.features
+            else None,
         )
-        by_start = sorted(self._starts, key=lambda visit: value(self._starts[visit]))
-        return shifted_left(self._instance, visits, by_start)
-
-    def _add_order(self, position: int) -> None:
-        order, deadline = self._instance.orders[position], self._deadline(position)
-        for operation, earlier in enumerate(self._instance.predecessors(position)):
-            if (hinted := self._hint.starts[position][operation]) is None:
-                continue
-            latest = deadline - (order.times[operation] or 0)
-            start = self._starts[position, operation] = self._integer(order.release, latest, hinted)
-            for predecessor in earlier:
-                self.model.add(start >= self._end((position, predecessor)))
+        return left_shifted(instance, found) or found
 
     def _deadline(self, position: int) -> int:
         """An order that completed later would alone cost more than the hint."""
@@ -80,64 +103,130 @@ class ShopModel:
         excess = self._hinted_cost // objective.weight(order)  # zero for a step
         return (objective.threshold(order) or 0) + excess
 
-    def _add_common(self) -> list[Ordering]:
-        ordering = Ordering(self.model, self._hint.sequence or ())
-        for turns in self._turns:
-            self._add_machine(turns, ordering, [turn.order for turn in turns])
+    def _add_sequence(self, by_unit: dict[tuple[int, int], list[Turn]]) -> None:
+        self._sequence = Ordering(self.model, self._hint.sequence or ())
+        self._sequence.put_first(self._instance.fixed)
+        for place, turns in by_unit.items():
+            self._add_in_order(*place, turns, self._sequence, [turn.order for turn in turns])
         count = len(self._instance.orders)
-        if not any(sum(turn.work > 0 for turn in turns) == count for turns in self._turns):
-            ordering.forbid_cycles()
-        return [ordering]
+        if not any(sum(turn.work > 0 for turn in turns) == count for turns in by_unit.values()):
+            self._sequence.forbid_cycles()
 
-    def _add_free(self) -> list[Ordering]:
-        orderings = [Ordering(self.model, range(len(turns))) for turns in self._turns]
-        for turns, ordering in zip(self._turns, orderings, strict=True):
-            self._add_machine(turns, ordering, list(range(len(turns))))
+    def _add_queues(self, by_unit: dict[tuple[int, int], list[Turn]]) -> None:
+        for (machine, unit), turns in by_unit.items():
+            if any(self._times.on_unit[turn.visits[0]][unit] for turn in turns):
+                self._add_optional(machine, unit, turns)
+                continue
+            ordering, items = Ordering(self.model, range(len(turns))), list(range(len(turns)))
+            fixed = [k for k in items if turns[k].order in self._instance.fixed]
+            ordering.put_first(sorted(fixed, key=lambda k: self._precedence(turns[k])))
+            self._add_in_order(machine, unit, turns, ordering, items)
             if not all(turn.work for turn in turns):
                 ordering.forbid_cycles()
-        return orderings
+            self._orderings.append((turns, ordering))
+        for machine, resource in enumerate(self._instance.resources):
+            if (resource.units or 1) > 1 and self._instance.has_equal_units(machine):
+                self._add_capacity(machine)
 
-    def _add_machine(self, turns: list[Turn], ordering: Ordering, items: list[int]) -> None:
+    def _precedence(self, turn: Turn) -> tuple[int, int]:
+        """No turn goes before one for which this is lower. So the fixed orders come first."""
+        fixed, (order, operation) = self._instance.fixed, turn.visits[0]
+        return (fixed.index(order), operation) if order in fixed else (len(fixed), 0)
+
+    def _add_in_order(
+        self, machine: int, number: int, turns: list[Turn], ordering: Ordering, items: list[int]
+    ) -> None:
         """Any two turns keep their least gap, and direct neighbours their whole changeover.
 
         Where no detour is shorter than a changeover, the first implies the second.
         """
-        if not turns:
-            return
-        direct = changeovers(self._instance, turns)
+        unit = self._instance.resources[machine].unit(number)
+        direct = changeovers(self._instance, turns, number)
         gaps = least_gaps(direct, turns)
-        starts = [self._starts[turn.visits[0]] for turn in turns]
-        ends: list[LinearExprT] = [*(self._end(turn.visits[-1]) for turn in turns), 0]
         for i, turn in enumerate(turns):
-            self.model.add(starts[i] >= gaps.item(-1, i))
+            self._keep_apart(unit, None, turn.visits[0], gaps.item(-1, i), [])
             for earlier, later in pairwise(turn.visits):
-                self.model.add(self._starts[later] >= self._end(earlier))
+                self._keep_apart(unit, earlier, later, 0, [])
+        lasts, nodes = [*(turn.visits[-1] for turn in turns), None], [*items, DEPOT]
         for i, j in permutations(range(len(turns)), 2):
-            apart = self.model.add(starts[j] >= ends[i] + gaps.item(i, j))
-            apart.only_enforce_if(ordering.before[items[i], items[j]])
-        nodes = [*items, DEPOT]
+            before = ordering.before[items[i], items[j]]
+            self._keep_apart(unit, lasts[i], turns[j].visits[0], gaps.item(i, j), [before])
         for i, j in zip(*(direct > gaps).nonzero(), strict=True):
             if i != j:
-                changed_over = self.model.add(starts[j] >= ends[i] + direct.item(i, j))
-                changed_over.only_enforce_if(ordering.neighbours(items)[nodes[i], nodes[j]])
-        self._add_no_overlap(turns)
+                adjacent = ordering.neighbours(items)[nodes[i], nodes[j]]
+                self._keep_apart(unit, lasts[i], turns[j].visits[0], direct.item(i, j), [adjacent])
+        self._add_no_overlap(unit, number, turns)
 
-    def _add_no_overlap(self, turns: list[Turn]) -> None:
-        """Implied by the pairs, but it reasons on many visits at once, which gives bounds."""
-        lengths = {visit: self._time(visit) for turn in turns for visit in turn.visits}
-        self.model.add_no_overlap(
-            self.model.new_fixed_size_interval_var(self._starts[visit], length, "")
-            for visit, length in lengths.items()
-            if length
-        )
+    def _add_optional(self, machine: int, number: int, turns: list[Turn]) -> None:
+        unit = self._instance.resources[machine].unit(number)
+        direct, visits = changeovers(self._instance, turns, number), [t.visits[0] for t in turns]
+        conditions = [self._times.on_unit[visit][number] for visit in visits]
+        for visit, own in zip(visits, conditions, strict=True):
+            self._keep_apart(unit, None, visit, 0, own)
+        self._add_no_overlap(unit, number, turns)
+        is_held = self._instance.fixed or any(self._instance.blocks(k) for _, k in visits)
+        if not (direct.any() or is_held) and all(turn.work for turn in turns):
+            return  # then it is enough that they do not overlap
+
+        hinted = [k for k, visit in enumerate(visits) if self._hint.unit_of(*visit) == number]
+        tour = set(pairwise([DEPOT, *hinted, DEPOT]))
+        arcs: dict[tuple[int, int], LiteralT] = {}
+        for i, j in [*permutations([DEPOT, *range(len(turns))], 2), (DEPOT, DEPOT)]:
+            if DEPOT in (i, j) or self._precedence(turns[i]) <= self._precedence(turns[j]):
+                arcs[i, j] = boolean(self.model, (i, j) in tour)
+                if j != DEPOT:
+                    earlier = None if i == DEPOT else visits[i]
+                    self._keep_apart(unit, earlier, visits[j], direct.item(i, j), [arcs[i, j]])
+        absent = [(k + 1, k + 1, ~chosen) for k, own in enumerate(conditions) for chosen in own]
+        self.model.add_circuit([*((i + 1, j + 1, arc) for (i, j), arc in arcs.items()), *absent])
+        for own in conditions:  # the depot stays by itself only on an idle unit
+            self.model.add_bool_and(~arcs[DEPOT, DEPOT]).only_enforce_if(own)
+        self._circuits.append((turns, arcs))
+
+    def _keep_apart(
+        self, unit: Unit, earlier: Visit | None, later: Visit, gap: int, conditions: list[LiteralT]
+    ) -> None:
+        """The unit is open for `gap` between them. None stands for its being ready."""
+        start, calendar = self._times.start[later], unit.calendar
+        free: LinearExpr | int = unit.ready
+        opened: LinearExpr | int = unit.open_time(0, unit.ready)
+        if earlier is not None:
+            departure = self._times.departure[earlier]
+            free, opened = departure.time, departure.open_time(calendar)
+        self.model.add(start.open_time(calendar) >= opened + gap).only_enforce_if(conditions)
+        if calendar and not gap:  # open time stands still while it is closed
+            self.model.add(start.time >= free).only_enforce_if(conditions)
+
+    def _add_no_overlap(self, unit: Unit, number: int, turns: list[Turn]) -> None:
+        """It reasons on many visits at once, which gives bounds. Work takes up open time."""
+        intervals = []
+        for visit in (visit for turn in turns for visit in turn.visits):
+            if length := self._times.time(visit, number):
+                start = self._times.start[visit].open_time(unit.calendar)
+                [is_here] = self._times.on_unit[visit][number] or [True]
+                new_interval = self.model.new_optional_fixed_size_interval_var
+                intervals.append(new_interval(start, length, is_here, ""))
+        self.model.add_no_overlap(intervals)
+
+    def _add_capacity(self, machine: int) -> None:
+        """Implied by the units, but it gives bounds before any unit is chosen."""
+        resource = self._instance.resources[machine]
+        intervals = [
+            self.model.new_fixed_size_interval_var(
+                self._times.start[visit].open_time(resource.unit(0).calendar), length, ""
+            )
+            for visit in self._hint.visits[machine]
+            if (length := self._times.time(visit, 0))
+        ]
+        self.model.add_cumulative(intervals, [1] * len(intervals), resource.units or 1)
 
     def _minimise_maximum(self) -> None:
         orders, objective = self._instance.orders, self._instance.criterion
         least = objective.cost(orders, (order.release for order in orders))
-        largest = self._integer(least, self._hinted_cost, self._hinted_cost)
-        for visit in self._starts:
+        largest = integer(self.model, least, self._hinted_cost, self._hinted_cost)
+        for visit in self._times.end:
             if (threshold := objective.threshold(orders[visit[0]])) is not None:
-                self.model.add(largest >= self._end(visit) - threshold)
+                self.model.add(largest >= self._times.end[visit].time - threshold)
         self.model.minimize(largest)
 
     def _minimise_sum(self) -> None:
@@ -152,24 +241,21 @@ class ShopModel:
         """How far the order completes past its threshold, or for a step whether it does."""
         order, penalty = self._instance.orders[position], self._instance.criterion.penalty
         times = order.release, self._deadline(position), self._completions[position]
-        variable = self._integer(*(penalty.of(max(0, time - threshold)) for time in times))
+        variable = integer(self.model, *(penalty.of(max(0, time - threshold)) for time in times))
         for operation, duration in enumerate(order.times):
             if duration is None:
                 continue
-            excess = self._end((position, operation)) - threshold
+            excess = self._times.end[position, operation].time - threshold
             if Property.STEP in penalty.properties:
                 self.model.add(excess <= 0).only_enforce_if(~variable)
             else:
                 self.model.add(variable >= excess)
         return variable
 
-    def _integer(self, least: int, most: int, hint: int) -> IntVar:
-        variable = self.model.new_int_var(least, most, "")
-        self.model.add_hint(variable, hint)
-        return variable
 
-    def _time(self, visit: Visit) -> int:
-        return self._instance.orders[visit[0]].times[visit[1]] or 0
-
-    def _end(self, visit: Visit) -> LinearExprT:
-        return self._starts[visit] + self._time(visit)
+def _tour(arcs: dict[tuple[int, int], LiteralT], value: Values) -> list[int]:
+    following = {i: j for (i, j), arc in arcs.items() if value(arc)}
+    tour = [following[DEPOT]]
+    while tour[-1] != DEPOT:
+        tour.append(following[tour[-1]])
+    return tour[:-1]

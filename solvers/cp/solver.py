@@ -11,7 +11,7 @@ from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
 
 from ..core.run import Budget, Run
-from ..core.scope import ANY_NUMBERS, MAX_PLUS, Scope
+from ..core.scope import ANY_NUMBERS, BETWEEN_OPERATIONS, MAX_PLUS, PLANT, UNDER_WAY, Scope
 from ..core.solver import Solver
 from ..permutation.rules import Atcs, Edd
 from ..permutation.tabu.solver import Tabu
@@ -27,7 +27,10 @@ class CpSat(Solver, frozen=True):
 
     default_threads: ClassVar[int] = 2
     valid_for: ClassVar[Scope] = Scope(
-        (Property.LINEAR, Property.STEP), MAX_PLUS | {Feature.FREE_SEQUENCING}, ANY_NUMBERS
+        (Property.LINEAR, Property.STEP),
+        MAX_PLUS | UNDER_WAY | PLANT | BETWEEN_OPERATIONS | {Feature.FREE_SEQUENCING},
+        ANY_NUMBERS,
+        only_if_free={Feature.CHOICE_OF_UNITS},  # the model has no rule that chooses a unit
     )
 
     #: With "free", it takes every instance under free sequencing.
@@ -53,14 +56,13 @@ class CpSat(Solver, frozen=True):
         self._find_hint(run)
         if not run.running():
             return
-        if self._pairs(run.instance) * _BYTES_PER_PAIR > self.memory * 2**20:
+        if model_megabytes(run.instance) > self.memory:
             log.warning(
                 f"{run.instance.name}: CP-SAT's model would not fit in memory={self.memory}, "
                 "so this is the heuristic's result"
             )
             return
-        hint = run.schedule or earliest_schedule(run.instance, run.sequence or ())
-        delegate(run, f"{__package__}.model", hint, self.memory)
+        improve(run, self.memory)
 
     def _find_hint(self, run: Run) -> None:
         instance, limit = run.instance.with_sequencing("common"), run.budget.time_limit
@@ -76,9 +78,17 @@ class CpSat(Solver, frozen=True):
             if trial.sequence is not None and trial.cost is not None:
                 run.offer(trial.sequence, trial.cost)
 
-    def _pairs(self, instance: Instance) -> int:
-        """The model has a constraint for each ordered pair of turns on a machine."""
-        if instance.sequencing == "common":
-            return len(instance.machines) * len(instance.orders) ** 2
-        operations = Counter(instance.machine_of).values()
-        return sum((count * len(instance.orders)) ** 2 for count in operations)
+
+def improve(run: Run, memory_mb: int) -> None:
+    """Let CP-SAT go on from the run's best solution."""
+    hint = run.schedule or earliest_schedule(run.instance, run.sequence or ())
+    delegate(run, f"{__package__}.model", hint, memory_mb)
+
+
+def model_megabytes(instance: Instance) -> float:
+    """The model has a constraint for each ordered pair of turns on a unit."""
+    operations, pairs = Counter(instance.machine_of), 0
+    for machine, resource in enumerate(instance.resources):
+        each = operations[machine] if instance.sequencing == "free" else 1
+        pairs += (resource.units or 0) * (each * len(instance.orders)) ** 2
+    return pairs * _BYTES_PER_PAIR / 2**20

@@ -6,6 +6,7 @@ from itertools import combinations, pairwise, permutations
 from ortools.sat.python.cp_model import CpModel, LiteralT
 
 from .search import Values
+from .variables import boolean, integer
 
 #: The node before the first item and after the last.
 DEPOT = -1
@@ -20,15 +21,20 @@ class Ordering:
         self._circuits: dict[frozenset[int], dict[tuple[int, int], LiteralT]] = {}
         self.before: dict[tuple[int, int], LiteralT] = {}
         for first, second in combinations(hinted, 2):
-            literal = self._boolean(True)
+            literal = boolean(self._model, True)
             self.before[first, second], self.before[second, first] = literal, ~literal
+
+    def put_first(self, items: Sequence[int]) -> None:
+        """These go before all others, and in this order."""
+        for turn, item in enumerate(items):
+            for other in self._rank.keys() - items[: turn + 1]:
+                self._model.add_bool_and(self.before[item, other])
 
     def forbid_cycles(self) -> None:
         """Needed unless time does it, on a machine where every item takes some."""
         ranks = {}
         for item, rank in self._rank.items():
-            ranks[item] = self._model.new_int_var(0, len(self._rank) - 1, "")
-            self._model.add_hint(ranks[item], rank)
+            ranks[item] = integer(self._model, 0, len(self._rank) - 1, rank)
         for (first, second), literal in self.before.items():
             self._model.add(ranks[first] < ranks[second]).only_enforce_if(literal)
 
@@ -52,13 +58,10 @@ class Ordering:
     def _circuit(self, hinted: list[int]) -> dict[tuple[int, int], LiteralT]:
         nodes = {item: node for node, item in enumerate([DEPOT, *hinted])}
         tour = set(pairwise([DEPOT, *hinted, DEPOT]))
-        arcs = {pair: self._boolean(pair in tour) for pair in permutations(nodes, 2)}
+        arcs: dict[tuple[int, int], LiteralT] = {
+            pair: boolean(self._model, pair in tour) for pair in permutations(nodes, 2)
+        }
         self._model.add_circuit([(nodes[a], nodes[b], arc) for (a, b), arc in arcs.items()])
         for pair in permutations(hinted, 2):
             self._model.add_implication(arcs[pair], self.before[pair])
         return arcs
-
-    def _boolean(self, hint: bool) -> LiteralT:
-        variable = self._model.new_bool_var("")
-        self._model.add_hint(variable, hint)
-        return variable

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbench.instances import Instance
-from shopbench.instances.schedule.schedule import changeover
+from shopbench.instances.model.timing import changeover
 
 Visit = tuple[int, int]  # order, operation
 
@@ -24,21 +24,22 @@ class Turn(NamedTuple):
         return self.visits[0][0]
 
 
-def turns_of(instance: Instance, visits: Sequence[Visit]) -> list[Turn]:
-    """Under a common sequence an order's visits to a machine make one turn, else one each."""
-    groups = groupby(visits, key=lambda visit: visit if instance.sequencing == "free" else visit[0])
+def turns_of(instance: Instance, visits: Sequence[Visit], unit: int = 0) -> list[Turn]:
+    """Under a common sequence an order's visits to a unit make one turn, else one each."""
+    is_free = instance.sequencing == "free"
+    groups = groupby(visits, key=lambda visit: visit if is_free else visit[0])
     return [
-        Turn(own, sum(instance.orders[order].times[operation] or 0 for order, operation in own))
+        Turn(own, sum(instance.orders[order].time_on(k, unit) or 0 for order, k in own))
         for own in (tuple(group) for _, group in groups)
     ]
 
 
-def changeovers(instance: Instance, turns: Sequence[Turn]) -> NDArray[np.int64]:
-    """From turn (row) to turn (column). The last row is from the machine's initial state."""
+def changeovers(instance: Instance, turns: Sequence[Turn], unit: int = 0) -> NDArray[np.int64]:
+    """From turn (row) to turn (column). The last row is from the unit's first state."""
     previous = [*(turn.order for turn in turns), None]
     return np.array(
         [
-            [changeover(instance, turn.visits[0][1], order, turn.order) for turn in turns]
+            [changeover(instance, turn.visits[0][1], order, turn.order, unit) for turn in turns]
             for order in previous
         ],
         np.int64,

@@ -7,8 +7,8 @@ import numpy as np
 from ..runtime.kernels.arrays import Floats, Ints
 from ..runtime.kernels.jit import inlined, kernel
 from ..runtime.kernels.portable import natural_log
-from .timing.shop import SKIP, Shop
-from .timing.step import append, changeover
+from .timing.shop import SKIP, Shop, changeover
+from .timing.step import append
 
 SLACK, CRITICAL_RATIO, MODIFIED_DUE_DATE, APPARENT_COST = range(4)
 

@@ -62,7 +62,7 @@ class Problem:
         """The cost to beat."""
         if self.run.cost is None:
             return NEVER
-        return self.run.cost if self.shop.bottleneck else self.run.cost - self._sunk
+        return self.run.cost if self.shop.takes_maximum else self.run.cost - self._sunk
 
     def offer(self, sequence: Ints, cost: int | None = None) -> None:
         cost = sequence_cost(self.shop, sequence) if cost is None else cost

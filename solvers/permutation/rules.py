@@ -73,7 +73,7 @@ class DynamicRule(Rule, frozen=True):
     def sequence(self, problem: Problem) -> Ints:
         shop, count, priority = problem.shop, problem.count, self._priority(problem)
         sequence = np.arange(count, dtype=np.int64)
-        fronts = np.tile(shop.opening, (2, 1))
+        fronts = np.tile(shop.first_front, (2, 1))
         step = max(1, _OPERATIONS_PER_CALL // shop.times.size)
         for first in range(0, count, step):
             if first and problem.run.remaining == 0:

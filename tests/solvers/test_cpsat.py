@@ -9,7 +9,7 @@ from ortools.sat.python import cp_model
 from shopbench.instances import CheckError, Schedule, check, earliest_schedule, generate
 from shopbench.instances.model.builder import build
 from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, line_of
-from shopbench.instances.schedule.schedule import changeover
+from shopbench.instances.model.timing import changeover
 from shopbench.solvers import solve
 from shopbench.solvers.cp.engine import Failed, Request
 from shopbench.solvers.cp.model import ShopModel

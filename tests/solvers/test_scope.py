@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from plants import any_shop, plant_optimum, with_features
+from plants import COMPANIONS, any_shop, plant_optimum, with_features
 from proofs import RUNNER_UP, run_method, started
 
 from shopbench.instances import InputError, from_arrays, load
@@ -88,8 +88,9 @@ def test_a_scope_covers_only_what_it_names():
 
 @pytest.mark.parametrize("feature", Feature)
 def test_the_property_tests_draw_each_feature_and_only_if_asked(feature):
-    drawn = [with_features({feature}, seed).features for seed in range(10)]
-    assert frozenset().union(*drawn) == {feature}
+    asked = {feature} | COMPANIONS.get(feature, set())
+    drawn = [with_features(asked, seed).features for seed in range(10)]
+    assert frozenset().union(*drawn) == asked
 
 
 def test_the_property_tests_draw_numbers_up_to_the_loaders_limit():

@@ -21,6 +21,7 @@ _DUE_RULE = (
     "line only. window (default) follows --tightness and --due-range; work is the literature's "
     "(work + mean changeovers) × (1 + 3u)."
 )
+_UNEQUAL = "Further units are up to this much slower, and cannot take this share of the orders."
 _SHIFTS = "Such as 'Mon-Fri 06:00-22:00'. Repeat for more. A line's times are then minutes."
 
 
@@ -51,6 +52,14 @@ def command(
     waits: Annotated[int | None, _option("K", "K machines are waits, such as drying.")] = None,
     ready: Annotated[int | None, _option("K", "K machines are busy at first.")] = None,
     fixed: Annotated[int | None, _option("K", "K orders head every sequence.")] = None,
+    unequal: Annotated[float | None, _option("SHARE", _UNEQUAL)] = None,
+    overtime: Annotated[int | None, _option("K", "K times, a machine works overtime.")] = None,
+    set_up: Annotated[int | None, _option("K", "K machines are set up for a family.")] = None,
+    attributes: Annotated[
+        int | None, _option("K", "K changeover tables go by an attribute of their own.")
+    ] = None,
+    sequencing: Annotated[str | None, _option("KIND", "common (default) or free.")] = None,
+    variant: Annotated[str | None, _option("NAME", "no-wait or blocking.")] = None,
 ) -> None:
     """Write a generated instance. The same options give the same instance on every machine."""
     from shopbench.instances import generate, save
@@ -75,6 +84,12 @@ def command(
         "waits": waits,
         "ready": ready,
         "fixed": fixed,
+        "unequal": unequal,
+        "overtime": overtime,
+        "set_up": set_up,
+        "attributes": attributes,
+        "sequencing": sequencing,
+        "variant": variant,
     }
     given = {key: value for key, value in options.items() if value is not None}
     instance = generate(family, name=name, **given)

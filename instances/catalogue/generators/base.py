@@ -1,6 +1,6 @@
 """What the families of generated instances share."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 import numpy as np
@@ -40,6 +40,17 @@ class Generator(msgspec.Struct, frozen=True, kw_only=True):
     ready: Annotated[int, Meta(ge=0)] = 0
     #: So many orders are fixed.
     fixed: Annotated[int, Meta(ge=0)] = 0
+    #: The further units of a parallel machine take up to this share more time than the first, and
+    #: cannot take this share of the orders.
+    unequal: Annotated[float, Meta(ge=0, le=1)] = 0.0
+    #: So many times a machine works overtime, for four hours from the end of a shift.
+    overtime: Annotated[int, Meta(ge=0, le=10_000)] = 0
+    #: So many machines are set up for a family at first.
+    set_up: Annotated[int, Meta(ge=0)] = 0
+    #: So many changeover tables go by an attribute of their own, and not by the orders' family.
+    attributes: Annotated[int, Meta(ge=0)] = 0
+    sequencing: Literal["common", "free"] = "common"
+    variant: Literal["", "no-wait", "blocking"] = ""
 
     def draft(self, name: str) -> Draft:
         raise NotImplementedError

@@ -9,6 +9,7 @@ from ...errors import InputError, log, notes_about
 from ...model.builder import build
 from ...model.draft import Draft, TableDraft, draft_of
 from ...model.instance import Instance
+from ...model.scale import Number
 from ...notation.labels import SEPARATORS, key_of
 from ...notation.time_units import unit_named
 from ..base import REFERENCES, Source
@@ -104,7 +105,7 @@ def _orders(draft: Draft, moments: Moments) -> list[list[Value]]:
     releases = moments.column([order.release or None for order in draft.orders])
     for order, due, release in zip(draft.orders, dues, releases, strict=True):
         release = 0 if release is None and not moments.has_calendar else release
-        times = ["-" if time is None else time for time in order.times]
+        times: list[Value] = [time if isinstance(time, Number) else "-" for time in order.times]
         rows.append([order.name, due, order.weight, release, order.family, *times])
     return rows
 

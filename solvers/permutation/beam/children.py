@@ -207,7 +207,7 @@ def branch(shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, keep: int) -> t
             now = max(now, flat(front, unit))
         period, low = int(position), guide.multiplier[int(position)]
         multiplier = low + (position - period) * (guide.multiplier[period + 1] - low)
-        usual = (0 if shop.bottleneck else beam.costs[side, node]) - beam.done_worth[side, node]
+        usual = (0 if shop.takes_maximum else beam.costs[side, node]) - beam.done_worth[side, node]
         usual += risen - guide.to_come[period] + (exact - period) * guide.period * low
         for i in range(count):
             short_loop()

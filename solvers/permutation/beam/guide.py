@@ -72,10 +72,10 @@ class Forecaster:
         times, changeovers = np.maximum(shop.times, 0), mean_changeovers(shop)
         count, taken = len(times), times + (shop.times != SKIP) * changeovers
         self._excess = taken - taken.sum(axis=0) / count  # over the mean order's
-        self._weight = np.zeros_like(shop.weight) if shop.bottleneck else shop.weight
+        self._weight = np.zeros_like(shop.weight) if shop.takes_maximum else shop.weight
         mean_time = max(1.0, int(times.sum()) / times.size)
         self._unit = max(mean_time, _SPREAD * float(self._excess.std()))
-        mean_weight = 1.0 if shop.bottleneck else max(1.0, sum(shop.weight.tolist()) / count)
+        mean_weight = 1.0 if shop.takes_maximum else max(1.0, sum(shop.weight.tolist()) / count)
         self._unit_cost = mean_weight * (_STEP_SLOPE / self._unit if shop.penalty == STEP else 1)
         changeover = int(changeovers.sum()) / times.shape[1]
         rise = count / _ORDERS_TO_EVEN * changeover / (changeover + mean_time)
@@ -154,7 +154,7 @@ class Forecaster:
         multipliers, blur = self._multipliers, _DUAL_BLUR * self._unit * self._unit_cost
         blurs = np.full(_ROUNDS, blur)
         if not multipliers.any():  # a wide blur settles the broad shape quickly
-            widest = 1 if self._shop.bottleneck else len(sizes)
+            widest = 1 if self._shop.takes_maximum else len(sizes)
             extra = widest * np.cumprod(np.full(_FIRST_ROUNDS, _BLUR_DECAY))
             blurs = np.append(blur * (1 + extra), blurs)
         lateness, sizes = (np.ascontiguousarray(table[:, :-2]) for table in (lateness, sizes))

@@ -71,7 +71,7 @@ class Observer:
             fronts, latency = fronts_of(shop, sequence), math.fsum(completions - clock) / len(clock)
         excess = completions - view.working(view.shop.due[sequence])
         share, load = self._shares_and_loads(sequence, fronts, self._urgency(sequence, excess))
-        if not shop.bottleneck:
+        if not shop.takes_maximum:
             self.late = np.count_nonzero(excess > 0) / len(excess)
         lag = self._without_growth(clock[:, None] - free)
         return Profile(share, lag, load, clock, np.array(latency))
@@ -114,7 +114,7 @@ class Observer:
 
     def _urgency(self, sequence: Ints, excess: Floats) -> Floats:
         """What a delay of each position's completion costs. Nearly late counts in part."""
-        if self._shop.bottleneck:
+        if self._shop.takes_maximum:
             return np.append(np.zeros(len(sequence) - 1), 1.0)
         late = excess / self._unit
         if self._shop.penalty == STEP:  # most urgent just on time; one that is well late is lost

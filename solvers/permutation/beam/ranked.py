@@ -64,7 +64,7 @@ class Layout:
             times,
             self._view.working(shop.release[padded]).astype(np.float32),
             shop.due[padded].astype(np.float32),
-            shop.weight[padded].astype(np.float32) * (not shop.bottleneck),
+            shop.weight[padded].astype(np.float32) * (not shop.takes_maximum),
             by_rank,
             (units[self._table_of] * self._stretch[:, 0]).astype(np.float32),
             self._row,

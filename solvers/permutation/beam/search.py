@@ -41,7 +41,7 @@ class BeamSearch:
         self.layout, self._forecaster = Layout(view), Forecaster(view)
         self._reach = reach_for(view.shop)
         count, operations = view.shop.times.shape
-        node_bytes = 5 * count + 2 * view.shop.opening.nbytes + 100
+        node_bytes = 5 * count + 2 * view.shop.first_front.nbytes + 100
         #: The most nodes that a level may have.
         self.widest = min(_MOST_BYTES // node_bytes, _MOST_OPERATIONS // (operations + 10))
         self._make_room(1)
@@ -64,7 +64,7 @@ class BeamSearch:
         reach = self._reach if stop - first == len(sequence) else len(sequence)
         beam, side = self._beam, first % 2
         beam.progress[0] = first, 1, stop, reach, 0
-        beam.fronts[side, 0] = self._shop.opening
+        beam.fronts[side, 0] = self._shop.first_front
         beam.costs[side, 0] = beam.done_worth[side, 0] = 0
         self._extend(side, 0, self._sequence[:first])
         is_open = np.zeros(beam.open.shape[2] * WIDTH, np.bool_)
@@ -101,7 +101,7 @@ class BeamSearch:
         costs[node] = time_orders(self._shop, fronts, costs[node], orders)
 
     def _make_room(self, width: int) -> None:
-        count, columns = len(self._shop.due), len(self._shop.opening)
+        count, columns = len(self._shop.due), len(self._shop.first_front)
         blocks = -(-count // WIDTH)
         self._beam = Beam(
             np.zeros(1, PROGRESS),

@@ -25,9 +25,9 @@ class View:
     """Converts a shop and its times to what the estimates work with."""
 
     def __init__(self, shop: Shop) -> None:
-        self._due, self._aims = shop.due, shop.bottleneck and not is_makespan(shop)
+        self._due, self._aims = shop.due, shop.takes_maximum and not is_makespan(shop)
         #: What the beam minimises.
-        self.shop = shop._replace(due=shop.due.copy(), bottleneck=False) if self._aims else shop
+        self.shop = shop._replace(due=shop.due.copy(), takes_maximum=False) if self._aims else shop
         #: The busiest machine, and each machine's units and how long a tick of its work takes.
         self.main, self.units, self.stretch = 0, np.ones(shop.machines), np.ones(shop.machines)
         self._stretches: Ints | None = None
@@ -70,15 +70,16 @@ class View:
         starts, users = np.unique(shop.row.min(axis=0), return_index=True)
         for first, stop, k in zip(starts, [*starts[1:], None], users, strict=True):
             changeovers[first:stop] *= speed[k]
-        free = self.machine_times(shop.opening[None])[0]
+        free = self.machine_times(shop.first_front[None])[0]
         count, operations = shop.times.shape
         return shop._replace(
             times=times.astype(np.int64),
             release=self.working(shop.release).astype(np.int64),
             due=self.working(shop.due).astype(np.int64),
             changeovers=np.rint(changeovers).astype(np.int64),
-            opening=np.array([*free, *[count] * shop.machines, *[0] * operations], np.int64),
+            first_front=np.array([*free, *[count] * shop.machines, *[0] * operations], np.int64),
             units=shop.machines,
+            state_size=2 * shop.machines,
             plant=None,
         )
 
@@ -94,11 +95,11 @@ class View:
     def timed(self, sequence: Ints) -> tuple[Ints, Floats, Floats]:
         """The fronts, and in working time the machines' times and the orders' completions."""
         fronts = fronts_of(self.shop, sequence)
-        completions = fronts[1:, 2 * self.shop.units :].max(axis=1)
+        completions = fronts[1:, self.shop.state_size :].max(axis=1)
         return fronts, self.machine_times(fronts[1:]), self.working(completions)
 
     def _measure(self, plant: Plant) -> None:
-        shop, calendars = self.shop, plant.calendars
+        shop, calendars = self.shop, plant.calendars[: self.shop.machines]
         self.units = np.diff(plant.unit_start).astype(np.float64)
         closes = calendars["period"] > 0
         share = np.where(

@@ -96,7 +96,7 @@ class BidirectionalBeam:
         )
         beam.times[:, :, :count] = self._times[:, :, orders]
         beam.open[0, 0] = as_blocks(np.arange(blocks * WIDTH) < count)
-        beam.states[0, 0, FRONT, END] = self._shop.opening[:machines]
+        beam.states[0, 0, FRONT, END] = self._shop.first_front[:machines]
         return beam
 
     def _place(self, end: int, orders: Ints) -> None:

@@ -38,7 +38,7 @@ def prove_instantly(problem: Problem, loads: Loads) -> int:
     """
     shop, objective = problem.shop, problem.instance.criterion
     bound = objective.cost(problem.unfixed_orders, loads.earliest.tolist())
-    if not (shop.bottleneck and CAPACITY.covers(problem.instance)):
+    if not (shop.takes_maximum and CAPACITY.covers(problem.instance)):
         return bound
     machines = zip(
         _least(loads.head), loads.work.T, (loads.head != UNUSED).T, loads.tail.T, strict=True
@@ -63,7 +63,7 @@ def prove_by_surrogates(problem: Problem, loads: Loads, meter: Meter) -> None:
         start = float(((head * surrogate).sum(axis=1) - changeover).min())
         due = loads.due - (tail * surrogate).sum(axis=1)
         meter.charge(100_000 + 10 * head.size)
-        if shop.bottleneck:
+        if shop.takes_maximum:
             slack = _ROUNDING * (horizon + float(np.abs(due).max()))
             problem.prove(math.ceil(_least_lateness(start, duration, due) - slack))
         elif duration.any():

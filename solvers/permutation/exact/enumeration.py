@@ -17,7 +17,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from shopbench.instances.model.features import Feature
-from shopbench.solvers.core.scope import ANY_NUMBERS, MAX_PLUS, PLANT, UNDER_WAY, Scope
+from shopbench.solvers.core.scope import (
+    ANY_NUMBERS,
+    BETWEEN_OPERATIONS,
+    MAX_PLUS,
+    PLANT,
+    UNDER_WAY,
+    Scope,
+)
 from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.jit import kernel
 
@@ -27,14 +34,16 @@ from ..timing.shop import Shop
 from ..timing.step import append, step
 from .meter import SLICE, Meter
 
-#: The bound needs an order to complete no sooner for coming later in the sequence.
-ENUMERATION = Scope(handles=MAX_PLUS | UNDER_WAY | PLANT, below=ANY_NUMBERS)
+#: The bound needs an order to complete no sooner for coming later in the sequence. The rules
+#: between operations only ever hold work back, so it leaves them out.
+ENUMERATION = Scope(handles=MAX_PLUS | UNDER_WAY | PLANT | BETWEEN_OPERATIONS, below=ANY_NUMBERS)
 
 #: With one unit each, a machine that is free sooner never ends any work later. So of two partial
 #: sequences with the same orders and the same last order on each machine, one that costs no more
 #: and is nowhere later is as good. With several units it may send an order to another unit, and
-#: so give a later one a longer changeover.
-DOMINANCE = replace(ENUMERATION, handles=ENUMERATION.handles - {Feature.UNITS})
+#: so give a later one a longer changeover. Work that is held back gets the earliest times that meet
+#: all rules, and times that do so behind a later front also do so behind this one.
+DOMINANCE = replace(ENUMERATION, handles=ENUMERATION.handles - {Feature.CHOICE_OF_UNITS})
 
 MOST_ORDERS = 20  # beyond this it only gives the bound of the empty sequence
 
@@ -88,7 +97,7 @@ def enumerate_sequences(problem: Problem, meter: Meter) -> None:
 
 def _root(problem: Problem) -> _Tree:
     shop, count = problem.shop, problem.count
-    columns = 2 * shop.units + 2
+    columns = shop.state_size + 2
     slots = min(2 ** min(count + 2, 30), _MOST_MEMORY // (8 * columns))
     remembers = DOMINANCE.covers(problem.instance) and count <= MOST_ORDERS
     state = np.zeros(1, _STATE)
@@ -98,7 +107,7 @@ def _root(problem: Problem) -> _Tree:
         problem.best,
         problem.best,
         np.full(count + 1, -1),
-        np.tile(shop.opening, (count + 1, 1)),
+        np.tile(shop.first_front, (count + 1, 1)),
         np.zeros(count + 1, np.int64),
         np.zeros(count + 1, np.int64),
         np.zeros((slots * remembers, columns), np.int64),

@@ -32,7 +32,7 @@ def loads_of(shop: Shop) -> Loads:
     head, work, tail = np.zeros((3, len(shop.due), shop.machines), np.int64)
     earliest = np.zeros_like(shop.due)
     _longest_paths(shop, head, work, tail, earliest, np.empty_like(shop.machine))
-    if shop.bottleneck:
+    if shop.takes_maximum:
         return Loads(head, work, tail, earliest, shop.due, np.zeros_like(earliest))
     due: Ints = np.maximum(shop.due, earliest)
     floor: Ints = shop.weight * (due - shop.due)

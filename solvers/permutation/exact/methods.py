@@ -103,7 +103,7 @@ def _single_machine_effort(problem: Problem) -> float:
 
 
 def _programme_effort(problem: Problem) -> float:
-    return float(2 ** min(problem.count / 2, 40) * (2 if problem.shop.bottleneck else 0.25))
+    return float(2 ** min(problem.count / 2, 40) * (2 if problem.shop.takes_maximum else 0.25))
 
 
 def _doubling_opening(problem: Problem) -> float:

@@ -32,7 +32,7 @@ def new_scratch(model: Model, fixed: Sequence[int]) -> Scratch:
     checks = np.zeros((len(model.due) + 1, 2), np.int64)
     checks[:, 1] = len(fixed)
     checks[list(fixed), 1] = range(len(fixed))
-    return Scratch(checks, model.opening.copy())
+    return Scratch(checks, model.first_front.copy())
 
 
 @inlined
@@ -54,7 +54,7 @@ def _cost(model: Model, front: Ints, sequence: Ints) -> int:
     cost, previous = 0, len(model.due)
     for column in range(len(front)):
         short_loop()
-        front[column] = model.opening[column]
+        front[column] = model.first_front[column]
     for i in range(len(sequence)):
         order = flat(sequence, i)
         completion = advance(model, front, front, previous, order)

@@ -65,7 +65,7 @@ def scan_shop(
             row = head_row(timed, origin, min(block + lane, last))
             timed.offsets[0, lane] = row * timed.heads.shape[1]
             timed.totals[lane] = flat(timed.costs, row)
-        transpose(timed.heads, timed.offsets[0], 2 * shop.units, timed.ends)
+        transpose(timed.heads, timed.offsets[0], shop.state_size, timed.ends)
         costs, alive = load(timed.totals, 0), lanes_to_try(timed, origin, block, last)
         rejoined = max(block + WIDTH, (origin + 1) * shift)  # from here they follow the sequence
         following, active, i = order, alive, block

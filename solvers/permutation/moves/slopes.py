@@ -67,7 +67,7 @@ def shop_slopes_to(shop: NarrowShop, timed: TimedSequence, stop: int) -> None:
             timed.heads[position + 1],
             timed.tails[i + 1],
         )
-        ends, final = front[2 * shop.units :], 0
+        ends, final = front[shop.state_size :], 0
         for k in range(operations):
             short_loop()
             flow[k], slopes[k] = 0, timed.tails[i, k]

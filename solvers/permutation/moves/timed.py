@@ -64,7 +64,7 @@ class TimedSequence(NamedTuple):
 def timed_sequence(model: Model, instance: Instance) -> TimedSequence:
     """An empty one."""
     count, operations = model.times.shape
-    rows, columns = 2 * (count + 1) + TILE, len(model.opening)
+    rows, columns = 2 * (count + 1) + TILE, len(model.first_front)
     counts = np.zeros(1, _COUNTS)
     counts["shortcut"] = next(
         (shortcut for shortcut, scope in _SHORTCUTS.items() if scope.covers(instance)), NO_SHORTCUT
@@ -74,7 +74,7 @@ def timed_sequence(model: Model, instance: Instance) -> TimedSequence:
     return TimedSequence(
         np.zeros(count, np.int64),
         counts,
-        np.tile(model.opening.astype(np.int64 if type(model) is Shop else np.int32), (rows, 1)),
+        np.tile(model.first_front.astype(np.int64 if type(model) is Shop else np.int32), (rows, 1)),
         np.zeros(rows, np.int64),
         np.zeros((rows, operations), np.int32),
         np.zeros(rows, np.int64),

@@ -1,4 +1,4 @@
-"""What an order costs, compiled. instances/objectives.py has the definitions.
+"""What an order costs, compiled. instances/model/objectives.py has the definitions.
 
 `model` is any form of the shop. An order's *excess* is how far it completes past `model.due`.
 """
@@ -27,7 +27,7 @@ def add_cost(model: Any, cost: int, order: int, completion: int) -> int:
     if model.penalty == STEP:
         excess = min(excess, 1)
     own = flat(model.weight, order) * excess
-    return int(max(cost, own) if model.bottleneck else cost + own)
+    return int(max(cost, own) if model.takes_maximum else cost + own)
 
 
 @inlined
@@ -41,4 +41,4 @@ def add_costs(model: Any, costs: Lanes, order: int, completions: Lanes) -> Lanes
     """Like `add_cost` for 16 partial sequences, with completions in 32 bits and costs in 64."""
     excess = widen(maximum(completions - flat(model.due, order), 0))
     own = penalties(model, excess) * flat(model.weight, order)
-    return maximum(costs, own) if model.bottleneck else costs + own
+    return maximum(costs, own) if model.takes_maximum else costs + own

@@ -35,11 +35,11 @@ class Dense(NamedTuple):
     after: Ints
     due: Ticks
     weight: Ticks
-    opening: Ints  # [machine]: when it is first free
+    first_front: Ints  # [machine]: when it is first free
     orders: int
     machines: int
     penalty: int
-    bottleneck: bool
+    takes_maximum: bool
     huge: int  # above every time, and every cost that is kept
 
 
@@ -76,11 +76,11 @@ def dense_of(shop: Shop, horizon: int, incumbent: int) -> Dense:
         shop.after,
         lanes(shop.due),
         lanes(shop.weight),
-        shop.opening[: shop.machines],
+        shop.first_front[: shop.machines],
         count,
         shop.machines,
         shop.penalty,
-        shop.bottleneck,
+        shop.takes_maximum,
         huge,
     )
 

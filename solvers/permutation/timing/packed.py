@@ -40,11 +40,11 @@ class Packed(NamedTuple):
     changeovers: Ints32  # starts with a run of zeros
     row: Ints  # [previous order or n]
     column: Ints
-    opening: Ints32  # the row before the first order
+    first_front: Ints32  # the row before the first order
     serial: bool  # a line of own stations
     latest_due: int
     penalty: int
-    bottleneck: bool
+    takes_maximum: bool
 
 
 def pack(shop: Shop, seconds: float) -> Packed | None:
@@ -80,11 +80,11 @@ def pack(shop: Shop, seconds: float) -> Packed | None:
         changeovers,
         zeros + np.append(kind, len(kinds)) * len(kinds) * operations,
         kind * operations,
-        shop.opening[shop.machine].astype(np.int32),
+        shop.first_front[shop.machine].astype(np.int32),
         serial,
         int(shop.due.max()),
         shop.penalty,
-        shop.bottleneck,
+        shop.takes_maximum,
     )
 
 

@@ -20,9 +20,8 @@ from shopbench.solvers.runtime.kernels.vectors import (
     select,
 )
 
-from .plant import CLOSES, OPENS, Plant, stretch_at
-from .shop import SKIP, NarrowShop
-from .step import changeover
+from .plant import CLOSES, OPENS, Plant, stretch_at, time_on
+from .shop import SKIP, NarrowShop, changeover
 
 _NEVER = np.int32(2**31 - 1)
 
@@ -45,12 +44,12 @@ def _changeovers(
 
 
 @inlined
-def _work(plant: Plant, machine: int, starts: Lanes, durations: Lanes) -> Lanes:
+def _work(plant: Plant, calendar: int, starts: Lanes, durations: Lanes) -> Lanes:
     """The lanes lie close together, so they go through the same few stretches."""
     zero = starts * 0
-    if plant.calendars[machine]["period"] == 0 or not bits(zero < durations):
+    if plant.calendars[calendar]["period"] == 0 or not bits(zero < durations):
         return starts + durations
-    stretch = stretch_at(plant, machine, -highest(zero - starts))
+    stretch = stretch_at(plant, calendar, -highest(zero - starts))
     ends, left = starts, durations
     while bits(zero < left):
         short_loop()
@@ -83,7 +82,8 @@ def _process(
     active: int,
 ) -> Lanes:
     machine, lanes = flat(shop.machine, k), mask_of(active)
-    times = spread(np.int32(flat(shop.times, order * len(shop.machine) + k)))
+    usual = flat(shop.times, order * len(shop.machine) + k)
+    times = spread(np.int32(usual))
     if plant is None:
         setups = _changeovers(shop, fronts, machine, order, k, active)
         earliest = maximum(ready, load(fronts, machine * WIDTH) + setups) + times
@@ -96,9 +96,13 @@ def _process(
     earliest, chosen = spread(_NEVER), spread(np.int32(-1))
     for unit in range(first, stop):
         short_loop()
+        calendar, time = flat(plant.calendar_of, unit), time_on(plant, usual, order, k, unit)
+        if time == SKIP:
+            continue
         setups = select(lanes, _changeovers(shop, fronts, unit, order, k, active), 0)
-        prepared = _work(plant, machine, load(fronts, unit * WIDTH), setups)
-        ends = _work(plant, machine, maximum(ready, prepared), times)
+        prepared = _work(plant, calendar, load(fronts, unit * WIDTH), setups)
+        times = select(lanes, spread(np.int32(time)), 0)
+        ends = _work(plant, calendar, maximum(ready, prepared), times)
         chosen = select(ends < earliest, spread(np.int32(unit)), chosen)
         earliest = minimum(earliest, ends)
     for unit in range(first, stop):
@@ -110,7 +114,7 @@ def _process(
 @inlined
 def append_in_lanes(shop: NarrowShop, fronts: Ints32, order: int, active: int) -> Lanes:
     """Put `order` next in the lanes whose bit is set, and return their completions."""
-    operations, ends = len(shop.machine), 2 * shop.units
+    operations, ends = len(shop.machine), shop.state_size
     release = completion = spread(np.int32(flat(shop.release, order)))
     for k in range(operations):
         short_loop()

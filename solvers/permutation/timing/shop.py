@@ -1,20 +1,34 @@
 """An instance as flat arrays, for kernels.
 
 A *front* is the state of the shop after some orders, in one array: when each unit is free, then
-the order that each last did, then the operation ends of the last order. Without a plant each
-machine is one unit.
+the order that each last did, then the operation ends of the last order, and with `Rules` some
+scratch. Without a plant each machine is one unit.
 """
 
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shopbench.solvers.runtime.kernels.arrays import Ints
+from shopbench.solvers.runtime.kernels.jit import inlined
 
+from .plant import NEVER as NEVER
+from .plant import SKIP as SKIP
 from .plant import Plant
 
-SKIP = -1
-NEVER = 2**62  # above every time and every cost
+
+class Rules(NamedTuple):
+    """What holds between operations. See held_back.py."""
+
+    max_wait: Ints  # [operation], or NEVER
+    blocking: NDArray[np.bool_]  # [operation]
+    unbroken: NDArray[np.bool_]  # [order, operation]
+    #: Operation k of order j directly follows `before[before_start[route[j], k] : ...[k + 1]]`.
+    route: Ints
+    before_start: Ints
+    before: Ints
+    horizon: int
 
 
 class Shop(NamedTuple):
@@ -24,7 +38,7 @@ class Shop(NamedTuple):
     `changeovers[row[i, k] + column[j, k]]`. Tables are stored once, and never expanded.
     """
 
-    times: Ints  # [order, operation], SKIP for a skip
+    times: Ints  # [order, operation], SKIP for a skip. Where units differ, their mean
     release: Ints
     due: Ints  # the objective's threshold, so the release for flow time; at most the horizon
     weight: Ints  # the objective's: 0 for an order that never costs anything
@@ -34,12 +48,14 @@ class Shop(NamedTuple):
     changeovers: Ints
     row: Ints  # [previous order or n, operation]; 0 for an operation without changeovers
     column: Ints  # [order, operation]
-    opening: Ints  # the front before the first order
+    first_front: Ints  # the front before the first order
     machines: int
     units: int
+    state_size: int  # the columns of a front that the next order depends on: two for each unit
     penalty: int  # see cost.py
-    bottleneck: bool  # the largest cost of an order counts, and not their sum
+    takes_maximum: bool  # the largest cost of an order counts, and not their sum
     plant: Plant | None  # kernels compile apart for None, and then pay nothing for plants
+    rules: Rules | None  # likewise. With them there is always a plant
 
 
 class NarrowShop(Shop):
@@ -48,9 +64,16 @@ class NarrowShop(Shop):
     __slots__ = ()
 
 
+@inlined
+def changeover(shop: Shop, previous: int, order: int, k: int) -> int:
+    if previous == order:
+        return 0
+    return int(shop.changeovers[shop.row[previous, k] + shop.column[order, k]])
+
+
 def is_makespan(shop: Shop) -> bool:
     """Then the cost is also at least the time at which any machine is free."""
-    return shop.bottleneck and not shop.due.any()
+    return shop.takes_maximum and not shop.due.any()
 
 
 def total_work(shop: Shop) -> Ints:

@@ -7,15 +7,9 @@ from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.jit import inlined, kernel
 
 from .cost import add_cost
-from .plant import Plant, work
-from .shop import NEVER, SKIP, Shop
-
-
-@inlined
-def changeover(shop: Shop, previous: int, order: int, k: int) -> int:
-    if previous == order:
-        return 0
-    return int(shop.changeovers[shop.row[previous, k] + shop.column[order, k]])
+from .held_back import step_held_back
+from .plant import Plant, time_on, work
+from .shop import NEVER, SKIP, Rules, Shop, changeover
 
 
 @inlined
@@ -33,8 +27,12 @@ def _process(
             return work(plant, machine, ready, time)
         for unit in range(chosen, plant.unit_start[machine + 1]):
             short_loop()
+            calendar, own_time = plant.calendar_of[unit], time_on(plant, time, order, k, unit)
+            if own_time == SKIP:
+                continue
             setup = changeover(shop, front[last + unit], order, k) if placing else 0
-            end = work(plant, machine, max(ready, work(plant, machine, front[unit], setup)), time)
+            prepared = work(plant, calendar, front[unit], setup)
+            end = work(plant, calendar, max(ready, prepared), own_time)
             if end < earliest:
                 chosen, earliest = unit, end
     if placing:
@@ -44,12 +42,12 @@ def _process(
 
 @inlined
 def step(shop: Shop, front: Ints, order: int, placing: np.bool_) -> int:
-    """Put `order` next, moving `front` on, and return its completion.
+    """Put `order` next, moving `front` on, and return its completion. `Rules` play no part.
 
     Without `placing` it pays no changeover and takes up no unit. Units only get later, and no work
     ends sooner for starting later, so the order completes no sooner at any later position.
     """
-    ends, completion = 2 * shop.units, 0
+    ends, completion = shop.state_size, 0
     for k in range(len(shop.machine)):
         short_loop()
         end = shop.release[order]
@@ -64,12 +62,19 @@ def step(shop: Shop, front: Ints, order: int, placing: np.bool_) -> int:
 
 
 @inlined
+def _step_under(shop: Shop, rules: Rules | None, front: Ints, order: int) -> int:
+    if rules is None:
+        return step(shop, front, order, np.True_)
+    return step_held_back(shop, shop.plant, rules, front, order)  # type: ignore[arg-type]
+
+
+@inlined
 def append(shop: Shop, before: Ints, front: Ints, order: int) -> int:
     """Make `front` what `order` leaves behind `before`, and return its completion."""
-    for i in range(2 * shop.units):
+    for i in range(shop.state_size):
         short_loop()
         front[i] = before[i]
-    return step(shop, front, order, np.True_)
+    return _step_under(shop, shop.rules, front, order)
 
 
 @kernel
@@ -86,12 +91,12 @@ def time_orders(shop: Shop, fronts: Ints, cost: int, orders: Ints) -> int:
 
 
 def sequence_cost(shop: Shop, sequence: Ints) -> int:
-    return time_orders(shop, shop.opening[None].copy(), 0, np.ascontiguousarray(sequence))
+    return time_orders(shop, shop.first_front[None].copy(), 0, np.ascontiguousarray(sequence))
 
 
 def fronts_of(shop: Shop, sequence: Ints) -> Ints:
     """The front before each order, and after the last."""
-    fronts = np.tile(shop.opening, (len(sequence) + 1, 1))
+    fronts = np.tile(shop.first_front, (len(sequence) + 1, 1))
     time_orders(shop, fronts, 0, np.ascontiguousarray(sequence))
     return fronts
 

@@ -57,6 +57,16 @@ def flat(_: Any, array: Any, offset: Any) -> Typed:
     return array.dtype(array, types.intp), _emit_load
 
 
+@primitive
+def put(_: Any, array: Any, offset: Any, value: Any) -> Typed:
+    """Write one element, as `flat` reads it."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> None:
+        builder.store(args[2], _checked_address(context, builder, signature, args, None))
+
+    return types.void(array, types.intp, array.dtype), emit
+
+
 def loader(width: int) -> Any:
     """A function that reads `width` lanes of an array, from an index on."""
 

@@ -1,4 +1,4 @@
-"""The decorators that make a function a kernel. `compiling` keeps the result on disk."""
+"""The decorators that make a function a kernel. `compiler` keeps the result on disk."""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast

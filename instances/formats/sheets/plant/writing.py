@@ -40,7 +40,7 @@ def plant_tables(draft: Draft, moments: Moments) -> Tables:
     own = draft.machines
     ready = moments.column([machine.ready or None for machine in own.values()])
     machines: list[list[Value]] = [
-        [name, machine.units, moment]
+        [name, units if isinstance(units := machine.units, int | str) else len(units), moment]
         for (name, machine), moment in zip(own.items(), ready, strict=True)
     ]
     shifts: list[list[Value]] = []

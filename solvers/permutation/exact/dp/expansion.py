@@ -57,7 +57,7 @@ def new_scratch(dense: Dense, loads: Loads, tables: Tables, memory: int) -> Scra
     alone[:, : dense.orders] = np.where(
         loads.tail == UNUSED, -dense.huge, loads.work + loads.tail
     ).T
-    tables_see_all = dense.penalty == LINEAR and not (dense.bottleneck and dense.due.any())
+    tables_see_all = dense.penalty == LINEAR and not (dense.takes_maximum and dense.due.any())
     return Scratch(
         buckets,
         np.zeros((buckets.blocks.shape[2] - 1, lanes), dense.times.dtype),
@@ -71,14 +71,14 @@ def new_scratch(dense: Dense, loads: Loads, tables: Tables, memory: int) -> Scra
 @inlined
 def _added(dense: Dense, paid: int) -> float:
     """What the cost so far adds to the cost to come."""
-    return 0.0 if dense.bottleneck else paid * ROUND_DOWN
+    return 0.0 if dense.takes_maximum else paid * ROUND_DOWN
 
 
 @inlined
 def _total(dense: Dense, paid: int, to_come: np.float32) -> float:
     """A bound on the whole cost."""
     rest = max(0.0, float(to_come))
-    return (max(paid, rest) if dense.bottleneck else paid + rest) * ROUND_DOWN
+    return (max(paid, rest) if dense.takes_maximum else paid + rest) * ROUND_DOWN
 
 
 @inlined
@@ -95,7 +95,7 @@ def _each_alone(dense: Dense, scratch: Scratch, front: Ticks, waiting: np.uint64
             short_mask_of(waiting >> np.uint64(first)), load_short(dense.weight, (first,)), 0
         )
         costs = as_float32(penalties(dense, completions - due)) * as_float32(weights)
-        least = max(least, highest(costs)) if dense.bottleneck else least + total(costs)
+        least = max(least, highest(costs)) if dense.takes_maximum else least + total(costs)
     return least
 
 
@@ -185,7 +185,7 @@ def _branch(
                 scratch.fronts,
                 order,
                 cost,
-                cut.incumbent if dense.bottleneck else weight - dense.weight[order],
+                cut.incumbent if dense.takes_maximum else weight - dense.weight[order],
                 label,
             )
             size = scratch.buckets.size[order]
@@ -204,7 +204,7 @@ def _not_ruled_out(
             dense.due, (first,)
         )
         own = as_float32(maximum(lateness, 0)) * as_float32(load_short(dense.weight, (first,)))
-        own = own * (0 if dense.bottleneck else 1)
+        own = own * (0 if dense.takes_maximum else 1)
         rest = costs_after(tables, table, position, scratch.fronts, first, scratch.charges)
         promising |= bits(own * ROUND_DOWN + rest <= room / ROUND_DOWN) << np.uint64(first)
     return promising

@@ -76,7 +76,7 @@ def new_layer(dense: Dense, capacity: int) -> Layer:
 def root_layer(dense: Dense) -> Layer:
     """The empty sequence, whose last order is number n."""
     root, count = new_layer(dense, 1), dense.orders
-    root.front[0] = [*dense.opening, *[count] * len(dense.visitors)]
+    root.front[0] = [*dense.first_front, *[count] * len(dense.visitors)]
     root.cost[0] = root.bound[0] = root.done[0] = root.chains[:, count] = root.least[:] = 0
     root.last[0], root.parent[0], root.following[0], root.size[0] = count, NONE, NONE, 1
     return root

@@ -136,7 +136,7 @@ def _seek(
 ) -> tuple[bool, int]:
     """Whether some suffix may keep the label within `cutoff`, and the trials, depth first."""
     waiting = waiting_after(dense, layer.done[label])
-    room = cutoff - (0 if dense.bottleneck else layer.cost[label]) * ROUND_DOWN
+    room = cutoff - (0 if dense.takes_maximum else layer.cost[label]) * ROUND_DOWN
     _find_finish(dense, suffixes, layer.front[label], waiting)
     depth, trials, resume = np.int64(0), 0, layer.suffix[label]  # a plain 0 compiles `_grow` twice
     untried = waiting & _may_precede(dense, suffixes, suffixes.trail[0], room) & _from_on(resume)
@@ -162,7 +162,7 @@ def _seek(
             resume >>= _BYTE
             untried = (
                 waiting
-                & _may_precede(dense, suffixes, node, room if dense.bottleneck else spare)
+                & _may_precede(dense, suffixes, node, room if dense.takes_maximum else spare)
                 & _from_on(resume)
             )
     for above in range(depth, 0, -1):
@@ -211,7 +211,7 @@ def _least_cost(dense: Dense, suffixes: Suffixes, node: int) -> float:
         start = suffixes.finish[machine] - suffixes.lead[node, machine]
         completions = maximum(completions, load_short(suffixes.paths, (node, machine, 0)) + start)
     costs = as_float32(penalties(dense, completions - due)) * load_short(suffixes.weight, (node, 0))
-    return float(highest(costs) if dense.bottleneck else total(costs))
+    return float(highest(costs) if dense.takes_maximum else total(costs))
 
 
 @inlined

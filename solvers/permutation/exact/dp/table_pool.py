@@ -166,7 +166,9 @@ class TablePool:
             layer.front[labels, : self._shop.machines].astype(float),
             layer.last[labels].astype(np.int64),
             waiting.astype(float),
-            bounds - layer.cost[labels] * (not self._shop.bottleneck) - waiting @ self._loads.floor,
+            bounds
+            - layer.cost[labels] * (not self._shop.takes_maximum)
+            - waiting @ self._loads.floor,
             np.inf if self._cold else _SOFTNESS * gap,
         )
 

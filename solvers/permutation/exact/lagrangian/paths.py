@@ -76,7 +76,7 @@ def paths_of(shop: Shop, dense: Dense, loads: Loads, horizon: int, meter: Meter)
         found = _triple_paths(shop, changeovers, reach, lags, horizon, tail, scratch, first, stop)
         longest = max(longest, found)
     weight = np.tile(dense.weight.astype(float), (count, 1))
-    weight[:-1] *= not shop.bottleneck
+    weight[:-1] *= not shop.takes_maximum
     return Paths(advance, tail, loads.due.astype(float), weight, loads.floor.astype(float), longest)
 
 

@@ -32,7 +32,7 @@ class Starts:
         self._own = own - loads.floor
         self._follow = np.ascontiguousarray(loads.work.T * delayed)
         usual = math.fsum(self._own + self._moved(self._cold_surrogate(0))) / len(sequence)
-        self._usual = usual * (_BOTTLENECK_STEP if shop.bottleneck else 1)
+        self._usual = usual * (_BOTTLENECK_STEP if shop.takes_maximum else 1)
 
     def cold(self, number: int) -> Duals:
         surrogate = self._cold_surrogate(number)
@@ -62,9 +62,9 @@ class Starts:
 def _costs_in(shop: Shop, sequence: Ints) -> tuple[Floats, Floats]:
     """Each order's tardiness cost, and the late weight from it on; nearly late counts in part."""
     own, delayed = np.zeros(len(sequence)), np.ones(len(sequence))
-    if not shop.bottleneck:
+    if not shop.takes_maximum:
         ends, weight = (
-            fronts_of(shop, sequence)[1:, 2 * shop.units :],
+            fronts_of(shop, sequence)[1:, shop.state_size :],
             shop.weight[sequence].astype(float),
         )
         lateness = ends.max(axis=1) - shop.due[sequence]

@@ -76,7 +76,7 @@ def line_of(shop: Shop, horizon: int) -> Line:
 
 def _first_starts(shop: Shop) -> Ints:
     """[order, machine]: when it starts there if it comes first."""
-    starts: Ints = shop.opening[: shop.machines] + shop.changeovers[shop.row[-1] + shop.column]
+    starts: Ints = shop.first_front[: shop.machines] + shop.changeovers[shop.row[-1] + shop.column]
     for k in range(1, shop.machines):
         starts[:, k] = np.maximum(starts[:, k], starts[:, k - 1] + shop.times[:, k - 1])
     return starts

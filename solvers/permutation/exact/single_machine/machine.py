@@ -31,14 +31,14 @@ def machine_of(shop: Shop) -> Machine:
     count = len(shop.due)
     advance = shop.times.T.copy()
     if shop.row.any():
-        previous = np.append(np.arange(count), shop.opening[1])
+        previous = np.append(np.arange(count), shop.first_front[1])
         advance = advance + shop.changeovers[shop.row[previous] + shop.column.T]
         advance[np.arange(count), np.arange(count)] = advance[count]  # files hold anything there
     tick = int(np.gcd.reduce(advance, axis=None))
     advance //= tick
     rank = np.argsort(np.argsort(shop.due, kind="stable"))
     ends = int(advance.min(axis=0).sum()), int(advance.max(axis=0).sum())
-    return Machine(advance, shop.due - shop.opening[0], shop.weight * SCALE, rank, tick, *ends)
+    return Machine(advance, shop.due - shop.first_front[0], shop.weight * SCALE, rank, tick, *ends)
 
 
 @inlined

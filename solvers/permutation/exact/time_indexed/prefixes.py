@@ -47,7 +47,7 @@ class Prefix(NamedTuple):
 def empty_prefix(shop: Shop, relaxation: Relaxation) -> Prefix:
     count = len(shop.due)
     sequence, placed, tried, costs = np.zeros((4, count + 1), np.int64)
-    fronts, charged = np.tile(shop.opening, (count + 1, 1)), relaxation.charges.sum()
+    fronts, charged = np.tile(shop.first_front, (count + 1, 1)), relaxation.charges.sum()
     depth, times = np.zeros(1, np.int64), np.zeros(count + 1)
     return Prefix(depth, sequence, placed, tried, fronts, costs, np.full(count + 1, charged), times)
 
