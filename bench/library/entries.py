@@ -1,13 +1,15 @@
 """One stored reference: how it is made from a result, checked, and merged with another."""
 
+import dataclasses
 from collections.abc import Sequence
 from decimal import Decimal
 from importlib import metadata
 
 from msgspec.structs import replace
 
-from shopbench.instances import CheckError, Instance, check, earliest_schedule
+from shopbench.instances import CheckError, Instance, Schedule, check, earliest_schedule
 from shopbench.instances.catalogue.references import Entry, problem_key
+from shopbench.instances.model.features import Feature
 from shopbench.solvers import SolverError
 
 from ..runner.outcome import Outcome
@@ -33,6 +35,7 @@ def entry_of_run(run: PlannedRun, outcome: Outcome) -> Entry:
         f"seed {run.seed}",
     )
     fingerprint, free_order = problem_key(instance)
+    needs_tasks = outcome.sequence is None or (free_order and Feature.UNITS in instance.features)
     entry = Entry(
         instance=instance.name,
         fingerprint=fingerprint,
@@ -41,12 +44,18 @@ def entry_of_run(run: PlannedRun, outcome: Outcome) -> Entry:
         status="optimal" if bound == cost else "best-known",
         bound=_decimal(instance, bound),
         source=", ".join(filter(None, source)),
-        sequence=outcome.sequence,
-        schedule=outcome.schedule if outcome.sequence is None else None,
+        sequence=None if needs_tasks else outcome.sequence,
+        schedule=_tasks_of(instance, outcome) if needs_tasks else None,
     )
     if fault := fault_of(entry, instance):
         raise SolverError(f"{run.solver.spec} on {instance.name}: {fault}")
     return entry
+
+
+def _tasks_of(instance: Instance, outcome: Outcome) -> Schedule:
+    """With each task's start and unit, so that checking it takes no rule for choosing units."""
+    schedule = outcome.schedule or earliest_schedule(instance, outcome.sequence or ())
+    return dataclasses.replace(schedule, sequence=None)
 
 
 def entry_of_sequence(instance: Instance, sequence: Sequence[int], source: str) -> Entry:
@@ -67,6 +76,7 @@ def entry_of_sequence(instance: Instance, sequence: Sequence[int], source: str) 
 
 def fault_of(entry: Entry, instance: Instance) -> str | None:
     """What is wrong with the entry's own claims, if anything."""
+    instance = instance.with_sequencing("free" if entry.free_order else "common")
     schedule = entry.schedule if entry.free_order else None
     if entry.sequence is not None and sorted(entry.sequence) == list(range(len(instance.orders))):
         schedule = earliest_schedule(instance, entry.sequence)

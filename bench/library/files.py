@@ -8,12 +8,19 @@ from typing import NamedTuple
 from shopbench.instances import InputError, Instance, load_all
 from shopbench.instances.catalogue import bundled
 from shopbench.instances.catalogue.public_sets import SETS
+from shopbench.instances.catalogue.references import problem_key
 from shopbench.instances.errors import file_errors, notes_about
 
 from .groups import PublicGroup
 
-#: The groups whose instances are bundled, and the objective of each.
-_TAILLARD = {"taillard": "makespan", "taillard-flow-time": "weighted_flow_time"}
+#: The groups whose instances are bundled, and the options of `load` for each.
+_TAILLARD: dict[str, dict[str, str]] = {
+    "taillard": {},
+    "taillard-free": {},
+    "taillard-flow-time": {"objective": "weighted_flow_time"},
+    "taillard-no-wait": {"variant": "no-wait"},
+    "taillard-blocking": {"variant": "blocking"},
+}
 
 
 class AtHand(NamedTuple):
@@ -24,16 +31,17 @@ class AtHand(NamedTuple):
 
 
 def at_hand(group: PublicGroup, given: AtHand) -> AtHand:
-    if objective := _TAILLARD.get(group.name):
-        shipped = load_all(bundled.ALL_TAILLARD, objective=objective)
-        differing = {one.name for one in shipped if (one.fingerprint, False) not in group.published}
+    if group.name in _TAILLARD:
+        shipped = load_all(bundled.ALL_TAILLARD, **_TAILLARD[group.name])
+        listed = {fingerprint for fingerprint, _ in group.published}
+        differing = {one.name for one in shipped if one.fingerprint not in listed}
         return AtHand({one.fingerprint: one for one in shipped}, differing)
     lacking = {
         _file_name(record.instance)
         for record in group.records.values()
         if record.fingerprint not in given.instances
     }
-    paths = SETS[group.name].folder.glob("*") if group.name in SETS else []
+    paths = SETS[group.set_name].folder.glob("*") if group.set_name in SETS else []
     fetched = _read([path for path in paths if path.stem in lacking], [group])[0]
     return AtHand(given.instances | fetched.instances, given.differing | fetched.differing)
 
@@ -57,15 +65,17 @@ def _read(paths: Iterable[Path], groups: list[PublicGroup]) -> tuple[AtHand, int
     known = {entry.fingerprint for entry in published}
     with_record = {fingerprint for group in groups for fingerprint, _ in group.records}
     # Taillard's names are left out: people give them to copies with due dates or changeovers.
-    named = [entry for group in groups if group.name in SETS for entry in group.published.values()]
+    named = [
+        entry for group in groups if group.set_name in SETS for entry in group.published.values()
+    ]
     instances, seen, stems = {}, set(), set()
     for path in paths:
         stems.add(path.stem)
         with suppress(InputError), notes_about(path) as notes:
             for instance in load_all(path):
-                seen.add(instance.fingerprint)
-                if instance.fingerprint in with_record:
-                    instances[instance.fingerprint] = instance
+                seen.add(fingerprint := problem_key(instance)[0])
+                if fingerprint in with_record:
+                    instances[fingerprint] = instance
             notes.clear()
     missed = (entry.instance for entry in named if entry.fingerprint not in seen)
     differing = {name for name in missed if _file_name(name) in stems}

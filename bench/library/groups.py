@@ -2,7 +2,7 @@
 
 A suite of our own has `NAME.jsonl`, with a sequence for every instance. A public set has
 `published-NAME.jsonl`, with the values of the literature, and `records-NAME.jsonl`, with our
-sequences that improve on them.
+sequences or schedules that improve on them.
 """
 
 from collections.abc import Iterable, Iterator
@@ -30,6 +30,11 @@ class PublicGroup(NamedTuple):
     path: Path  # of the records
     published: dict[Key, Entry]
     records: dict[Key, Entry]
+
+    @property
+    def set_name(self) -> str:
+        """Several groups may be about one set's instances, such as `vrf` and `vrf-free`."""
+        return self.name.partition("-")[0]
 
 
 def own_groups(folder: Path) -> Iterator[OwnGroup]:

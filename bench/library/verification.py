@@ -31,7 +31,9 @@ class Verdict(NamedTuple):
         if self.faults or self.checked == self.records:
             parts.append("FAILED" if self.faults else "ok")
         else:
-            parts.append(f"the others need `shopbench fetch {self.group}` or a folder of its files")
+            parts.append(
+                f"the others need `shopbench fetch {self.group.partition('-')[0]}` or a folder of its files"
+            )
         return f"{self.group}: {', '.join(parts)}"
 
 
@@ -79,8 +81,8 @@ def _own_fault(group: OwnGroup, entry: Entry, prove: bool) -> str | None:
 def _unproven(entry: Entry, instance: Instance) -> str | None:
     if entry.status != "optimal":
         return None
-    spec = "cpsat:order=free" if entry.free_order else "exact"
-    result = solve(instance, spec)
+    spec = "cpsat" if entry.free_order else "exact"
+    result = solve(instance.with_sequencing("free" if entry.free_order else "common"), spec)
     if result.cost == result.cost_bound == instance.to_cost(entry.objective):
         return None
     return f"{spec} gives {result.objective} with bound {result.bound}"

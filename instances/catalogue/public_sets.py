@@ -10,10 +10,11 @@ from ..errors import InputError, suggestion
 from .bundled import ALL_TAILLARD
 from .references import data_folder
 
-_LISTS = Path(__file__).parents[1] / "data" / "sets"
+LISTS = Path(__file__).parents[1] / "data" / "sets"
 _GITHUB = "https://raw.githubusercontent.com"
 _NADERI = f"{_GITHUB}/INFORMSJoC/2021.0326/8e13c2be9f9f1ed71d6bffe1bdb64f7ade331790"
 _CICIRELLO = f"{_GITHUB}/cicirello/scheduling-benchmarks/e7b6158e4689d80535ae438bf7b8a38d93c07f58"
+_LIBRALESSO = f"{_GITHUB}/librallu/dogs-pfsp/7bf5d386c0de2b95dbfc70d5e6407cdc0f54c2b2"
 
 
 class SetFile(NamedTuple):
@@ -33,7 +34,7 @@ class PublicSet:
         return data_folder() / "sets" / self.name
 
     def files(self) -> list[SetFile]:
-        with (_LISTS / f"{self.name}.csv").open(newline="", encoding="utf-8") as file:
+        with (LISTS / f"{self.name}.csv").open(newline="", encoding="utf-8") as file:
             return [SetFile(**row) for row in csv.DictReader(file)]
 
 
@@ -44,6 +45,8 @@ SETS = {
         PublicSet("ruiz", "440 flow shops with changeovers, makespan", _NADERI),
         PublicSet("cicirello", "120 on one machine with changeovers, tardiness", _CICIRELLO),
         PublicSet("orlib", "375 on one machine, weighted tardiness", _CICIRELLO),
+        PublicSet("hybrid", "1,440 hybrid flow shops, makespan with free sequencing", _NADERI),
+        PublicSet("vrf", "480 flow shops of up to 800 orders, makespan", _LIBRALESSO),
     )
 }
 

@@ -89,6 +89,11 @@ def kept_file() -> Path:
     return data_folder() / "references.jsonl"
 
 
+def fetched_file(name: str) -> Path:
+    """The published values that were matched to a set's instances when it was fetched."""
+    return data_folder() / "sets" / f"published-{name}.jsonl"
+
+
 def read_entries(path: Path) -> list[Entry]:
     """None, if there is no such file."""
     return [_decoded(*line) for line in _lines(path)]
@@ -109,7 +114,8 @@ def encode_entries(entries: Iterable[Entry]) -> bytes:
 def _index(kept: Path) -> dict[bytes, list[_Line]]:
     """Lines by fingerprint. A command needs few of the thousands, so none is decoded here."""
     index: dict[bytes, list[_Line]] = {}
-    for path in (*sorted(FOLDER.glob("*.jsonl")), kept):
+    fetched = sorted(kept.parent.glob("sets/published-*.jsonl"))
+    for path in (*sorted(FOLDER.glob("*.jsonl")), *fetched, kept):
         for line in _lines(path):
             if found := _FINGERPRINT.search(line[2]):
                 index.setdefault(found[1], []).append(line)

@@ -11,7 +11,7 @@ from shopbench.bench.cli import invoke
 from shopbench.bench.library import update, verify
 from shopbench.instances import InputError, load, load_all
 from shopbench.instances.catalogue import bundled
-from shopbench.instances.catalogue.public_sets import SETS
+from shopbench.instances.catalogue.public_sets import LISTS, SETS
 from shopbench.instances.catalogue.references import (
     FOLDER,
     encode_entries,
@@ -95,6 +95,9 @@ def test_taillards_groups_are_suites_with_references_for_two_objectives():
     assert len(bundled.suite("taillard-all").members) == 120
     assert reference_of(load("ta051")).objective == 3846
     assert reference_of(load("ta001", objective="weighted_flow_time")).objective == 14033
+    assert reference_of(load("ta001", variant="no-wait")).objective == 1486
+    assert reference_of(load("ta001", variant="blocking")).objective == 1374
+    assert reference_of(load("ta002", sequencing="free")).objective == 1358
 
 
 @pytest.mark.parametrize(
@@ -106,6 +109,12 @@ def test_taillards_groups_are_suites_with_references_for_two_objectives():
         ("ruiz", 440, 0),
         ("cicirello", 120, 120),
         ("orlib", 375, 375),
+        ("taillard-no-wait", 120, 8),
+        ("taillard-blocking", 120, 0),
+        ("taillard-free", 120, 41),
+        ("hybrid", 720, 221),
+        ("vrf", 240, 23),
+        ("vrf-free", 240, 45),
     ],
 )
 def test_every_published_value_has_a_source_and_a_status(name, count, proven):
@@ -113,6 +122,7 @@ def test_every_published_value_has_a_source_and_a_status(name, count, proven):
     assert len({entry.fingerprint for entry in entries if entry.source}) == count
     assert sum(entry.status == "optimal" for entry in entries) == proven
     if name in SETS:
+        entries += read_entries(LISTS / f"{name}-by-name.jsonl")
         files = {file.name.rpartition(".")[0] for file in SETS[name].files()}
         assert {entry.instance.partition("#")[0] for entry in entries} == files
 

@@ -1,5 +1,6 @@
 """Results that improve on a published value: taken in, verified, kept by a user, and reported."""
 
+import dataclasses
 import sys
 from decimal import Decimal
 from pathlib import Path
@@ -18,6 +19,7 @@ from shopbench.instances.catalogue.references import (
     FOLDER,
     Entry,
     kept_file,
+    problem_key,
     read_entries,
     reference_of,
     write_entries,
@@ -163,6 +165,67 @@ def test_the_independent_script_agrees_with_the_checker(tmp_path, objective, as_
     (tmp_path / "a.txt").write_text(text)
     expected = evaluate(load(tmp_path / "a.txt"), ["3", "1", "2"]).objective
     assert check_records.objective(text, [2, 0, 1], dated) == expected > 0
+
+
+HYBRID = "4\n2\n2 1\n9 4\n7 8\n5 6\n8 3\n"
+
+
+@pytest.fixture
+def hybrid_record(tmp_path, files, monkeypatch):
+    """The references of an invented hybrid set, with a record that a run has left there."""
+    (files / "hybrid-1.txt").write_text(HYBRID)
+    fingerprint, _ = problem_key(load(files / "hybrid-1.txt"))
+    listed = Entry(
+        instance="hybrid-1",
+        fingerprint=fingerprint,
+        free_order=True,
+        objective=Decimal(99),
+        status="best-known",
+        source="a paper",
+    )
+    write_entries(tmp_path / "published-hybrid.jsonl", [listed])
+    bench.run(str(files / "hybrid-1.txt"), "edd", out=tmp_path / "store", progress=False)
+    assert update(tmp_path / "store", tmp_path)
+    monkeypatch.setattr(check_records, "REFERENCES", tmp_path)
+    return tmp_path / "records-hybrid.jsonl"
+
+
+def test_a_record_may_be_a_schedule_without_a_sequence(hybrid_record, files):
+    (record,) = read_entries(hybrid_record)
+    assert (record.sequence, record.schedule.sequence, record.objective) == (None, None, 30)
+    (verdict,) = verify(folder=hybrid_record.parent, files=[files])
+    assert verdict.summary.endswith("1 of 1 records checked, ok")
+    assert check_records.main("hybrid", str(files)) == 0
+
+
+@pytest.mark.parametrize(
+    ("changes", "fault"),
+    [
+        ({"starts": ((0, 8), (0, 13), (7, 21), (9, 27))}, "job 0 starts too early"),
+        ({"starts": ((0, 9), (0, 12), (7, 21), (9, 27))}, "job 1 overlaps another"),
+        ({"units": ((0, 0), (1, 1), (1, 0), (0, 0))}, "stage 1 has no unit 1"),
+        ({"starts": ((0, 9), (0, 13), (7, 21))}, "every job once"),
+    ],
+)
+def test_both_checks_find_a_false_schedule(hybrid_record, files, capsys, changes, fault):
+    (record,) = read_entries(hybrid_record)
+    schedule = dataclasses.replace(record.schedule, **changes)
+    write_entries(hybrid_record, [replace(record, schedule=schedule)])
+    assert "fails the check" in next(verify(folder=hybrid_record.parent, files=[files])).faults[0]
+    assert check_records.main("hybrid", str(files)) == 1
+    assert fault in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("variant", [None, "no-wait", "blocking"])
+def test_the_independent_script_times_taillards_variants_as_the_checker_does(variant):
+    instance, sequence = load("ta012", variant=variant), [*range(1, 20, 2), *range(0, 20, 2)]
+    makespan = check_records.sequence_makespan(check_records.taillard("ta012"), sequence, variant)
+    assert makespan == evaluate(instance, instance.names_of(sequence)).objective
+
+
+@pytest.mark.parametrize("text", ["3 2\n4 7 3\n9 2 8\n", "3 2\n0 4 1 9\n0 7 1 2\n0 3 1 8\n"])
+def test_the_independent_script_reads_both_layouts_of_vrf(text):
+    assert check_records.stages(text, is_hybrid=False) == ([[4, 9], [7, 2], [3, 8]], [1, 1])
 
 
 def test_the_page_shows_the_records_that_are_shipped():

@@ -11,7 +11,9 @@ from shopbench import bench
 from shopbench.bench.cli import invoke
 from shopbench.instances import InputError, load, load_all
 from shopbench.instances.catalogue import download as fetching
+from shopbench.instances.catalogue import named_values
 from shopbench.instances.catalogue.public_sets import SETS, PublicSet, SetFile, expanded
+from shopbench.instances.catalogue.references import Entry, reference_of, write_entries
 
 CONTENTS = {name: f"2\n1\n{due}\t9\t\n4\t\n5\t".encode() for due, name in enumerate("abc")}
 
@@ -73,6 +75,16 @@ def test_a_fetched_set_is_a_target(server, repository, tmp_path, over_http):
     for name in ("vallada/I_c.txt", "vallada/I_c", "I_c", "I_c#1"):
         assert load(name).orders[0].due == 2
     assert list(bench.run("vallada/I_[ab]*", "edd", progress=False)["objective"]) == [4, 3]
+
+
+def test_a_value_that_ships_by_name_is_a_reference_once_its_file_is_fetched(tmp_path, monkeypatch):
+    named = Entry(instance="I_b", fingerprint="", objective=3, status="optimal", source="a list")
+    write_entries(tmp_path / "vallada-by-name.jsonl", [named])
+    monkeypatch.setattr(named_values, "LISTS", tmp_path)
+    assert reference_of(load("repository/data/b.txt")) is None
+    assert fetch("repository") == 0
+    assert reference_of(load("repository/data/b.txt")).objective == 3
+    assert reference_of(load("I_a")) is None
 
 
 def test_only_what_is_missing_or_changed_is_fetched_again(server, capsys):

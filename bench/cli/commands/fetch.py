@@ -7,7 +7,9 @@ import typer
 
 
 def command(
-    name: Annotated[str, typer.Argument(metavar="SET", help="vallada, ruiz, cicirello or orlib.")],
+    name: Annotated[
+        str, typer.Argument(metavar="SET", help="vallada, ruiz, cicirello, orlib, hybrid or vrf.")
+    ],
     root: Annotated[
         str | None,
         typer.Option(
@@ -25,6 +27,7 @@ def command(
     from rich.progress import Progress
 
     from shopbench.instances.catalogue.download import fetch
+    from shopbench.instances.catalogue.named_values import match_named_values
     from shopbench.instances.catalogue.public_sets import set_named
     from shopbench.instances.output import printable
 
@@ -33,6 +36,7 @@ def command(
     with bar if console.is_terminal else nullcontext():  # an older rich prints even if disabled
         task = bar.add_task(chosen.name, total=None)
         count = fetch(chosen, root, lambda done, of: bar.update(task, completed=done, total=of))
+    match_named_values(chosen)
     state = f"fetched {count} of {len(chosen.files())} files" if count else "already fetched"
     print(printable(f"{chosen.name}: {state}, all with the right hash, in {chosen.folder}"))
     print(f"{chosen.description}; try `shopbench run {chosen.name} --solver neh`")

@@ -3,6 +3,7 @@
 from ...errors import InputError, notes_about
 from ...model.draft import Draft
 from .bare import BARE, shape_of
+from .hybrid import HYBRID
 from .labelled import LABELLED
 from .layout import Evidence, Layout
 from .naderi import NADERI
@@ -13,7 +14,7 @@ from .ruiz import RUIZ
 from .taillard import TAILLARD
 
 #: Of layouts with equal evidence that all fail, the first is called the nearest.
-LAYOUTS = (LABELLED, RUIZ, NADERI, TAILLARD, ORLIB, *BARE)
+LAYOUTS = (LABELLED, RUIZ, NADERI, TAILLARD, HYBRID, ORLIB, *BARE)
 
 
 def best_evidence(rows: Rows) -> tuple[Evidence, list[Layout]]:
