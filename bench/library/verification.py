@@ -31,9 +31,8 @@ class Verdict(NamedTuple):
         if self.faults or self.checked == self.records:
             parts.append("FAILED" if self.faults else "ok")
         else:
-            parts.append(
-                f"the others need `shopbench fetch {self.group.partition('-')[0]}` or a folder of its files"
-            )
+            name = self.group.partition("-")[0]
+            parts.append(f"the others need `shopbench fetch {name}` or a folder of its files")
         return f"{self.group}: {', '.join(parts)}"
 
 

@@ -9,9 +9,9 @@ import pytest
 
 from shopbench import bench
 from shopbench.bench.cli import invoke
+from shopbench.bench.library import named_values
 from shopbench.instances import InputError, load, load_all
 from shopbench.instances.catalogue import download as fetching
-from shopbench.instances.catalogue import named_values
 from shopbench.instances.catalogue.public_sets import SETS, PublicSet, SetFile, expanded
 from shopbench.instances.catalogue.references import Entry, reference_of, write_entries
 

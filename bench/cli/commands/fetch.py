@@ -27,9 +27,10 @@ def command(
     from rich.progress import Progress
 
     from shopbench.instances.catalogue.download import fetch
-    from shopbench.instances.catalogue.named_values import match_named_values
     from shopbench.instances.catalogue.public_sets import set_named
     from shopbench.instances.output import printable
+
+    from ...library.named_values import match_named_values
 
     chosen, console = set_named(name), Console(stderr=True)
     bar = Progress(console=console, transient=True)

@@ -5,11 +5,15 @@ Once their files are fetched, with the right hashes, the values are stored under
 
 from msgspec.structs import replace
 
-from ..errors import notes_about
-from ..options import ReadingOptions
-from ..reader import Reader
-from .public_sets import LISTS, PublicSet
-from .references import fetched_file, problem_key, read_entries, write_entries
+from shopbench.instances import load
+from shopbench.instances.catalogue.public_sets import LISTS, PublicSet
+from shopbench.instances.catalogue.references import (
+    fetched_file,
+    problem_key,
+    read_entries,
+    write_entries,
+)
+from shopbench.instances.errors import notes_about
 
 
 def match_named_values(chosen: PublicSet) -> None:
@@ -22,7 +26,7 @@ def match_named_values(chosen: PublicSet) -> None:
     for name in {entry.instance for entry in named} - fingerprints.keys():
         path = chosen.folder / f"{name}.txt"
         with notes_about(path) as notes:
-            (instance,) = Reader(ReadingOptions()).instances(str(path), only_one=True)
+            instance = load(path)
             notes.clear()
         fingerprints[name] = problem_key(instance)[0]
     write_entries(target, [replace(one, fingerprint=fingerprints[one.instance]) for one in named])
