@@ -24,6 +24,7 @@ def _by_next_task(instance):
         (j, k) for j, order in enumerate(orders) for k in range(width) if order.times[k] is not None
     ]
     rank = {order: turn for turn, order in enumerate(instance.fixed)}
+    first_on = {(instance.machine_of[k], unit): (j, k) for (j, k), unit in instance.running.items()}
 
     def turn_of(order, operation):
         return (rank[order], operation) if order in rank else (len(rank), 0)
@@ -39,6 +40,9 @@ def _by_next_task(instance):
             unit, (free, last, turn) = resource.unit(number), units[number]
             prepared = unit.work(free, changeover(instance, operation, last, order, number))
             end = work(unit, max(ready, prepared), orders[order].time_on(operation, number))
+            first = first_on.get((instance.machine_of[operation], number))
+            if last is None and first not in (None, (order, operation)):
+                continue
             if end is not None and turn <= turn_of(order, operation):
                 state = end, order, turn_of(order, operation)
                 yield end, (*units[:number], state, *units[number + 1 :])

@@ -34,6 +34,7 @@ SWITCHES = {
     Feature.CHOICE_OF_UNITS: ["units"],
     Feature.UNEQUAL_UNITS: ["unequal"],
     Feature.SET_UP: ["set_up"],
+    Feature.RUNNING: ["running"],
     Feature.UNBROKEN: ["unbroken"],
     Feature.LONGEST_WAITS: ["max_wait"],
     Feature.BLOCKING: ["blocking"],
@@ -48,10 +49,11 @@ COMPANIONS = {
     Feature.CHOICE_OF_UNITS: {Feature.UNITS},
     Feature.UNEQUAL_UNITS: {Feature.UNITS, Feature.CHOICE_OF_UNITS},
     Feature.SET_UP: {Feature.CHANGEOVERS},
+    Feature.RUNNING: {Feature.FIXED},
     Feature.UNBROKEN: {Feature.CALENDARS},
 }
 #: These are off unless they are asked for.
-_FURTHER = ("unequal", "set_up", "unbroken", "max_wait", "blocking")
+_FURTHER = ("unequal", "set_up", "unbroken", "max_wait", "blocking", "running")
 PLANT_FEATURES = ("shifts", "closed", "units", "waits", "ready", "fixed", "overdue")
 SHIFTS = (
     ["Mon-Fri 06:00-14:00"],
@@ -164,11 +166,26 @@ def _built_with_further(rng, has, draft):
                 operation.blocking = chosen("blocking", 0.6)
     for operation in rng.sample(draft.operations, len(draft.operations)):
         try:
-            return build(draft)
+            return _with_running(rng, draft) if has["running"] else build(draft)
         except InputError as error:
             assert "can never" in str(error)
             operation.pausable, operation.max_wait = True, None
     return build(draft)
+
+
+def _with_running(rng, draft):
+    """Some machines are at work on an order that has nothing left before them."""
+    instance = build(draft)
+    for machine in draft.machines.values():
+        for order in rng.sample(draft.orders, len(draft.orders)):
+            machine.running = order.name
+            try:
+                build(draft).with_sequencing("common")
+                instance = build(draft)
+                break
+            except InputError:
+                machine.running = None
+    return instance
 
 
 def with_features(features, seed, **options):

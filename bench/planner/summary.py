@@ -45,7 +45,7 @@ class Summary:
     @classmethod
     def after_fixed(cls, instance: Instance, orders: Iterable[int]) -> "Summary":
         """Of the orders in this turn, except that the fixed ones come first."""
-        sequence = list(dict.fromkeys([*instance.fixed, *orders]))
+        sequence = list(dict.fromkeys([*instance.head, *orders]))
         return cls(instance, earliest_schedule(instance, sequence))
 
     @cached_property

@@ -226,7 +226,11 @@ def _changeovers(value: object) -> dict[str, TableDraft]:
 
 
 def _machines(value: object) -> dict[str, MachineDraft]:
-    keys = {"units": values.optional(_units), **_STATE_AND_HOURS}
+    keys = {
+        "units": values.optional(_units),
+        "running": values.optional(_one_or_more),
+        **_STATE_AND_HOURS,
+    }
     machines = {}
     for name, machine in values.mapping(value).items():
         with located(repr(name)):
@@ -236,7 +240,7 @@ def _machines(value: object) -> dict[str, MachineDraft]:
 
 def _units(value: object) -> object:
     if isinstance(value, list):
-        keys = {"name": values.label, **_STATE_AND_HOURS}
+        keys = {"name": values.label, "running": values.optional(values.label), **_STATE_AND_HOURS}
         return [UnitDraft(**given) for given in values.records(value, keys, ("name",))]
     if value != UNLIMITED and (isinstance(value, bool) or not isinstance(value, Number)):
         raise InputError(
@@ -247,6 +251,10 @@ def _units(value: object) -> object:
 
 def _shifts(value: object) -> list[str]:
     return values.labels([value] if isinstance(value, str) else value)
+
+
+def _one_or_more(value: object) -> list[str]:
+    return values.labels(value if isinstance(value, list) else [value])
 
 
 def _start(value: object) -> datetime:

@@ -15,6 +15,7 @@ from .instance import ChangeoverTable, Instance, Operation, Order, sequencing_na
 from .objectives import objective_named
 from .plant import Plant
 from .plant_builder import PlantBuilder
+from .running import with_running
 from .scale import LARGEST, Column, Number, scale
 from .timing import check_that_orders_fit
 
@@ -75,12 +76,13 @@ def build(draft: Draft, least_scale: int = 1) -> Instance:
         weight_scale,
         start=draft.start and draft.start.replace(microsecond=0),
         sequencing=sequencing_named(draft.sequencing),
-    ).with_fixed(draft.fixed)
+    )
     built = plant.plant(instance.machines, plant_times.tolist(), time_scale)
     if built != Plant(instance.resources):
         instance = replace(instance, plant=built)
     if by_unit:
         instance = _with_unit_times(instance, by_unit, unit_times.tolist())
+    instance = with_running(instance, draft).with_fixed(draft.fixed)
     if instance.magnitude.cost >= LARGEST:
         raise InputError(_TOO_LARGE)
     check_that_orders_fit(instance)

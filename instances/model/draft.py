@@ -66,6 +66,7 @@ class UnitDraft:
     closed: Stretches = ()
     overtime: Stretches = ()
     set_up_for: str | None = None
+    running: str | None = None  # the order that is on it now
 
 
 @dataclass
@@ -76,6 +77,7 @@ class MachineDraft:
     closed: Stretches = ()
     overtime: Stretches = ()
     set_up_for: str | None = None
+    running: str | Sequence[str] | None = None  # with several units, an order for each busy one
 
 
 @dataclass
@@ -131,6 +133,7 @@ def as_variant(draft: Draft, name: str) -> Draft:
 
 def draft_of(instance: Instance) -> Draft:
     """The inverse of `build`."""
+    fixed = instance.stated_fixed if instance.running else instance.fixed
     return Draft(
         instance.name,
         [_operation_draft(instance, operation) for operation in instance.operations],
@@ -139,7 +142,7 @@ def draft_of(instance: Instance) -> Draft:
         instance.objective,
         instance.time_unit,
         instance.start,
-        fixed=instance.names_of(instance.fixed) or (),
+        fixed=instance.names_of(fixed) or (),
         machines=_machine_drafts(instance),
         sequencing=instance.sequencing,
         **_hours_keys(instance, instance.plant.hours if instance.plant else Hours()),
@@ -170,19 +173,27 @@ def _machine_draft(instance: Instance, name: str, resource: Resource) -> Machine
         stated = instance.plant.own_hours if instance.plant else {}
         return _hours_keys(instance, stated.get((name, unit), Hours()))
 
+    running = {
+        unit: instance.orders[order].name
+        for (order, operation), unit in sorted(instance.running.items(), key=lambda item: item[1])
+        if instance.machines[instance.machine_of[operation]] == name
+    }
     units = [
         UnitDraft(
             label,
             None if unit.ready == resource.ready else instance.to_time(unit.ready),
             set_up_for=None if unit.set_up_for == resource.set_up_for else unit.set_up_for,
+            running=running.get(number),
             **hours_of(label),
         )
-        for label, unit in zip(resource.labels, resource.named, strict=False)
+        for number, (label, unit) in enumerate(zip(resource.labels, resource.named, strict=False))
     ]
+    unnamed = [] if units else list(running.values())
     return MachineDraft(
         units or resource.units or UNLIMITED,
         instance.to_time(resource.ready),
         set_up_for=resource.set_up_for,
+        running=unnamed[0] if len(unnamed) == 1 else unnamed or None,
         **hours_of(None),
     )
 

@@ -23,6 +23,7 @@ class Feature(Enum):
     CHOICE_OF_UNITS = "a choice among units"
     UNEQUAL_UNITS = "units that differ"
     SET_UP = "machines that are set up for a family (set_up_for)"
+    RUNNING = "orders that are on a machine now (running)"
     UNBROKEN = "work that may not pause (pausable)"
     LONGEST_WAITS = "longest waits (max_wait)"
     BLOCKING = "blocking"

@@ -40,6 +40,8 @@ def _extensions(instance: "Instance") -> Iterator[object]:
         yield "unit times", [sorted(order.unit_times.items()) for order in instance.orders]
     if Feature.SET_UP in features:
         yield "set up", [_first_rows(instance, k) for k in range(len(instance.operations))]
+    if instance.running:
+        yield "running", sorted(instance.running.items())
     if Feature.UNBROKEN in features:
         yield "pausable", [op.pausable for op in instance.operations]
     if Feature.LONGEST_WAITS in features:

@@ -51,6 +51,15 @@ class Order:
         by_unit = self.unit_times.get(operation)
         return by_unit[unit] if by_unit else self.times[operation]
 
+    def only_on(self, operation: int, unit: int, units: int) -> "Order":
+        """The same order, where no other of its machine's `units` can take that operation."""
+        if units == 1:
+            return self
+        time = self.time_on(operation, unit)
+        times = (*self.times[:operation], time, *self.times[operation + 1 :])
+        by_unit = tuple(time if number == unit else None for number in range(units))
+        return replace(self, times=times, unit_times={**self.unit_times, operation: by_unit})
+
 
 @dataclass(frozen=True, eq=False)
 class ChangeoverTable:
@@ -91,10 +100,13 @@ class Instance:
     origin: str | None = field(default=None, compare=False)
     #: The wall-clock moment of time 0.
     start: datetime | None = None
-    #: The orders that head every sequence.
+    #: The orders that head every sequence: `stated_fixed`, and with it the running orders.
     fixed: tuple[int, ...] = ()
     plant: Plant | None = None
     sequencing: Sequencing = "common"
+    #: The unit of each (order, operation) that is under way. It is first there, with no changeover.
+    running: Mapping[tuple[int, int], int] = field(default_factory=dict)
+    stated_fixed: tuple[int, ...] = field(default=(), compare=False)
 
     def __repr__(self) -> str:
         return (
@@ -135,6 +147,7 @@ class Instance:
             ),
             Feature.UNEQUAL_UNITS: not all(map(self.has_equal_units, range(len(self.machines)))),
             Feature.SET_UP: any(unit.set_up_for for unit in units),
+            Feature.RUNNING: bool(self.running),
             Feature.UNBROKEN: has_calendars and not all(op.pausable for op in self.operations),
             Feature.LONGEST_WAITS: any(
                 op.after and op.max_wait is not None for op in self.operations
@@ -260,23 +273,57 @@ class Instance:
                 raise InputError(
                     f"it leaves out order {listing(map(repr, self.names_of(missing)))}"
                 )
-            if sequence[: len(self.fixed)] != self.fixed:
-                fixed = listing(map(repr, self.names_of(self.fixed)), 8)
+            if sequence[: len(self.head)] != self.head:
+                fixed = listing(map(repr, self.names_of(self.head)), 8)
                 raise InputError(f"it must begin with the fixed orders: {fixed}")
         return sequence
 
     def with_fixed(self, names: Sequence[str]) -> "Instance":
-        """With these orders, and no others, at the head of every sequence."""
+        """With these orders at the head of every sequence, and no others but the running ones."""
         with located("fixed"):
-            fixed = self._positions_of(names)
-        return self if fixed == self.fixed else replace(self, fixed=fixed, origin=None)
+            stated = self._positions_of(names)
+        fixed = self._with_running(stated) if stated or self.sequencing == "common" else ()
+        if (fixed, stated) == (self.fixed, self.stated_fixed):
+            return self
+        return replace(self, fixed=fixed, stated_fixed=stated, origin=None)
+
+    @property
+    def head(self) -> tuple[int, ...]:
+        """What a sequence must begin with. Running orders do, even where none is fixed."""
+        return self.fixed or self._with_running(())
+
+    def _with_running(self, fixed: tuple[int, ...]) -> tuple[int, ...]:
+        """These and the running orders, each of those ahead of all that still need its unit."""
+        if not self.running:
+            return fixed
+        waiting, placed = list(dict.fromkeys([*fixed, *(j for j, _ in self.running)])), list[int]()
+        holder = {(self.machine_of[k], unit): j for (j, k), unit in self.running.items()}
+        ahead = {
+            order: {
+                holder.get((machine, unit), order)
+                for k, machine in enumerate(self.machine_of)
+                for unit in self.units_for(order, k)
+            }
+            for order in waiting
+        }
+        while waiting:
+            order = next((j for j in waiting if ahead[j] <= {j, *placed}), None)
+            if order is None:
+                raise InputError(
+                    f"running: orders {listing(map(repr, self.names_of(waiting)))} still need "
+                    "each other's machines, so no one sequence can begin with them"
+                )
+            placed.append(order)
+            waiting.remove(order)
+        return tuple(placed)
 
     def with_sequencing(self, name: str) -> "Instance":
         """The same shop under "common" or "free" sequencing."""
         sequencing = sequencing_named(name)
         if sequencing == self.sequencing:
             return self
-        return replace(self, sequencing=sequencing, origin=None)
+        changed = replace(self, sequencing=sequencing, origin=None)
+        return changed.with_fixed(self.names_of(self.stated_fixed)) if self.running else changed
 
     def _positions_of(self, names: Sequence[str]) -> tuple[int, ...]:
         positions = {order.name: position for position, order in enumerate(self.orders)}

@@ -33,7 +33,7 @@ def changeover(
 ) -> int:
     """The changeover before `order`, where `previous` last used that unit of its machine."""
     name = instance.operations[operation].changeover
-    if name is None or previous == order:
+    if name is None or previous == order or (order, operation) in instance.running:
         return 0
     table = instance.changeovers[name]
     if previous is not None:

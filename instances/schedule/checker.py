@@ -36,6 +36,7 @@ def check(instance: Instance, schedule: Schedule) -> int:
     _check_form(instance, schedule)
     checking = _Check(instance, schedule)
     checking.releases_and_precedences()
+    checking.running_work()
     checking.capacity_and_changeovers()
     checking.unbroken_work()
     checking.longest_waits()
@@ -128,6 +129,16 @@ class _Check:
                         )
                         cause = f"it comes after {name!r}, which ends at {end}"
                         raise self._too_early(order, operation, "it is ready", cause)
+
+    def running_work(self) -> None:
+        instance = self._instance
+        for visit, unit in instance.running.items():
+            machine = instance.machine_of[visit[1]]
+            if self._queues.get((machine, unit), [])[:1] != [visit]:
+                raise CheckError(
+                    f"{self._named(*visit)} is running, but it is not first on its unit of "
+                    f"{instance.machines[machine]!r}"
+                )
 
     def capacity_and_changeovers(self) -> None:
         """A unit does one thing at a time, and has open time for each changeover."""
@@ -352,7 +363,7 @@ def _changeover(
     instance: Instance, unit: Unit, operation: int, previous: int | None, order: int
 ) -> int:
     name = instance.operations[operation].changeover
-    if name is None or previous == order:
+    if name is None or previous == order or (order, operation) in instance.running:
         return 0
     table = instance.changeovers[name]
     column, families = table.index[order], table.families or ()

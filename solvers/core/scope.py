@@ -18,7 +18,7 @@ MAX_PLUS = frozenset(
     {Feature.GRAPH, Feature.SHARED_MACHINES, Feature.SKIPS, Feature.RELEASES, Feature.CHANGEOVERS}
 )
 #: These only change the state that the shop starts in. `Problem` sees to them.
-UNDER_WAY = frozenset({Feature.READY, Feature.SET_UP, Feature.FIXED})
+UNDER_WAY = frozenset({Feature.READY, Feature.SET_UP, Feature.RUNNING, Feature.FIXED})
 #: With these a delay can grow, and a later start can even bring another order forward.
 PLANT = frozenset(
     {

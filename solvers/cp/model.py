@@ -118,7 +118,7 @@ class ShopModel:
                 self._add_optional(machine, unit, turns)
                 continue
             ordering, items = Ordering(self.model, range(len(turns))), list(range(len(turns)))
-            fixed = [k for k in items if turns[k].order in self._instance.fixed]
+            fixed = [k for k in items if self._precedence(turns[k])[0] < len(self._instance.fixed)]
             ordering.put_first(sorted(fixed, key=lambda k: self._precedence(turns[k])))
             self._add_in_order(machine, unit, turns, ordering, items)
             if not all(turn.work for turn in turns):
@@ -129,8 +129,10 @@ class ShopModel:
                 self._add_capacity(machine)
 
     def _precedence(self, turn: Turn) -> tuple[int, int]:
-        """No turn goes before one for which this is lower. So the fixed orders come first."""
+        """No turn goes before one for which this is lower. So running and fixed ones come first."""
         fixed, (order, operation) = self._instance.fixed, turn.visits[0]
+        if (order, operation) in self._instance.running:
+            return -1, 0
         return (fixed.index(order), operation) if order in fixed else (len(fixed), 0)
 
     def _add_in_order(
@@ -164,7 +166,8 @@ class ShopModel:
         for visit, own in zip(visits, conditions, strict=True):
             self._keep_apart(unit, None, visit, 0, own)
         self._add_no_overlap(unit, number, turns)
-        is_held = self._instance.fixed or any(self._instance.blocks(k) for _, k in visits)
+        instance = self._instance
+        is_held = instance.fixed or instance.running or any(instance.blocks(k) for _, k in visits)
         if not (direct.any() or is_held) and all(turn.work for turn in turns):
             return  # then it is enough that they do not overlap
 

@@ -28,7 +28,7 @@ def _field(value: Value) -> str:
 
 def write_table(instance: Instance, path: Path) -> None:
     has_changeovers = any(operation.changeover for operation in instance.operations)
-    if not instance.is_line or has_changeovers or instance.plant or instance.fixed:
+    if not instance.is_line or has_changeovers or instance.plant or instance.head:
         raise InputError(
             f"{path}: one CSV file holds only a line without changeovers or a plant; "
             f"write {path.with_suffix('.xlsx')}, or the folder {path.with_suffix('')}/"

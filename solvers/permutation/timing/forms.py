@@ -174,6 +174,9 @@ def _changeovers(
                 row[:, k], column[:, k] = offset + np.append(index, firsts) * size, index
         parts += [table.matrix.ravel(), table.initial]
         offset += size * (size + 1)
+    if instance.running:  # those tasks have no changeover: from any row, their column finds a zero
+        parts.append(np.zeros(offset, np.int64))
+        column[tuple(zip(*instance.running, strict=True))] = offset
     return np.concatenate(parts), row, column
 
 
