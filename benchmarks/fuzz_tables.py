@@ -26,7 +26,7 @@ from typing import Any
 from python_calamine import load_workbook
 
 from shopbench.instances import InputError, load_all
-from shopbench.instances.options import ROLES
+from shopbench.instances.options import COLUMN_ROLES
 
 ROOT = Path(__file__).parents[1]
 FOLDERS = (ROOT / "tests/data/files", ROOT / "tests/data/workbooks", ROOT / "examples/plants")
@@ -165,7 +165,7 @@ def options(rng: random.Random) -> dict[str, Any]:
         "start": (0.6, "2027-03-01 06:00"),
         "objective": (0.3, rng.choice(["makespan", "weighted_flow_time", "max_tardiness"])),
         "shifts": (0.1, ["Mon-Fri 06:20-14:00"]),
-        "columns": (0.15, {rng.choice(headings): rng.choice(ROLES)}),
+        "columns": (0.15, {rng.choice(headings): rng.choice(COLUMN_ROLES)}),
         "operations": (0.05, rng.sample(headings, 2)),
     }
     return {key: value for key, (chance, value) in chances.items() if rng.random() < chance}

@@ -33,6 +33,8 @@ def load(
     due_at: str | time | None = None,
     sequencing: str | None = None,
     variant: str | None = None,
+    sheets: Mapping[str, str] | Sequence[str] | None = None,
+    mapping: str | Path | None = None,
 ) -> Instance:
     """Load a bundled name, a file, FILE#K for its Kth instance, or a folder of CSVs.
 
@@ -42,11 +44,22 @@ def load(
     unless it is given. `objective` and `sequencing` replace the file's. `start` is the moment that
     calendar dates count from, `shifts` are texts such as "Mon-Fri 06:00-14:00", and `due_at` is the
     time of a due date that has none. In a table, `columns` gives roles by heading, as in
-    {"Ref": "order"}, and `operations` lists exactly the columns that are operations.
+    {"Ref": "order"}, and `operations` lists exactly the columns that are operations. `sheets` gives
+    roles by title. With a `mapping`, a file as `shopbench inspect` prints, nothing is guessed.
     """
     reader = Reader(
         ReadingOptions(
-            format, objective, start, columns, operations, shifts, due_at, sequencing, variant
+            format,
+            objective,
+            start,
+            columns,
+            operations,
+            shifts,
+            due_at,
+            sequencing,
+            variant,
+            sheets,
+            mapping,
         )
     )
     if isinstance(source, str | PathLike):
@@ -68,11 +81,23 @@ def load_all(
     due_at: str | time | None = None,
     sequencing: str | None = None,
     variant: str | None = None,
+    sheets: Mapping[str, str] | Sequence[str] | None = None,
+    mapping: str | Path | None = None,
 ) -> list[Instance]:
     """Like `load`, but every instance in a file, a folder or a bundled suite."""
     reader = Reader(
         ReadingOptions(
-            format, objective, start, columns, operations, shifts, due_at, sequencing, variant
+            format,
+            objective,
+            start,
+            columns,
+            operations,
+            shifts,
+            due_at,
+            sequencing,
+            variant,
+            sheets,
+            mapping,
         )
     )
     target = expanded(target) if isinstance(target, str) else target
@@ -104,7 +129,7 @@ def save(instance: Instance, path: str | Path) -> None:
     target = Path(path)
     with file_errors(path):
         if not target.suffix or str(path).endswith("/"):
-            from .formats.delimited.writing import write_folder
+            from .formats.tables.saving import write_folder
 
             return write_folder(instance, target)
         chosen = registry.format_by_suffix(target)

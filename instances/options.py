@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from datetime import date, datetime, time, timedelta
 from functools import cached_property
+from pathlib import Path
 from typing import Any, NamedTuple, Self
 
 from .errors import InputError, located, suggestion
@@ -12,34 +13,43 @@ from .model.instance import sequencing_named
 from .model.objectives import objective_named
 from .notation.dates import start_of, time_of_day
 
-#: What --column can make of a column.
-ROLES = (
-    "order",
-    "due",
-    "due-time",
-    "release",
-    "release-time",
-    "weight",
-    "family",
-    "quantity",
-    "status",
-    "fixed",
-    "operation",
-    "per-piece",
-    "rate",
-    "wait",
-    "changeover",
-    "step",
-    "ignore",
+#: The roles of a column that make it an operation.
+TIME_ROLES = ("operation", "per-piece", "per-batch", "rate", "wait")
+_ORDER_ROLES = (
+    *("order", "order-line", "due", "due-time", "release", "release-time", "weight", "family"),
+    *("attribute", "status", "fixed", *TIME_ROLES, "changeover", "time-unit"),
+    *("quantity", "made", "batch", "base", "step", "position", "machine", "component"),
 )
+_PERIOD_ROLES = ("machine", "date", "from", "to", "from-time", "to-time", "duration")
+WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+#: The roles of a sheet, each with those of its columns. Either may also be `ignore`.
+ROLES = {
+    "orders": _ORDER_ROLES,
+    "details": _ORDER_ROLES,
+    "operations": (
+        *("operation", "after", "machine", "changeover"),
+        *("max-wait", "pausable", "unbroken", "blocking"),
+    ),
+    "changeovers": (),
+    "changeover-list": ("from", "to", "time", "machine"),
+    "machines": (
+        *("machine", "operation", "units", "ready", "shifts", "efficiency", "set-up-for"),
+        *("allowed", "at-least", "at-most"),
+    ),
+    "shifts": ("machine", "days", "from", "to", "hours", "shift", "break", *WEEKDAYS),
+    "closed": _PERIOD_ROLES,
+    "overtime": _PERIOD_ROLES,
+    "settings": (),
+}
+COLUMN_ROLES = (*dict.fromkeys(role for roles in ROLES.values() for role in roles), "ignore")
 
 
 class StatedRole(NamedTuple):
-    """One --column HEADING=ROLE, or HEADING=ROLE:DETAIL."""
+    """One HEADING=ROLE or HEADING=ROLE:DETAIL of --column, or one TITLE=ROLE of --sheet."""
 
     heading: str
     role: str
-    #: A unit of time, or the operation that a changeover belongs to.
+    #: A unit, or the operation or column that this one belongs to.
     detail: str = ""
 
 
@@ -58,6 +68,10 @@ class ReadingOptions:
     due_at: str | time | None = None
     sequencing: str | None = None
     variant: str | None = None
+    #: Roles by title, or texts such as "Days off=closed".
+    sheets: Mapping[str, str] | Sequence[str] | None = None
+    #: The path of a mapping, as `shopbench inspect` prints one.
+    mapping: str | Path | None = None
 
     def keywords(self) -> dict[str, Any]:
         return {field.name: getattr(self, field.name) for field in fields(self)}
@@ -69,7 +83,8 @@ class ReadingOptions:
 
     def check(self) -> None:
         """Refuse a faulty option before any file is blamed for it."""
-        _ = self.objective_name, self.start_moment, self.roles, self.due_time, self.shift_texts
+        _ = self.objective_name, self.start_moment, self.due_time, self.shift_texts
+        _ = self.roles, self.sheet_roles
         if self.sequencing:
             sequencing_named(self.sequencing)
         if self.variant:
@@ -104,18 +119,26 @@ class ReadingOptions:
 
     @cached_property
     def roles(self) -> list[StatedRole]:
-        given = [self.columns] if isinstance(self.columns, str) else self.columns or ()
-        if isinstance(given, Mapping):
-            given = [f"{heading}={role}" for heading, role in given.items()]
-        return [_stated_role(str(text)) for text in given]
+        return _stated_roles("--column", self.columns, COLUMN_ROLES)
+
+    @cached_property
+    def sheet_roles(self) -> list[StatedRole]:
+        return _stated_roles("--sheet", self.sheets, (*ROLES, "ignore"))
 
 
-def _stated_role(text: str) -> StatedRole:
-    heading, _, said = text.rpartition("=")  # a heading may hold one, as in `Rank (1 = first)`
-    if not heading.strip():
-        raise InputError(f"--column: expected HEADING=ROLE, as in Ref=order, not {text!r}")
-    word, _, detail = said.partition(":")
-    role = word.strip().lower().replace("_", "-").replace(" ", "-")
-    if role not in ROLES:
-        raise InputError(f"--column {text}: unknown role {word!r}{suggestion(role, ROLES)}")
-    return StatedRole(heading.strip(), role, detail.strip())
+def _stated_roles(
+    flag: str, given: Mapping[str, str] | Sequence[str] | None, roles: Sequence[str]
+) -> list[StatedRole]:
+    if isinstance(given, Mapping):
+        given = [f"{heading}={role}" for heading, role in given.items()]
+    stated = []
+    for text in [given] if isinstance(given, str) else map(str, given or ()):
+        heading, _, said = text.rpartition("=")  # a heading may hold one: `Rank (1 = first)`
+        if not heading.strip():
+            raise InputError(f"{flag}: expected HEADING=ROLE, as in Ref={roles[0]}, not {text!r}")
+        word, _, detail = said.partition(":")
+        role = word.strip().lower().replace("_", "-").replace(" ", "-")
+        if role not in roles:
+            raise InputError(f"{flag} {text}: unknown role {word!r}{suggestion(role, roles)}")
+        stated.append(StatedRole(heading.strip(), role, detail.strip()))
+    return stated

@@ -54,7 +54,7 @@ class Reader:
                 source = Source(Path("dict"), self.options, _as_json(given))
                 return self._as_asked(self._built(registry.format_named("json").read(source)[0]))
         if pandas and isinstance(given, pandas.DataFrame):
-            from .formats.frame import read_frame
+            from .formats.tables.frame import read_frame
 
             with notes_about("DataFrame"):
                 source = Source(Path("frame"), self.options, b"")
@@ -72,12 +72,29 @@ class Reader:
             path, number = path_and_number(name)
             with notes_about(path):
                 source = self._source(path)
-                chosen = (
-                    self.format
-                    or registry.format_by_content(source)
-                    or registry.format_by_suffix(path)
-                )
-                return self._read(source, chosen, number, only_one)
+                return self._read(source, self._format_of(source), number, only_one)
+
+    def mapping_text(self, name: str) -> str:
+        """How a table is understood, as the TOML that the option `mapping` takes."""
+        from .formats.tables.formats import inspect
+
+        if bundled_instance(name):
+            raise InputError(f"{name} is bundled; only a workbook or CSV files have a mapping")
+        with file_errors(name):
+            path, _ = path_and_number(name)
+            with notes_about(path):
+                source = self._source(path)
+                chosen = self._format_of(source)
+                if chosen and chosen.name not in _TABLES:
+                    raise InputError(
+                        f"it is read as {chosen.name}, which has no mapping; for a table with "
+                        "headings, give --format csv"
+                    )
+                return inspect(source)
+
+    def _format_of(self, source: Source) -> Format | None:
+        by_content = self.format or registry.format_by_content(source)
+        return by_content or registry.format_by_suffix(source.path)
 
     def _read(
         self, source: Source, chosen: Format | None, number: int | None, only_one: bool
@@ -134,7 +151,7 @@ class Reader:
 
     def is_plan(self, folder: Path) -> bool:
         """Whether the folder's CSV files are the sheets of one instance."""
-        from .formats.delimited.folder import holds_plan
+        from .formats.tables.folder import holds_plan
 
         return holds_plan(self._source(folder))
 
@@ -181,8 +198,12 @@ def _drafts(source: Source, chosen: Format | None) -> list[Draft]:
     if chosen is None:
         names = ", ".join(known.name for known in registry.formats())
         raise InputError(f"not a format that is recognised; name it with --format ({names})")
-    if (source.options.columns or source.options.operations) and chosen.name not in _TABLES:
-        log.warning(f"--column and --operations are for tables, not for the format {chosen.name}")
+    options = source.options
+    is_mapped = options.columns or options.operations or options.sheets or options.mapping
+    if is_mapped and chosen.name not in _TABLES:
+        log.warning(
+            f"--column, --sheet, --operations and --mapping are for tables, not for {chosen.name}"
+        )
     if not (drafts := chosen.read(source)):
         raise InputError(f"it holds no instance in the format {chosen.name}")
     return drafts

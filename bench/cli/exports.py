@@ -60,7 +60,7 @@ def _is_part_of(source: Path, path: Path) -> bool:
     """Every table in a plan's folder may be, except a timetable from an earlier run."""
     if not source.is_dir() or path.is_dir():
         return path.samefile(source)
-    from shopbench.instances.formats.delimited.folder import tables_in
+    from shopbench.instances.formats.tables.folder import tables_in
 
     from ..planner.timetable import is_timetable
 

@@ -29,6 +29,10 @@ _COLUMN = (
     "What a table's column holds: order, due, release, weight, family, quantity, operation, "
     "per-piece, ignore and others. Repeat for more."
 )
+_SHEET = (
+    "What a sheet holds: orders, details, machines, closed, ignore and others. Repeat for more."
+)
+_MAPPING = "Read tables by this mapping, as `inspect` prints one, and guess nothing."
 _SHIFTS = "When the plant works, such as 'Mon-Fri 06:00-14:00'. Repeat for more."
 _DUE_AT = "The time of a due date that has none: 24:00 by default with shifts, else 00:00."
 
@@ -60,6 +64,8 @@ class ReadingFlags(Flags):
     operations: Annotated[
         str | None, option("--operations", "A,B,C", "Exactly these columns are the operations.")
     ] = None
+    sheets: Annotated[list[str] | None, option("--sheet", "TITLE=ROLE", _SHEET)] = None
+    mapping: Annotated[str | None, option("--mapping", "FILE", _MAPPING)] = None
 
     def options(self) -> "ReadingOptions":
         from shopbench.instances.options import ReadingOptions

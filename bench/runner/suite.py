@@ -45,6 +45,8 @@ class _Section(msgspec.Struct, kw_only=True):
     operations: list[str] | str | None = None
     shifts: list[str] | str | None = None
     due_at: str | None = None
+    sheets: dict[str, str] | list[str] | str | None = None
+    mapping: str | None = None
 
     @property
     def reading(self) -> ReadingOptions:
@@ -111,7 +113,8 @@ def _group(own: _Section, top: _Section, path: Path, reading: ReadingOptions) ->
     entries = _listed(own.instances or top.instances)
     if not entries:
         raise InputError("it names no instances")
-    reading = reading.over(own.reading).over(top.reading)
+    stated = own.reading.over(top.reading)
+    reading = reading.over(replace(stated, mapping=stated.mapping and path.parent / stated.mapping))
     with located("instances"):
         cases = [case for entry in entries for case in _cases(entry, path.parent, reading)]
     if family := own.family or top.family:

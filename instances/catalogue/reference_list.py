@@ -8,9 +8,9 @@ from typing import get_args
 from ..errors import InputError, located, notes_about, suggestion
 from ..formats.base import Source
 from ..formats.delimited.parsing import sheet_of
+from ..formats.numbers import is_nothing
 from ..formats.sheet import Row
-from ..formats.sheets.numbers import is_nothing
-from ..formats.sheets.series import Notation
+from ..formats.tables.read.series import Notation
 from ..model.instance import Instance
 from ..model.scale import Number, unscale
 from ..notation.labels import key_of

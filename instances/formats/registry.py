@@ -8,12 +8,12 @@ from ..errors import InputError, suggestion
 from .base import Format, Source
 
 #: Each format's module and its name there, in the order in which they are tried on content.
-_FORMATS = {
-    "native": "JSON",
-    "text": "TEXT",
-    "workbook": "XLSX",
-    "delimited": "CSV",
-}
+_FORMATS = (
+    ("native", "JSON"),
+    ("text", "TEXT"),
+    ("tables.formats", "XLSX"),
+    ("tables.formats", "CSV"),
+)
 
 
 def formats() -> Iterator[Format]:
@@ -23,7 +23,7 @@ def formats() -> Iterator[Format]:
 
 def _by_content() -> Iterator[Format]:
     """Each is imported when its turn comes, so that most commands start without the tables."""
-    for module, name in _FORMATS.items():
+    for module, name in _FORMATS:
         yield getattr(importlib.import_module(f".{module}", __package__), name)
 
 

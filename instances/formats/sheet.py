@@ -2,7 +2,7 @@
 
 import functools
 import itertools
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field
 from datetime import date, timedelta
@@ -14,8 +14,10 @@ from ..model.builder import MAX_ORDERS
 from ..model.scale import Number
 from ..notation.labels import trimmed
 
-#: Rows and columns of a sheet: the orders, with room for titles, notes and totals.
+#: The columns of a sheet: the orders of a matrix, with room for labels, notes and totals.
 MAX_LINES = MAX_ORDERS + 500
+#: Its rows, of which an export has one for each operation of each order.
+MAX_ROWS = 20 * MAX_ORDERS
 TOP = 40  # a header is among this many rows
 
 
@@ -43,7 +45,7 @@ _SPANNED = Unusable("it is merged with the number to its left; give each column 
 class Row(NamedTuple):
     number: int
     cells: Sequence[Cell]
-    #: Where the cells stand, if the row was put together from several.
+    #: Where the cells stand, if it is a column of the sheet.
     addresses: Sequence[str] = ()
     #: Whether it is a column of the sheet, which `number` then counts from 1.
     is_column: bool = False
@@ -73,12 +75,6 @@ class Row(NamedTuple):
         if column < len(self.addresses):
             return self.addresses[column]
         return f"{column_letters(column)}{self.number}"
-
-    def extended(self, width: int, sources: Iterable[tuple["Row", int]]) -> "Row":
-        """Its first `width` cells, and then the given columns of other rows."""
-        spots = [*((self, column) for column in range(width)), *sources]
-        cells = [row.at(column) for row, column in spots]
-        return self._replace(cells=cells, addresses=[row.address(column) for row, column in spots])
 
     def place(self, column: int) -> str:
         return f"cell {self.address(column)}"
@@ -128,7 +124,12 @@ class Sheet:
             return list(itertools.islice(self.stream(), TOP))
 
     def rows(self) -> list[Row]:
-        return within_limit(self.stream())
+        rows = list(itertools.islice(self.stream(), MAX_ROWS + 1))
+        if len(rows) > MAX_ROWS:
+            raise InputError(
+                f"more than {MAX_ROWS:,} rows, the most for the limit of {MAX_ORDERS:,} orders"
+            )
+        return rows
 
     def unmerged(self, rows: list[Row], across: bool = False) -> list[Row]:
         """A merged cell holds for each of its rows, and if `across`, for each of its columns."""
@@ -144,13 +145,6 @@ class Sheet:
                     cells[number] += [""] * (left - len(cells[number]))
                     cells[number][left : left + len(span)] = span
         return [Row(number, row) for number, row in cells.items()]
-
-
-def within_limit(stream: Iterable[Row]) -> list[Row]:
-    rows = list(itertools.islice(stream, MAX_LINES + 1))
-    if len(rows) > MAX_LINES:
-        raise InputError(f"row {rows[-1].number}: more than the limit of {MAX_ORDERS:,} orders")
-    return rows
 
 
 def check_width(row: int, columns: int) -> None:

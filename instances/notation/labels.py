@@ -40,7 +40,7 @@ def key_of(text: str) -> str:
 
 def keys(listed: str) -> frozenset[str]:
     """The keys of a list of spellings with commas between them."""
-    spellings = listed.replace(" ", "").split(",")
+    spellings = "".join(listed.split()).split(",")
     return frozenset(
         s if s.isascii() and s.isalnum() and s.islower() else key_of(s) for s in spellings
     )

@@ -11,7 +11,7 @@ def command(
 ) -> None:
     """Write a planner's workbook to type over, with orders, routing, machines and shifts."""
     from shopbench.instances.errors import log
-    from shopbench.instances.formats.workbook import write_starter
+    from shopbench.instances.formats.tables.saving import write_starter
 
     write_starter(out)
     log.info(f"wrote {out}")

@@ -10,8 +10,7 @@ from ...errors import InputError
 from ...output import from_spreadsheet_text
 from ..base import Source
 from ..sheet import TOP, Row, Sheet, check_width, text_of
-from ..sheets.orders.header import lists_orders, needs_dues, roles_in
-from .spaced import is_spaced, spaced_rows
+from .spaced import is_spaced, roles_in, spaced_rows
 
 _DELIMITERS = "\t;|,"  # ties go to the first, as commas also stand in numbers and titles
 _SEP_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
@@ -31,13 +30,6 @@ def sheet_of(source: Source, place: str = "") -> Sheet:
     return Sheet(source.name, stream, place, semicolons=delimiter == ";")
 
 
-def holds_orders(source: Source) -> bool:
-    try:
-        return lists_orders(sheet_of(source), source.options, needs_dues(source.options))
-    except InputError:
-        return False
-
-
 def _delimiter(source: Source) -> str | None:
     """The one that shows a header, and then gives the most rows of one width. None for spaces."""
     lines = source.head.split("\n", TOP)[:TOP]
@@ -48,7 +40,7 @@ def _delimiter(source: Source) -> str | None:
         except csv.Error:
             return False, 0
         widths = Counter(map(len, rows))
-        roles = (roles_in(Row(0, cells), source.options) & {"order", "due"} for cells in rows[:10])
+        roles = (roles_in(cells, source) for cells in rows[:10])
         return max(map(len, roles), default=0) == 2, max(widths.values(), default=0)
 
     present = [delimiter for delimiter in _DELIMITERS if any(delimiter in line for line in lines)]

@@ -2,18 +2,24 @@
 
 import itertools
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
+from ...notation.headings import heading_of
 from ...notation.labels import key_of
+from ...notation.vocabulary import known
 from ..base import Source
-from ..sheet import TOP, Row, check_width, text_of
-from ..sheets.numbers import is_moment
-from ..sheets.orders.header import roles_in
-from ..sheets.orders.words import IDENTIFIERS, MOMENTS
-from ..sheets.vocabulary import TIME_WORDS
+from ..numbers import is_moment
+from ..sheet import TOP, Cell, Row, check_width, text_of
 
 _WIDE_GAP = re.compile(r"\s{2,}")
-_BEFORE_TIME = TIME_WORDS | {"process", "release", "ready", "setup", "due"}
+
+
+def roles_in(cells: Sequence[Cell], source: Source) -> set[str]:
+    """Of `order` and `due`, those that the cells could head. That tells how to split a line."""
+    headings = [heading_of(text_of(cell)) for cell in cells]
+    keys = {key for heading in headings for key in (heading.key, *heading.words[:1])}
+    stated = {one.role for one in source.options.roles if heading_of(one.heading).key in keys}
+    return {role for role in ("order", "due") if role in stated or keys & known(f"roles.{role}")}
 
 
 def is_spaced(lines: list[str], source: Source) -> bool:
@@ -22,7 +28,7 @@ def is_spaced(lines: list[str], source: Source) -> bool:
     for position, header in enumerate(rows[:-1]):
         below = rows[position + 1 :]
         if len(header.cells) > 1 and not any(map(is_moment, header.cells)):
-            has_role = bool(roles_in(header, source.options) & {"order", "due"})
+            has_role = bool(roles_in(header.cells, source))
             is_even = all(len(row.cells) == len(header.cells) for row in below)
             if has_role and is_even and all(any(map(is_moment, row.cells)) for row in below):
                 return True
@@ -47,8 +53,10 @@ def _joined_headings(words: list[str]) -> list[str]:
     """As in `due date`, `processing time` or `cut (h)`."""
     cells: list[str] = []
     for word in words:
-        is_time = key_of(word) == "time" and key_of("".join(cells[-1:])) in _BEFORE_TIME
-        is_ending = key_of(word) in (MOMENTS | IDENTIFIERS) - {"time"} or word[0] in "(["
+        is_time = key_of(word) == "time" and key_of("".join(cells[-1:])) in known(
+            "times", "roles.release", "roles.due", "changeovers"
+        ) | {"process"}
+        is_ending = key_of(word) in known("moments", "identifiers") - {"time"} or word[0] in "(["
         if cells and (is_time or is_ending):
             word = f"{cells.pop()} {word}"
         cells.append(word)

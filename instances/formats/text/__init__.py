@@ -34,6 +34,8 @@ def _top(source: Source) -> tuple[Rows, bool]:
 
 
 def _recognises(source: Source) -> bool:
+    if source.options.mapping:
+        return False
     rows, goes_on = _top(source)
     evidence, _ = best_evidence(rows)
     if evidence == Evidence.SIGNATURE and rows.roles & _IN_NO_TABLE:
@@ -50,7 +52,7 @@ def _recognises(source: Source) -> bool:
 
 
 def _is_table(source: Source) -> bool:
-    from ..delimited.parsing import holds_orders
+    from ..tables.folder import holds_orders
 
     return holds_orders(source)
 

@@ -166,7 +166,7 @@ def test_a_pace_may_stand_above_or_below_the_headings(plan, text):
     ("text", "message"),
     [
         ("Order,Due,Qty (t),Mix (kg/h)\nA,1,2,3", "no column has the quantity in kg"),
-        ("Order,Due,Qty open,Qty made,Cut (min/pc)\nA,1,2,3,4", "both 'Qty open' and 'Qty made'"),
+        ("Order,Due,Qty A,Qty B,Cut (min/pc)\nA,1,2,3,4", "both 'Qty A' and 'Qty B'"),
         ("Order,Due,Qty,Cut (min/pc)\nA,1,2,3\nB,1,,3", "cell C3 .*needs a quantity"),
         ("Order,Due,Qty,Cut (pcs/h)\nA,1,2,0", "cell D2 .*rate of 0"),
         ("Order,Due,Qty,Cycle time (s)\nA,1,2,3", "one piece or of all 'Qty'"),

@@ -70,9 +70,9 @@ def test_a_spelling_gives_the_clean_files_values(plan, text):
     "heading",
     ["Qty", "Order quantity", "Total (h)", "Priority", "Price (€)", "Weight (kg)", "Customer no"],
 )
-def test_numbers_that_are_not_times_are_left_out_with_a_warning(plan, heading, caplog):
+def test_numbers_that_are_not_times_are_left_out_with_a_note(plan, heading, caplog):
     assert values(plan(with_column(heading, "100", "250", "40"))) == EXPECTED
-    assert f"numbers, but not read as an operation: {heading!r}" in caplog.text
+    assert f"ignored columns: {heading!r}" in caplog.text
 
 
 @pytest.mark.parametrize("heading", ["Oven D", "Wash part", "Delivery", "Weigh", "Count (h)", "30"])

@@ -1,0 +1,189 @@
+"""Put a plan together from its sheets: orders, operations, changeovers, the plant and settings."""
+
+from collections.abc import Sequence
+from datetime import timedelta
+
+from shopbench.instances.errors import InputError, listing, log, suggestion
+from shopbench.instances.formats.base import Source
+from shopbench.instances.formats.sheet import Sheet
+from shopbench.instances.model.draft import UNLIMITED, Draft, OperationDraft
+from shopbench.instances.notation.headings import bare_name, heading_of
+from shopbench.instances.notation.labels import Labels, key_of
+from shopbench.instances.notation.time_units import unit_named
+
+from ..mapping import Mapping, SheetMap
+from ..table import Table, table_of
+from .changeovers import read_changeovers
+from .closures import read_closures
+from .dates import Dating
+from .machines import read_machines
+from .operations import read_operations
+from .orders import Orders, quantity_of
+from .plant import PLANT, Plant
+from .rows import planned_rows
+from .settings import Settings
+from .shifts import read_shifts
+from .steps import Step, orders_and_steps
+from .units import Times, unify
+
+#: What a table's objective is unless it says otherwise, by whether it has due dates.
+USUAL_OBJECTIVE = {True: "weighted_tardiness", False: "makespan"}
+
+_PLANT_READERS = {"machines": read_machines, "shifts": read_shifts, "closed": read_closures}
+
+
+def read_plan(sheets: Sequence[Sheet], mapping: Mapping, source: Source) -> list[Draft]:
+    """An instance for each sheet of orders."""
+    book = _Book(sheets, mapping)
+    if not book.having("orders"):
+        raise InputError("no sheet has the role 'orders'")
+    if ignored := [repr(sheet.title) for sheet, _ in book.having("ignore") if sheet.top]:
+        log.info(f"ignored sheets: {listing(ignored, 8)}")
+    for sheet in sheets:
+        if sheet.hidden and mapping.sheets[sheet.title].role != "ignore":
+            log.warning(f"sheet {sheet.title!r} is hidden, but read like the rest")
+    return [_draft(orders, book, source) for orders in book.tables("orders")]
+
+
+class _Book:
+    def __init__(self, sheets: Sequence[Sheet], mapping: Mapping) -> None:
+        self.mapping, self._sheets = mapping, {sheet.title: sheet for sheet in sheets}
+
+    def having(self, *roles: str) -> list[tuple[Sheet, SheetMap]]:
+        specs = self.mapping.sheets.items()
+        return [(self._sheets[t], s) for t, s in specs if s.role in roles and t in self._sheets]
+
+    def tables(self, role: str) -> list[Table]:
+        found = []
+        for sheet, spec in self.having(role):
+            with sheet.reading():
+                found.append(table_of(sheet, spec))
+        return found
+
+
+def _draft(table: Table, book: _Book, source: Source) -> Draft:
+    options, settings = source.options, Settings()
+    for sheet, spec in [(table.sheet, table.spec), *book.having("settings")]:
+        with sheet.reading():
+            settings.read(sheet, spec)
+    details = book.tables("details")
+    with table.sheet.reading():
+        table, steps = orders_and_steps(planned_rows(table, details))
+    operations, steps = _operations(steps, book)
+
+    plant = Plant(operations, options.start_moment or settings.start)
+    for role, read in _PLANT_READERS.items():
+        for listed in book.tables(role):
+            with listed.sheet.reading():
+                read(listed, plant)
+    if shifts := options.shift_texts or [*plant.shifts.get(PLANT, ()), *settings.shifts]:
+        plant.shifts[PLANT] = shifts
+    for operation, step in zip(operations, steps, strict=True):
+        if step.time.role == "wait":
+            plant.units[operation.machine or operation.name] = UNLIMITED
+
+    # With shifts, an order that is due on a day may use that day.
+    choices = (options.due_time, settings.due_at, timedelta(days=1) if plant.shifts else None)
+    dating = Dating(plant.start, next((choice for choice in choices if choice is not None), None))
+    stated_unit = unit_named(settings.time_unit or "")
+    with table.sheet.reading():
+        orders = Orders(table, steps, dating, table.spec.unit or stated_unit)
+    for operation, series in zip(operations, orders.times, strict=True):
+        if (efficiency := plant.efficiency.get(operation.machine or operation.name, 1)) != 1:
+            series.values = series.values.astype(float) / efficiency
+            log.info(
+                f"{operation.name!r} runs at {efficiency:.0%}, so its times are divided by that"
+            )
+    tables = read_changeovers(book.having("changeovers", "changeover-list"), operations, orders)
+    times = Times(
+        work=orders.times,
+        moments=[*orders.moments.values(), *plant.numbers],
+        changeovers=[changeovers.series for changeovers in tables.values()],
+        dates=[*orders.dates.values(), *plant.dates],
+        has_shifts=bool(plant.shifts),
+    )
+    unit = unify(times, table.spec.unit or stated_unit)
+
+    with table.sheet.reading():
+        draft = Draft(settings.name or source.name, operations, orders.drafts())
+        draft.time_unit = settings.time_unit if unit == stated_unit else unit
+        _describe(table, steps, draft)
+        first = orders.fixed(steps)
+    has_dues = any(order.due is not None for order in draft.orders)
+    if not (has_dues or settings.objective or options.objective):
+        log.warning("no order has a due date, so the objective is makespan")
+    draft.objective = settings.objective or USUAL_OBJECTIVE[has_dues]
+    draft.sequencing = settings.sequencing or draft.sequencing
+    draft.changeovers = {name: changeovers.draft() for name, changeovers in tables.items()}
+    listed_fixed = settings.fixed_among(orders.names)
+    draft.fixed = [name for name in first if name not in listed_fixed] + listed_fixed
+    plant.fill(draft)
+    if settings.start not in (None, plant.start) and "due" in orders.moments:
+        log.warning("the due dates are numbers, so they move with --start; dates would stay")
+    return draft
+
+
+def _operations(steps: list[Step], book: _Book) -> tuple[list[OperationDraft], list[Step]]:
+    """Those of the sheet of operations, or else a line of the steps. Then each one's step."""
+    sheets, listed = book.tables("operations"), book.mapping.operations
+    if len(sheets) > 1:
+        raise InputError(
+            f"both {sheets[0].sheet.title!r} and {sheets[1].sheet.title!r} list operations"
+        )
+    if not sheets:
+        steps = _steps_named(listed, steps) if listed else steps
+        return _line(steps), steps
+    with sheets[0].sheet.reading():
+        operations = read_operations(sheets[0])
+        if listed and {*map(key_of, listed)} != {key_of(op.name) for op in operations}:
+            raise InputError("it lists other operations than --operations does; drop one of them")
+        used = _steps_named([operation.name for operation in operations], steps)
+        if spare := [repr(step.name) for step in steps if step not in used]:
+            raise InputError(f"it does not list the operation {listing(spare)}")
+    for operation, step in zip(operations, used, strict=True):
+        operation.machine, step.name = operation.machine or step.machine, operation.name
+    return operations, used
+
+
+def _steps_named(names: Sequence[str], steps: Sequence[Step]) -> list[Step]:
+    labels = Labels((step.name for step in steps), key_of, bare_name)
+    found: list[Step] = []
+    for name in names:
+        position = labels.find(name)
+        position = labels.find(heading_of(name).name) if position is None else position
+        if position is None or steps[position] in found:
+            raise InputError(f"no column for operation {name!r}{suggestion(name, labels.all)}")
+        found.append(steps[position])
+    return found
+
+
+def _line(steps: Sequence[Step]) -> list[OperationDraft]:
+    """Each follows the one before it, or runs beside it if they have the same number."""
+    operations: list[OperationDraft] = []
+    before: list[str] = []
+    level: list[str] = []
+    for step in steps:
+        if step.beside.isdisjoint(level):
+            before, level = level, []
+        else:
+            log.warning(f"{step.name!r} has the same number as {level[0]!r}, so it runs beside it")
+        level.append(step.name)
+        operations.append(OperationDraft(step.name, before, step.machine))
+    return operations
+
+
+def _describe(table: Table, steps: Sequence[Step], draft: Draft) -> None:
+    def operation(step: Step) -> str:
+        text = repr(step.name) if table.having("step") else str(step.time)
+        if step.time.role not in ("operation", "wait"):
+            text = f"{quantity_of(step)} {'/' if step.time.role == 'rate' else '×'} {text}"
+        return f"{text} with the changeover {step.changeover}" if step.changeover else text
+
+    shown = table.having("order", "due", "weight", "release", "family", "status", "fixed", "made")
+    roles = ", ".join(f"{column.role} = {column}" for column in shown)
+    unit = f", times in {draft.time_unit}" if draft.time_unit else ""
+    log.info(f"{len(draft.orders):,} orders{unit}; {roles}")
+    pairs = zip(draft.operations, draft.operations[1:], strict=False)
+    joint = " -> " if all(list(b.after) == [a.name] for a, b in pairs) else ", "
+    ignored = listing(table.having("ignore"), 30) or "none"
+    log.info(f"operations: {joint.join(map(operation, steps))}; ignored columns: {ignored}")
