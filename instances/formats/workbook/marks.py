@@ -38,6 +38,7 @@ def scan(
     xml: bytes,
     start: Callable[[str, dict[str, str]], None],
     text: Callable[[str], None] | None = None,
+    end: Callable[[str], None] | None = None,
 ) -> None:
     """Call `start` with each element's name, without its prefix, and its attributes."""
 
@@ -49,4 +50,6 @@ def scan(
     parser.StartDoctypeDeclHandler = refuse
     parser.StartElementHandler = lambda name, given: start(name.rpartition(":")[2], given)
     parser.CharacterDataHandler = text
+    if end:
+        parser.EndElementHandler = lambda name: end(name.rpartition(":")[2])
     parser.Parse(xml, True)

@@ -46,13 +46,15 @@ def prepared(archive: zipfile.ZipFile) -> tuple[bytes, dict[str, Marks]]:
         raise InputError("not a workbook; save it as .xlsx, or as CSV")
     shared = dict(linked.values())
     formats = _number_formats(elements(shared.get("styles", "")))
+    properties = dict(reversed(book))  # an extension further down may repeat a name
     marks: dict[str, Marks] = {}
     sheets = []
     for entry in (given for tag, given in book if tag == "sheet"):
-        kind, part = linked[{key.rpartition(":")[2]: text for key, text in entry.items()}["id"]]
+        link = {key.rpartition(":")[2]: text for key, text in entry.items()}.get("id")
+        kind, part = linked[link] if link else ("module", "")
         if kind == "worksheet":
             title = entry["name"]
-            marks[title] = _blank_marks(dict(book))
+            marks[title] = _blank_marks(properties)
             xml = _marked(archive.read(by_lower.pop(part)), formats, marks[title], title)
             sheets.append((title, entry.get("state", "visible") != "visible", xml))
     parts = {
@@ -60,7 +62,7 @@ def prepared(archive: zipfile.ZipFile) -> tuple[bytes, dict[str, Marks]]:
         for kind in ("styles", "sharedStrings")
         if shared.get(kind) in by_lower
     }
-    return packed(sheets, parts, _blank_marks(dict(book)).day_zero == MAC_DAY_ZERO), marks
+    return packed(sheets, parts, _blank_marks(properties).day_zero == MAC_DAY_ZERO), marks
 
 
 def _path(folder: str, target: str) -> str:
