@@ -12,6 +12,7 @@ from .catalogue.bundled import bundled_instance, bundled_names
 from .errors import InputError, exists, file_errors, listing, log, notes_about, suggestion
 from .formats import registry
 from .formats.base import Format, Source, check_bytes, members_of
+from .formats.foreign import foreign_kind
 from .model.builder import build
 from .model.draft import Draft, as_variant, draft_of
 from .model.features import Feature
@@ -197,14 +198,20 @@ def _drafts(source: Source, chosen: Format | None) -> list[Draft]:
             raise InputError("the file is empty")
     if chosen is None:
         names = ", ".join(known.name for known in registry.formats())
-        raise InputError(f"not a format that is recognised; name it with --format ({names})")
+        fault = f"not a format that is recognised; name it with --format ({names})"
+        raise InputError(foreign_kind(source) or fault)
     options = source.options
     is_mapped = options.columns or options.operations or options.sheets or options.mapping
     if is_mapped and chosen.name not in _TABLES:
         log.warning(
             f"--column, --sheet, --operations and --mapping are for tables, not for {chosen.name}"
         )
-    if not (drafts := chosen.read(source)):
+    try:
+        drafts = chosen.read(source)
+    except InputError as error:
+        is_guessed = not options.format and chosen.name != "json" and source.path.is_file()
+        raise InputError((is_guessed and foreign_kind(source)) or str(error)) from None
+    if not drafts:
         raise InputError(f"it holds no instance in the format {chosen.name}")
     return drafts
 

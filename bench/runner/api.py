@@ -48,6 +48,8 @@ def run(
     due_at: str | None = None,
     sequencing: str | None = None,
     variant: str | None = None,
+    sheets: Mapping[str, str] | Sequence[str] | None = None,
+    mapping: str | Path | None = None,
     progress: bool = True,
 ) -> pd.DataFrame:
     """Run instances × solvers × seeds as `shopbench run` does, and return a row for each run.
@@ -57,7 +59,17 @@ def run(
     """
     specs = _specs(solvers)
     reading = ReadingOptions(
-        format, objective, start, columns, operations, shifts, due_at, sequencing, variant
+        format,
+        objective,
+        start,
+        columns,
+        operations,
+        shifts,
+        due_at,
+        sequencing,
+        variant,
+        sheets,
+        mapping,
     )
     effort = Effort(time_limit, iterations, ms_per_operation)
     settings = Settings.given(specs, seeds, effort, threads)

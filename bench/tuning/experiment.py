@@ -55,6 +55,8 @@ def tune(
     due_at: str | None = None,
     sequencing: str | None = None,
     variant: str | None = None,
+    sheets: Mapping[str, str] | Sequence[str] | None = None,
+    mapping: str | Path | None = None,
     progress: bool = True,
 ) -> Tuning:
     """A full factorial experiment, as in `tune("small", "tabu", {"tenure": [3, 7, 15]})`.
@@ -66,7 +68,17 @@ def tune(
     design = factors_for(baseline, factors)
     effort = Effort(time_limit, iterations, ms_per_operation)
     reading = ReadingOptions(
-        format, objective, start, columns, operations, shifts, due_at, sequencing, variant
+        format,
+        objective,
+        start,
+        columns,
+        operations,
+        shifts,
+        due_at,
+        sequencing,
+        variant,
+        sheets,
+        mapping,
     )
     given = Settings.given(None, seeds, effort, threads), reading
     folder = None if out is None else Path(out)

@@ -30,6 +30,10 @@ from . import json_values as values
 from .base import Format, Source
 
 FORMAT = "shopbench/1"
+FOREIGN_JSON = (
+    f'this is another tool\'s JSON; ours has "format": "{FORMAT}", `operations` and `orders`, '
+    "as `shopbench convert case10 example.json` shows"
+)
 
 _OWN_KEYS = re.compile(r'"shopbench/\d|"(?:times|matrix)"\s*:\s*\[')
 _TIMES = re.compile(r'"times"\s*:\s*\[([^\]"]{0,4000})')
@@ -124,6 +128,8 @@ def _draft(text: str, name: str) -> Draft:
     # Another version may have other keys, so this comes before any complaint about those.
     if (stated := dict(document).get("format", FORMAT)) != FORMAT:
         raise InputError(f"format: expected {FORMAT!r}, not {values.described(stated)}")
+    if dict(document).keys().isdisjoint(("format", "operations", "orders")):
+        raise InputError(FOREIGN_JSON)
     given = values.record(document, _DOCUMENT, required=("format", "operations", "orders"))
     del given["format"]
     given["name"] = given.get("name") or name

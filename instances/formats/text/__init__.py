@@ -16,7 +16,7 @@ from .header import full_header
 from .labels import Role, plain
 from .layout import Evidence, Layout
 from .orlib import MOST_IN_ORLIB
-from .other_shops import other_shop
+from .other_shops import account_for_labels, other_shop
 from .rows import Rows
 from .scanning import MOST_NUMBERS, scan
 from .writing import write_ruiz
@@ -72,6 +72,7 @@ def _read(layout: Layout | None, source: Source) -> list[Draft]:
         drafts = layout.read(rows, source.name)
     except InputError as error:
         raise InputError(other_shop(rows) or str(error)) from None
+    account_for_labels(rows)
     for draft in drafts:
         _settle_objective(draft, rows, source)
     return drafts

@@ -3,6 +3,7 @@
 from ...errors import InputError, notes_about
 from ...model.draft import Draft
 from .bare import BARE, shape_of
+from .blocks import BLOCKS
 from .hybrid import HYBRID
 from .labelled import LABELLED
 from .layout import Evidence, Layout
@@ -14,7 +15,7 @@ from .ruiz import RUIZ
 from .taillard import TAILLARD
 
 #: Of layouts with equal evidence that all fail, the first is called the nearest.
-LAYOUTS = (LABELLED, RUIZ, NADERI, TAILLARD, HYBRID, ORLIB, *BARE)
+LAYOUTS = (LABELLED, RUIZ, BLOCKS, NADERI, TAILLARD, HYBRID, ORLIB, *BARE)
 
 
 def best_evidence(rows: Rows) -> tuple[Evidence, list[Layout]]:
@@ -52,8 +53,21 @@ def _are_alike(these: list[Draft], those: list[Draft]) -> bool:
     ]
 
 
+def _matrix_at_the_end(rows: Rows) -> int | None:
+    """Its first line, if a text without labels ends in a square with 0 along the diagonal."""
+    size = rows[-1:].count
+    if rows.labels or not 2 < size < len(rows) - 1 or (square := rows[-size:].grid()) is None:
+        return None
+    return None if square.diagonal().any() or not square.any() else rows[-size:].line
+
+
 def _doubt(rows: Rows, fitting: list[Layout], misfits: list[tuple[Layout, InputError]]) -> str:
     nearest, error = next((m for m in misfits if m[0] not in BARE), (None, None))
+    if line := _matrix_at_the_end(rows):
+        return (
+            f"{shape_of(rows)}, and those from line {line} on look like changeovers; write "
+            "`Processing times`, `Due dates`, `Weights` and `Changeovers` above their numbers"
+        )
     if fitting:
         choices = "; ".join(f"{layout.name} ({layout.summary})" for layout in fitting)
         counted = f"; if the first are counts: {error}" if nearest in (TAILLARD, NADERI) else ""

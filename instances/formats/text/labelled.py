@@ -120,12 +120,25 @@ def _times(rows: Rows, orders: int, machines: int) -> Numbers:
 
 def _add_changeovers(draft: Draft, rows: Rows) -> None:
     orders, machines = len(draft.orders), len(draft.operations)
-    if machines == 1 and rows.mostly(3) and rows.count != orders**2:
+    if machines == 1 and (table := _with_initial_row(rows, orders)):
+        draft.operations[0].changeover = "S1"
+        draft.changeovers["S1"] = table
+    elif machines == 1 and rows.mostly(3) and rows.count != orders**2:
         draft.operations[0].changeover = "S1"
         draft.changeovers["S1"] = _listed_changeovers(rows, orders)
     else:
         matrices = rows.table(machines * orders, orders, "changeovers")
         set_changeovers(draft, matrices.reshape(machines, orders, orders))
+
+
+def _with_initial_row(rows: Rows, orders: int) -> TableDraft | None:
+    """That row stands above or below the matrix, whichever leaves 0 along the diagonal."""
+    if orders < 2 or len(rows) != orders + 1 or not rows.mostly(orders):
+        return None
+    grid = rows.table(orders + 1, orders, "changeovers")
+    ways = [TableDraft(grid[1:], grid[0]), TableDraft(grid[:-1], grid[-1])]
+    fitting = [table for table in ways if not np.asarray(table.matrix).diagonal().any()]
+    return fitting[0] if len(fitting) == 1 else None
 
 
 def _listed_changeovers(rows: Rows, count: int) -> TableDraft:

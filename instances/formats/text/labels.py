@@ -66,7 +66,7 @@ _PHRASES = {
     Role.ONE_ORDER: rf"(?:{_ORDER}|j) ?\d+",
     Role.ONE_MACHINE: rf"(?:(?:{_MACHINE}) ?|m)\d+",
     Role.NOTE: r"(?:\w+ ){0,3}(?:bounds?|seeds?|optim\w+|best|makespan|cmax|ub|lb|solution)"
-    r"(?: \w+){0,3}",
+    r"(?: \w+){0,3}|(?:job )?(?:sequence|permutation)|answer|result",
     **{
         role: f"(?:(?:{_FILLER}) )*(?:{stems})(?: (?:{_TIME}|{_FILLER}|{stems}))*"
         for role, stems in _STEMS.items()

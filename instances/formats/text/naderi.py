@@ -11,6 +11,7 @@ from .layout import Evidence, Layout
 from .parts import (
     has_rows_of,
     line_of_times,
+    note_few_orders,
     note_square,
     set_changeovers,
     set_values,
@@ -64,6 +65,7 @@ def _read(rows: Rows, name: str) -> list[Draft]:
         set_changeovers(draft, matrices.reshape(machines, orders, orders))
     if not dues and not changeovers:
         note_square(header, "orders, as Naderi has them", "taillard")
+        note_few_orders(header, times)
     return [draft]
 
 

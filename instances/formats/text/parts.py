@@ -7,8 +7,8 @@ import numpy as np
 from ...errors import InputError, listing, log
 from ...model.draft import Draft, TableDraft, numbered_line
 from .header import Header
-from .labels import Label, mentions_more_than_times
-from .rows import MOST_BOUNDS, Numbers, Rows, counts_up
+from .labels import Label, Role, mentions_more_than_times
+from .rows import MOST_BOUNDS, Numbers, Rows, counts_up, is_numbering
 
 
 def line_of_times(name: str, times: Numbers) -> Draft:
@@ -78,6 +78,7 @@ def without_bounds(header: Header, body: Rows, per_cell: int = 1) -> Rows:
 
     Those exceed every time, and reach a machine's mean load. One for each order may be due dates.
     """
+    body = _without_answer(header, body, per_cell)
     extra = body.count - per_cell * header.cells
     if not 0 < extra <= MOST_BOUNDS or extra == header.orders:
         return body
@@ -93,10 +94,30 @@ def without_bounds(header: Header, body: Rows, per_cell: int = 1) -> Rows:
     return body
 
 
+def _without_answer(header: Header, body: Rows, per_cell: int) -> Rows:
+    """Under a label such as `best`, the last row may be a sequence of the orders."""
+    last = body[-1:]
+    is_spare = last.count == header.orders <= body.count - per_cell * header.cells
+    if is_spare and last.role_at(0) is Role.NOTE and is_numbering(last.values):
+        log.info(f"line {last.line}: taken for a known sequence, and not used")
+        return body[:-1]
+    return body
+
+
 def note_square(header: Header, rows_are: str, other: str) -> None:
     if header.orders == header.machines > 1:
         log.warning(
             f"as many orders as machines: rows are read as {rows_are}; otherwise, --format {other}"
+        )
+
+
+def note_few_orders(header: Header, times: Rows) -> None:
+    """With the counts the other way round, the same numbers are a likelier instance."""
+    is_unusual = header.machines > header.orders and times.mostly(header.machines)
+    if is_unusual and not header.rows.roles - {None}:
+        log.warning(
+            f"read as {header.orders} orders on {header.machines} machines; if the counts are "
+            "the other way round, write `machines jobs` above them"
         )
 
 

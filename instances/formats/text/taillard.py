@@ -4,12 +4,18 @@ The original files hold ten instances, each with two lines of text. Copies often
 and some have a row for each order.
 """
 
-from ...errors import log
 from ...model.draft import Draft
 from .header import Header, full_header, instances
 from .labels import BEYOND_TIMES, Role
 from .layout import Evidence, Layout
-from .parts import has_rows_of, line_of_times, note_square, times_in, without_bounds
+from .parts import (
+    has_rows_of,
+    line_of_times,
+    note_few_orders,
+    note_square,
+    times_in,
+    without_bounds,
+)
 from .rows import Rows
 
 
@@ -43,12 +49,7 @@ def _read(rows: Rows, name: str) -> list[Draft]:
         drafts.append(line_of_times(name, times_in(body, *header[:2], by_machine=True)))
         if Role.TITLE not in header.rows.roles:
             note_square(header, "machines, as Taillard has them", "naderi")
-        is_unusual = header.machines > header.orders and body.mostly(header.machines)
-        if is_unusual and not header.rows.roles - {None}:
-            log.warning(
-                f"read as {header.orders} orders on {header.machines} machines; if the counts are "
-                "the other way round, write `machines jobs` above them"
-            )
+        note_few_orders(header, body)
     return drafts
 
 

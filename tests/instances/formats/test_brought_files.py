@@ -5,11 +5,12 @@ import shlex
 from fractions import Fraction
 
 import pytest
+from plants import plant_optimum
 
 from shopbench.bench.cli import invoke
 from shopbench.instances import InputError, load
 from shopbench.instances.notation.time_units import SECONDS
-from support import DATA, enumerated_optimum, rows_of
+from support import DATA, rows_of
 
 FILES = DATA / "files"
 EXPECTED = rows_of("files/expected.csv")
@@ -34,16 +35,17 @@ def outcome(path, flags):
 
 
 @pytest.mark.parametrize("row", EXPECTED, ids=lambda row: row["file"])
-def test_a_file_is_read_right_or_refused_for_its_cause(row):
+def test_a_file_is_read_right_or_refused_for_its_cause(row, caplog):
     found = outcome(FILES / row["file"], row["flags"])
     optimum, _, word = row["value"].partition("|")
+    warnings = " ".join(caplog.messages).replace(row["file"], "").lower()
     if isinstance(found, str):
         assert row["expect"] != "optimum", found
         assert (word or optimum) in found.lower()
-    else:
+    elif not (row["expect"] == "warning" and word in warnings):
         assert row["expect"] != "refusal"
         factor = Fraction(SECONDS[found.time_unit], SECONDS[row["unit"]]) if row["unit"] else 1
-        assert Fraction(enumerated_optimum(found), found.cost_scale) * factor == Fraction(optimum)
+        assert Fraction(plant_optimum(found), found.cost_scale) * factor == Fraction(optimum)
 
 
 def test_the_command_line_takes_roles_and_gives_the_unit(capsys):

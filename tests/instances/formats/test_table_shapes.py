@@ -108,7 +108,10 @@ def test_data_may_be_split_over_sheets(plan, sheets):
         ({"orders": "Job,Due,M1,T1,M2,T2\nA,9,1,5,2,6\nB,9,2,7,1,8"}, "job shop"),
         ({"orders": PLAIN, "Machines": "Job,1st,2nd\nA,M1,M2\nB,M2,M1\nC,M1,M2"}, "job shop"),
         ({"orders": "Job,a,b\nA,1,2\nB,5,6", "Routes": "Job,a,b\nA,X,Y\nB,Y,X"}, "job shop"),
-        ({"orders": "Job,Due,Step,Time\nA,8,cut,1\nA,9,sew,1"}, "cell B3 .*differ here.*Due=ignore"),
+        (
+            {"orders": "Job,Due,Step,Time\nA,8,cut,1\nA,9,sew,1"},
+            "cell B3 .*differ here.*Due=ignore",
+        ),
         ({"orders": "Job,Due,Step,Time\nA,9,cut,1\nA,9,sew,x\nB,9,cut,1"}, "cell D3 .*'x' is not"),
         ({"orders": "Job,A,B\nCut,1,x\nDue,5,6"}, r"cell C2 \(order 'B', 'Cut'\)"),
         ({"orders": DUES, "Times": "Job,Cut\nA,1\nB,2"}, "order 'C'.*'Times' has no row for 'C'"),
