@@ -100,7 +100,7 @@ def _evaluator(instance: Instance) -> None:
 #: Roughly by the time they take, longest first.
 PARTS: dict[str, Callable[[Instance], None]] = {
     "proof": _solving("exact:start=edd", iterations=100),
-    "greedy": _solving("neh", "ig", "ig-rs"),
+    "greedy": _solving("neh", "neh-ff", "ig", "ig-rs"),
     "tabu": _solving("tabu", "tabu:moves=swap", "tabu:moves=insert", "tabu-tuned", "memetic"),
     "evaluator": _evaluator,
     "beam": _beam,

@@ -31,7 +31,16 @@ Targets = Annotated[
 
 SPEC_HELP = "A name with parameters (tabu:tenure=7), FILE.py:FUNCTION or the path of a program."
 Spec = Annotated[str, option("--solver", "SPEC", SPEC_HELP)]
-Specs = Annotated[list[str] | None, option("--solver", "SPEC", f"{SPEC_HELP} Repeat for more.")]
+Specs = Annotated[
+    list[str] | None,
+    option("--solver", "SPEC", f"{SPEC_HELP} LABEL=SPEC gives it a short name. Repeat for more."),
+]
+
+_REFERENCE = (
+    "What gaps go to: best (the best objective known, these runs included) or published (the "
+    "literature's value alone, so that a gap may be negative)."
+)
+Reference = Annotated[str, option("--reference", "KIND", _REFERENCE)]
 
 Seed = Annotated[int, option("--seed", "K", "The random seed.")]
 Seeds = Annotated[int | None, option("--seeds", "N", "Run randomised solvers on seeds 1 to N.")]

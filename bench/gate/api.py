@@ -2,6 +2,8 @@
 
 from pathlib import Path
 
+from shopbench.instances.errors import log
+
 from ..runner.experiment import RunOptions
 from ..runner.isolation.limits import Limits
 from .gate import Gate
@@ -34,6 +36,8 @@ def assert_no_regression(
     """Raise AssertionError, with the gate's table and findings, unless the gate passes."""
     __tracebackhide__ = True  # pytest then points at the caller's line
     result = check(suite, baseline=baseline, tolerance=tolerance, jobs=jobs, deadline=deadline)
+    for warning in result.warnings:
+        log.warning(warning)
     if not result.passed:
         raise AssertionError(f"{result.findings[0]}\n\n{result}")
 

@@ -30,6 +30,10 @@ class RunRecord(msgspec.Struct, frozen=True, omit_defaults=True, forbid_unknown_
             raise ValueError(f"{self.objective} is no objective")
 
     @property
+    def problem(self) -> tuple[object, ...]:
+        return self.instance, self.fingerprint, self.free_order
+
+    @property
     def setting(self) -> tuple[object, ...]:
         """What the runs that differ only in their seeds have in common."""
         return self.solver, self.instance, self.fingerprint, self.iterations, self.threads

@@ -1,6 +1,6 @@
 """A solver's runs on one instance, beside the baseline's."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cached_property
@@ -14,6 +14,7 @@ from .pairs import grouped
 class Comparison:
     before: list[RunRecord]
     now: list[RunRecord]  # with the same seeds
+    further: list[RunRecord]  # with more seeds, for a second look
     reference: Decimal  # that both sides are measured against
 
     @property
@@ -28,6 +29,11 @@ class Comparison:
     def objectives(self) -> tuple[list[Decimal], list[Decimal]]:
         return [run.objective for run in self.before], [run.objective for run in self.now]
 
+    @cached_property
+    def all_objectives(self) -> tuple[list[Decimal], list[Decimal]]:
+        before, now = self.objectives
+        return before, now + [run.objective for run in self.further]
+
     @property
     def moved(self) -> bool:
         return self.objectives[0] != self.objectives[1]
@@ -35,7 +41,7 @@ class Comparison:
     @cached_property
     def gaps(self) -> tuple[Decimal, Decimal]:
         """At a reference of zero the baseline gives the scale, and failing that a miss is 100%."""
-        before, now = map(mean, self.objectives)
+        before, now = map(mean, self.all_objectives)
         scale = self.reference or before or now or 1
         return (before - self.reference) / scale, (now - self.reference) / scale
 
@@ -48,16 +54,24 @@ class Comparison:
 
 
 def comparisons(
-    baseline: Iterable[RunRecord], references: Mapping[RunRecord, Decimal]
+    baseline: Sequence[RunRecord],
+    references: Mapping[RunRecord, Decimal | None],
+    further: Iterable[RunRecord],
 ) -> list[Comparison]:
-    """Of the runs, given each with its reference, that the baseline has too."""
+    """Of the runs, given each with its stored reference if any, that the baseline has too.
+
+    Gaps go to that or to the baseline's best, and so a baseline's gap is the same in every check.
+    """
     known = {run.key: run for run in baseline}
+    rivals = grouped(baseline, lambda run: run.problem)
+    more = grouped(further, lambda run: run.setting)
     shared = (run for run in references if run.key in known)
     found = []
     for now in grouped(shared, lambda run: run.setting).values():
         before = [known[run.key] for run in now]
-        least = min(*(run.objective for run in before), *(references[run] for run in now))
-        found.append(Comparison(before, now, least))
+        stored = [value for run in now if (value := references[run]) is not None]
+        least = min([*stored, *(run.objective for run in rivals[before[0].problem])])
+        found.append(Comparison(before, now, more[now[0].setting], least))
     return found
 
 

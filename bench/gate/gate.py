@@ -3,31 +3,23 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from decimal import Decimal
 from pathlib import Path
-from typing import NamedTuple
 
 from shopbench.instances import InputError
 from shopbench.instances.options import ReadingOptions
 
-from ..runner.experiment import RunOptions, execute, plan
-from ..runner.group import Group, Settings
-from ..runner.planned_run import PlannedRun
-from ..runner.rows import Row
+from ..runner.experiment import RunOptions
 from ..runner.suite import read_suite
 from ..wording import counted
 from .baseline import RunRecord, read_baseline, refuse_other_file, write_baseline
 from .pairs import grouped, mismatches, reseeded
+from .power import USUAL_LOSS, powers
+from .randomised import MORE_SEEDS
 from .result import GateResult
+from .sampling import GateRun, Sampler
 from .verdict import Verdict, verdicts
 
 BUNDLED_SUITE = Path(__file__).parent / "data" / "gate.toml"
-
-
-class _Run(NamedTuple):
-    record: RunRecord
-    reference: Decimal
-    failure: str | None
 
 
 @dataclass(frozen=True)
@@ -48,76 +40,89 @@ class Gate:
         if tolerance is not None and not 0 <= tolerance < math.inf:
             raise InputError(f"the tolerance must be a share such as 0.01, not {tolerance}")
         stored = read_baseline(self.baseline)
-        runs = self._run(suite.groups)
-        records = [run.record for run in runs]
-        baseline = reseeded(stored, records) if tolerance is None else stored
-        solvers = _judged(baseline, runs, tolerance)
+        with self.options.pool() as pool:
+            sampler = Sampler(suite, pool, self.options)
+            runs = sampler.as_in(stored)
+            records = [run.record for run in runs]
+            baseline = reseeded(stored, records) if tolerance is None else stored
+            solvers = _judged(baseline, runs, [], tolerance)
+            suspects = {one.solver for one in solvers if one.suspicious and not one.findings}
+            further = sampler.further(record for record in records if record.solver in suspects)
+        if further:
+            solvers = _judged(baseline, runs, further, tolerance)
         outcome = "fails" if any(verdict.findings for verdict in solvers) else "passes"
-        conclusion = f"The gate {outcome} on {counted(len(runs), 'run')}"
-        if tolerance is not None:
+        conclusion = f"The gate {outcome} on {counted(len(runs) + len(further), 'run')}"
+        if tolerance is None:
+            solvers = _warned(solvers, baseline, suite.detect)
+        else:
             conclusion += f"; the tolerance for a randomised solver's mean gap is {tolerance:.2%}"
         return GateResult(solvers, f"{conclusion}.", tolerance, set(baseline) != set(stored))
 
     def update(self) -> GateResult:
         """Write the baseline, unless a run fails or contradicts a reference."""
         refuse_other_file(self.baseline)
-        runs = self._run(read_suite(self.suite, ReadingOptions()).groups)
-        by_solver = grouped(runs, lambda run: run.record.solver).items()
-        solvers = [Verdict(solver, findings=_failures(own)) for solver, own in by_solver]
+        suite = read_suite(self.suite, ReadingOptions())
+        with self.options.pool() as pool:
+            sampler = Sampler(suite, pool, self.options)
+            runs = sampler.enough()
+        by_solver = grouped(runs, lambda run: run.record.solver)
+        solvers = [Verdict(solver, findings=_failures(own)) for solver, own in by_solver.items()]
         if any(run.failure for run in runs):
             return GateResult(solvers, "The baseline stays as it was.")
-        write_baseline(self.baseline, [run.record for run in runs])
-        return GateResult(solvers, f"Wrote {counted(len(runs), 'run')} to {self.baseline}.")
-
-    def _run(self, groups: Sequence[Group]) -> list[_Run]:
-        if not all(group.settings.solvers for group in groups):
-            raise InputError(f"{self.suite}: a gate must name its solvers")
-        alone = Settings(threads=1)  # unless the suite says otherwise: more are not repeatable
-        groups = [Group(group.cases, group.settings.over(alone)) for group in groups]
-        with self.options.pool() as pool:
-            planned = plan(groups, pool)
-            for run, budget in zip(planned, pool.budgets(planned), strict=True):
-                if budget.time_limit is not None:
-                    raise InputError(
-                        f"{self.suite}: {run.solver.spec} would run on time, and a gate must be "
-                        "repeatable; give it `iterations` and no time limit"
-                    )
-            rows = execute(planned, pool, self.options)
-        return list(map(_run_of, planned, rows))
+        by_setting = grouped((run.record for run in runs), lambda record: record.setting)
+        records = [record for own in by_setting.values() for record in own]
+        write_baseline(self.baseline, records)
+        if suite.tolerance is None:
+            solvers = _warned(solvers, records, suite.detect)
+        costs = [_cost(own) for solver, own in by_solver.items() if solver in sampler.open_solvers]
+        return GateResult(
+            solvers, f"Wrote {counted(len(runs), 'run')} to {self.baseline}.", costs=costs
+        )
 
 
-def _run_of(planned: PlannedRun, row: Row) -> _Run:
-    record = RunRecord(
-        row["solver"],
-        row["instance"],
-        row["fingerprint"],
-        Decimal(str(row["objective"] or 0)),
-        planned.budget.iterations,
-        planned.threads,
-        planned.seed if planned.solver.randomised else None,
-        row["status"] == "optimal",
-        row["free_order"],
+def _cost(runs: Sequence[GateRun]) -> str:
+    seeds = counted(len({run.record.seed for run in runs}), "seed")
+    return (
+        f"{runs[0].record.solver} gets {seeds}. A check makes {counted(len(runs), 'run')} of it, "
+        f"which took {sum(run.seconds for run in runs):,.1f} s here, and {MORE_SEEDS} times as "
+        "many more if they are suspicious."
     )
-    failure = row["error"] or (
-        "no solution within its budget" if row["objective"] is None else None
-    )
-    return _Run(record, Decimal(str(row["reference"] or 0)), failure)
+
+
+def _warned(
+    solvers: Sequence[Verdict], baseline: Sequence[RunRecord], detect: float | None
+) -> list[Verdict]:
+    power = powers(baseline)
+    return [
+        replace(
+            one,
+            warning=power[one.solver].warning(detect),
+            seeds_needed=power[one.solver].seeds_for(detect or USUAL_LOSS),
+        )
+        if one.solver in power
+        else one
+        for one in solvers
+    ]
 
 
 def _judged(
-    baseline: Sequence[RunRecord], runs: Sequence[_Run], tolerance: float | None
+    baseline: Sequence[RunRecord],
+    runs: Sequence[GateRun],
+    further: Sequence[GateRun],
+    tolerance: float | None,
 ) -> list[Verdict]:
     """A verdict on each solver of either side, with all that speaks against it."""
     solved = {run.record: run.reference for run in runs if not run.failure}
-    compared = {verdict.solver: verdict for verdict in verdicts(baseline, solved, tolerance)}
-    now = grouped(runs, lambda run: run.record.solver)
+    added = [run.record for run in further if not run.failure]
+    compared = {one.solver: one for one in verdicts(baseline, solved, tolerance, added)}
+    now, more = (grouped(own, lambda run: run.record.solver) for own in (runs, further))
     before = grouped(baseline, lambda record: record.solver)
     solvers = []
     for solver in [*now | before]:
         verdict = compared.get(solver, Verdict(solver))
         findings = [
-            *_failures(now[solver]),
-            *_below_proofs(baseline, now[solver]),
+            *_failures(now[solver] + more[solver]),
+            *_below_proofs(baseline, now[solver] + more[solver]),
             *verdict.findings,
             *mismatches(before[solver], [run.record for run in now[solver]]),
         ]
@@ -125,15 +130,15 @@ def _judged(
     return solvers
 
 
-def _failures(runs: Sequence[_Run]) -> list[str]:
-    lines = (f"{run.solver} on {run.instance}: {cause}" for run, _, cause in runs if cause)
+def _failures(runs: Sequence[GateRun]) -> list[str]:
+    lines = (f"{run.solver} on {run.instance}: {cause}" for run, _, cause, _ in runs if cause)
     return list(dict.fromkeys(lines))
 
 
-def _below_proofs(baseline: Sequence[RunRecord], runs: Sequence[_Run]) -> Iterator[str]:
+def _below_proofs(baseline: Sequence[RunRecord], runs: Sequence[GateRun]) -> Iterator[str]:
     """The runner holds results against stored optima. These are the ones the baseline proved."""
     optima = {(one.fingerprint, one.free_order): one for one in baseline if one.proven}
-    for run, _, failure in runs:
+    for run, _, failure, _ in runs:
         proof = optima.get((run.fingerprint, run.free_order))
         if proof and not failure and run.objective < proof.objective:
             yield (

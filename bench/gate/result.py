@@ -2,7 +2,7 @@
 
 import textwrap
 from collections.abc import Iterator
-from dataclasses import asdict, dataclass
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 from shopbench.instances.errors import listing, printable
@@ -20,6 +20,7 @@ class GateResult:
     conclusion: str
     tolerance: float | None = None  # if one is stated
     other_seeds: bool = False  # than the baseline's
+    costs: list[str] = field(default_factory=list)  # of the seeds that an update has picked
 
     @property
     def findings(self) -> list[str]:
@@ -29,6 +30,11 @@ class GateResult:
     @property
     def passed(self) -> bool:
         return not self.findings
+
+    @property
+    def warnings(self) -> list[str]:
+        """Those of the notes that say that the suite is too small. They fail nothing."""
+        return [verdict.warning for verdict in self.solvers if verdict.warning]
 
     @property
     def notes(self) -> list[str]:
@@ -42,6 +48,7 @@ class GateResult:
             "conclusion": self.conclusion,
             "tolerance": self.tolerance,
             "findings": self.findings,
+            "warnings": self.warnings,
             "notes": self.notes,
             "solvers": [_plain(verdict) for verdict in self.solvers],
         }
@@ -62,9 +69,8 @@ class GateResult:
         elif detectable:
             yield (
                 "Detects: the least loss on all instances, and on a typical one, that fails nine "
-                "times in ten. Four times the seeds would halve both, and four times the instances "
-                "the first; more iterations usually lower them too. A mere change of the random "
-                f"path fails about once in {1 / FALSE_ALARMS:.0f}."
+                "times in ten. With `detect` in the suite, --update picks the seeds for the first. "
+                f"A mere change of the random path fails at most once in {1 / FALSE_ALARMS:.0f}."
             )
         if few := [one.solver for one in self.solvers if one.rule == "few runs"]:
             yield (
@@ -72,6 +78,11 @@ class GateResult:
                 f"that rises by over {DEFAULT_TOLERANCE:.0%} fails too. Give each at least 2 seeds "
                 "and 12 runs."
             )
+        for one in self.solvers:
+            if one.further_runs:
+                yield f"{one.solver} looked suspicious, so it got {one.further_runs:,} more runs."
+        yield from self.costs
+        yield from self.warnings
         if self.other_seeds:
             yield "The seeds differ from the baseline's; --update records these."
 

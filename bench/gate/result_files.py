@@ -42,9 +42,14 @@ def as_markdown(result: GateResult) -> str:
         f"### {markdown_text(result.conclusion)}",
         "\n".join(f"- **FAIL** {markdown_text(finding)}" for finding in result.findings),
         table(result.solvers, "markdown"),
-        *map(markdown_text, result.notes),
+        *(_markdown_note(note, note in result.warnings) for note in result.notes),
     ]
     return "\n\n".join(filter(None, parts)) + "\n"
+
+
+def _markdown_note(note: str, is_warning: bool) -> str:
+    text = markdown_text(note.replace("`", "'"))
+    return f"> **{text}**" if is_warning else text
 
 
 def as_junit(result: GateResult, suite: str) -> str:
@@ -61,6 +66,8 @@ def as_junit(result: GateResult, suite: str) -> str:
             failure.text = "\n".join(findings)
         cells = (f"{name or 'outcome'}: {cell}" for name, cell in row_of(one).items() if cell)
         ElementTree.SubElement(case, "system-out").text = _xml_text("; ".join(cells))
+        if one.warning:
+            ElementTree.SubElement(case, "system-err").text = _xml_text(one.warning)
     ElementTree.indent(root)
     return f'<?xml version="1.0" encoding="utf-8"?>\n{ElementTree.tostring(root, "unicode")}\n'
 

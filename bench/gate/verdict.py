@@ -7,10 +7,9 @@ from typing import Literal
 
 from .baseline import RunRecord
 from .comparison import Comparison, comparisons, mean_gaps
-from .pairs import grouped, mismatches
-from .randomised import FALSE_ALARMS, Detectable, Tests, past_tolerance
-
-__all__ = ["InstanceVerdict", "Verdict", "mismatches", "verdicts"]
+from .pairs import grouped
+from .power import Detectable, powers
+from .randomised import FALSE_ALARMS, Tests, past_tolerance
 
 
 @dataclass(frozen=True)
@@ -33,9 +32,13 @@ class Verdict:
     findings: list[str] = field(default_factory=list)  # why it fails
     rule: Literal["exact", "tolerance", "tests", "few runs"] | None = None
     moved: bool = False
-    p: float | None = None  # of the signed-rank test
+    p: float | None = None  # of the test on all instances, at the last look
     detectable: Detectable | None = None
     instances: list[InstanceVerdict] = field(default_factory=list)
+    suspicious: bool = False  # it passes, but more runs might fail it
+    further_runs: int = 0  # those of `runs` that a second look added
+    warning: str | None = None  # that the suite is too small for the loss that matters
+    seeds_needed: int | None = None  # to detect that loss
 
     @property
     def outcome(self) -> str:
@@ -49,15 +52,21 @@ class Verdict:
 
 
 def verdicts(
-    baseline: Iterable[RunRecord],
-    references: Mapping[RunRecord, Decimal],
+    baseline: Sequence[RunRecord],
+    references: Mapping[RunRecord, Decimal | None],
     tolerance: float | None = None,
+    further: Iterable[RunRecord] = (),
 ) -> list[Verdict]:
-    """On the runs, given each with its reference, that the baseline has too."""
-    by_solver = grouped(comparisons(baseline, references), lambda one: one.now[0].solver).values()
+    """On the runs, given each with its stored reference if any, that the baseline has too."""
+    by_solver = grouped(comparisons(baseline, references, further), lambda one: one.now[0].solver)
     # A solver that repeats its baseline raises no false alarm, so it needs no share of them.
-    moved = sum(any(one.moved and one.randomised for one in own) for own in by_solver)
-    return [_verdict(own, tolerance, FALSE_ALARMS / max(1, moved)) for own in by_solver]
+    moved = sum(any(one.moved and one.randomised for one in own) for own in by_solver.values())
+    level = FALSE_ALARMS / max(1, moved)
+    detectable = {solver: power.detectable() for solver, power in powers(baseline).items()}
+    return [
+        replace(_verdict(own, tolerance, level), detectable=detectable.get(solver))
+        for solver, own in by_solver.items()
+    ]
 
 
 def _verdict(own: Sequence[Comparison], tolerance: float | None, level: float) -> Verdict:
@@ -66,13 +75,20 @@ def _verdict(own: Sequence[Comparison], tolerance: float | None, level: float) -
     before, now = mean_gaps(own)
     measured = Verdict(
         solver=own[0].now[0].solver,
-        runs=sum(len(one.now) for one in own),
+        runs=sum(len(one.now) + len(one.further) for one in own),
+        further_runs=sum(len(one.further) for one in own),
         gap_before=float(before),
         gap_now=float(now),
         moved=any(one.moved for one in own),
         p=tests.p if tests else None,
         instances=[
-            InstanceVerdict(one.instance, len(one.now), float(one.gaps[0]), float(one.gaps[1]), p)
+            InstanceVerdict(
+                one.instance,
+                len(one.now) + len(one.further),
+                float(one.gaps[0]),
+                float(one.gaps[1]),
+                p,
+            )
             for one, p in zip(own, ps, strict=True)
         ],
     )
@@ -80,11 +96,9 @@ def _verdict(own: Sequence[Comparison], tolerance: float | None, level: float) -
         losses = (_loss(one.before[0], one.now[0]) for one in own)
         return replace(measured, rule="exact", findings=list(filter(None, losses)))
     if tolerance is not None:
-        measured = replace(measured, rule="tolerance", findings=past_tolerance(own, tolerance))
-    else:
-        rule: Literal["tests", "few runs"] = "tests" if tests.complete else "few runs"
-        measured = replace(measured, rule=rule, findings=tests.findings())
-    return replace(measured, detectable=tests.detectable())
+        return replace(measured, rule="tolerance", findings=past_tolerance(own, tolerance))
+    rule: Literal["tests", "few runs"] = "tests" if tests.complete else "few runs"
+    return replace(measured, rule=rule, findings=tests.findings, suspicious=tests.suspicious)
 
 
 def _loss(old: RunRecord, new: RunRecord) -> str | None:

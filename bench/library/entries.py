@@ -25,9 +25,9 @@ def key_of(entry: Entry) -> Key:
 def entry_of_run(run: PlannedRun, outcome: Outcome) -> Entry:
     """Its source says all that is needed to make the run again."""
     instance, cost, bound = run.problem.instance, outcome.cost or 0, outcome.bound or 0
-    budget = run.budget
+    budget, spec, canonical = run.budget, run.solver.spec, run.solver.canonical
     source = (
-        run.solver.spec,
+        spec if canonical.startswith(spec.partition(":")[0]) else canonical,  # and not a label
         f"shopbench {metadata.version('shopbench')}",
         f"{budget.time_limit:g} s" if budget.time_limit else "",
         f"{budget.iterations} iterations" if budget.iterations else "",

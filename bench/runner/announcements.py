@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from shopbench.instances.catalogue.references import reference_of
-from shopbench.instances.errors import log
+from shopbench.instances.errors import listing, log
 
 from .outcome import Outcome
 from .planned_run import PlannedRun
@@ -22,6 +22,8 @@ def announce(
             f"{len(late):,} of {len(rows):,} runs went over their time limit, first {first}; "
             "only what they found in time is ranked"
         )
+    if unmatched := {row["instance"] for row in rows if _lacks_published(row)}:
+        log.warning(f"no published value, and so no gap, for {listing(sorted(unmatched))}")
     best: dict[str, tuple[int, PlannedRun, Outcome]] = {}
     for (run, outcome), row in zip(runs, rows, strict=True):
         problem = run.problem.instance.fingerprint
@@ -30,6 +32,10 @@ def announce(
             best[problem] = outcome.cost, run, outcome
     for cost, run, outcome in best.values():
         _announce_a_record(run, cost, outcome.sequence, out)
+
+
+def _lacks_published(row: Row) -> bool:
+    return row["reference_kind"] == "published" and row["published"] is None
 
 
 def _announce_a_record(
@@ -52,6 +58,6 @@ def _announce_a_record(
         words = [instance.origin or instance.name, "--objective", instance.objective, *given]
         how = f"with `shopbench library keep {shlex.join(words)}`"
     log.warning(
-        f"new best: {run.solver.spec} found {instance.to_objective(cost)} on {instance.name}, "
+        f"new best: {run.solver.name} found {instance.to_objective(cost)} on {instance.name}, "
         f"which beats the best-known {known.objective} ({known.source}); keep it {how}"
     )

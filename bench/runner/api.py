@@ -13,7 +13,7 @@ from shopbench.solvers.external.pickled import PickledSolver, name_of
 
 from .experiment import RunOptions, execute, plan, seldom_collecting
 from .frame import frame_of
-from .group import Effort, Settings, Spec
+from .group import Effort, Labelled, Settings, Spec
 from .isolation.limits import Limits
 from .store.merge import merge
 from .stored_runs import load_stored
@@ -50,12 +50,13 @@ def run(
     variant: str | None = None,
     sheets: Mapping[str, str] | Sequence[str] | None = None,
     mapping: str | Path | None = None,
+    reference: str = "best",
     progress: bool = True,
 ) -> pd.DataFrame:
     """Run instances × solvers × seeds as `shopbench run` does, and return a row for each run.
 
     A target may also be an Instance, and `seeds` a list. A solver may also be a function, and a
-    dict gives functions their names. A run that fails is a row with an `error`.
+    dict gives solvers their labels. A run that fails is a row with an `error`.
     """
     specs = _specs(solvers)
     reading = ReadingOptions(
@@ -74,7 +75,9 @@ def run(
     effort = Effort(time_limit, iterations, ms_per_operation)
     settings = Settings.given(specs, seeds, effort, threads)
     folder = None if out is None else Path(out)
-    options = RunOptions(jobs, folder, scheduler, Limits(deadline, memory_limit), progress)
+    options = RunOptions(
+        jobs, folder, scheduler, Limits(deadline, memory_limit), progress, reference
+    )
     named = [targets] if isinstance(targets, Target) else targets
     with options.pool() as pool:
         groups = groups_of(named, settings, reading)
@@ -84,27 +87,26 @@ def run(
     return frame_of(rows)
 
 
-def load_runs(folder: str | Path | Iterable[str | Path], *others: str | Path) -> pd.DataFrame:
+def load_runs(
+    folder: str | Path | Iterable[str | Path], *others: str | Path, reference: str = "best"
+) -> pd.DataFrame:
     """The runs in a store, or in several taken as one, as `run` returns them."""
     folders = [folder] if isinstance(folder, str | Path) else folder
-    return load_stored(*folders, *others).runs
+    return load_stored(*folders, *others, reference=reference).runs
 
 
 def _specs(
     solvers: GivenSolver | Iterable[GivenSolver] | Mapping[str, GivenSolver] | None,
-) -> list[Spec]:
+) -> list[Spec | Labelled]:
     """Objects of one name become "lambda", "lambda (2)" and so on."""
     if isinstance(solvers, Mapping):
-        for name, spec in solvers.items():
-            if isinstance(spec, str) and spec != name:
-                raise TypeError(f"only a function can be given a name; {spec!r} goes by its spec")
         return [
-            one if isinstance(one, str) else PickledSolver.of(one, name)
+            Labelled(name, one) if isinstance(one, str) else PickledSolver.of(one, name)
             for name, one in solvers.items()
         ]
     given = [solvers] if isinstance(solvers, str | Solver) or callable(solvers) else solvers or ()
     distinct = list({id(one): one for one in given}.values())
-    specs: list[Spec] = []
+    specs: list[Spec | Labelled] = []
     taken = {one for one in distinct if isinstance(one, str)}
     for one in distinct:
         if not isinstance(one, str):

@@ -58,4 +58,6 @@ def _joined(folder: Path, name: str) -> str:
 
 def _is_companion(path: Path) -> bool:
     """Files that lie beside instances without being any."""
+    if path.name.startswith(("~$", ".~lock.")):  # the lock of a workbook that is open
+        return True
     return path.name == "references.csv" or path.name.endswith((".toml", ".baseline.json"))

@@ -18,7 +18,7 @@ from .outcome import Outcome, checked
 from .plan import runs_of
 from .planned_run import PlannedRun
 from .pool import Done, Pool
-from .rows import Row, rows_of
+from .rows import Row, check_reference, rows_of
 from .store.store import Store
 
 
@@ -31,6 +31,10 @@ class RunOptions:
     scheduler: str | None = None
     limits: Limits = field(default_factory=Limits)
     progress: bool = True
+    reference: str = "best"  # what the rows' gaps go to
+
+    def __post_init__(self) -> None:
+        check_reference(self.reference)
 
     def pool(self) -> Pool:
         return Pool(self.jobs, self.limits)
@@ -77,7 +81,7 @@ def execute(runs: Sequence[PlannedRun], pool: Pool, options: RunOptions) -> list
             log.warning(_how_to_resume(len(outcomes), len(cached) + len(missing), options.out))
             raise
     made_or_kept = [(run, outcomes[run.key]) for run in runs]
-    rows = rows_of(made_or_kept, cached)
+    rows = rows_of(made_or_kept, cached, options.reference)
     announce(made_or_kept, rows, options.out)
     return rows
 

@@ -7,12 +7,21 @@ import pandas as pd
 
 from .rows import Row
 
-_OBJECTIVES = ("objective", "bound", "reference", "excess", "late_objective", "reference_bound")
+_OBJECTIVES = (
+    "objective",
+    "bound",
+    "reference",
+    "excess",
+    "late_objective",
+    "reference_bound",
+    "published",
+)
 _TYPES = {
     **dict.fromkeys(("runtime", "time_to_best", "gap", "gap_to_bound", "time_limit"), "float64"),
     **dict.fromkeys(("iterations", "evaluations", "iteration_limit", "peak_memory"), "Int64"),
     **dict.fromkeys(("sequence", "history", "error", "reference_status"), "object"),
-    **dict.fromkeys(("late_sequence", "time_unit", "tasks"), "object"),
+    **dict.fromkeys(("late_sequence", "time_unit", "tasks", "reference_source"), "object"),
+    **dict.fromkeys(("setup_ratio", "tightness", "due_range"), "float64"),
 }
 
 

@@ -2,6 +2,8 @@
 
 import math
 import operator
+import os
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
@@ -17,6 +19,23 @@ _MOST_SEEDS = 10**6
 
 #: A spec, or a solver that was given as a Python object.
 Spec = str | PickledSolver
+
+#: No spec has an equals sign before its first colon, space or slash, unless it is a file's name.
+_LABELLED = re.compile(r"([^\s:=/\\{]+)=(.+)", re.DOTALL)
+
+
+@dataclass(frozen=True)
+class Labelled:
+    """A spec with a short name for tables and figures."""
+
+    label: str
+    spec: str
+
+
+def label_of(text: str) -> Labelled | None:
+    """Read `LABEL=SPEC`."""
+    match = _LABELLED.fullmatch(text)
+    return Labelled(*match.groups()) if match and not os.path.exists(text) else None  # noqa: PTH110
 
 
 @dataclass(frozen=True)
@@ -48,7 +67,7 @@ class Effort:
 
 @dataclass(frozen=True)
 class Solvers:
-    specs: tuple[Spec, ...]
+    specs: tuple[Spec | Labelled, ...]
     suite: Path | None = None  # the file that names them, which their paths are relative to
 
 
@@ -67,7 +86,7 @@ class Settings:
     @classmethod
     def given(
         cls,
-        specs: Iterable[Spec] | None,
+        specs: Iterable[Spec | Labelled] | None,
         seeds: int | Iterable[int] | None,
         effort: Effort,
         threads: int | None,

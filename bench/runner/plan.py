@@ -1,12 +1,13 @@
 """The runs that groups of instances make, and the solvers to run where the user names none."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from shopbench.instances.errors import InputError, located
 from shopbench.solvers.cp import engine
 
-from .group import Effort, Group, Settings, Spec
+from .group import Effort, Group, Labelled, Settings, Spec, label_of
 from .planned_run import PlannedRun, SolverInfo
 
 #: From a spec, and the folder that its paths start from.
@@ -25,7 +26,8 @@ def runs_of(groups: Sequence[Group], describe: Describe) -> list[PlannedRun]:
     runs: dict[tuple[str, str, str], PlannedRun] = {}
     for group in groups:
         for run in _runs(group, _chosen(group.settings, defaults, describe)):
-            runs.setdefault((run.key, run.case.instance.name, run.solver.spec), run)
+            runs.setdefault((run.key, run.case.instance.name, run.solver.name), run)
+    _refuse_shared_labels(runs.values())
     return list(runs.values())
 
 
@@ -41,10 +43,26 @@ def _chosen(
     if solvers is None:
         return [(describe(spec, here), effort or own) for spec, own in defaults.items()]
     if solvers.suite is None:
-        return [(describe(spec, here), effort) for spec in solvers.specs]
+        return [(_described(spec, here, describe), effort) for spec in solvers.specs]
     with located(solvers.suite):
         folder = str(solvers.suite.absolute().parent)
-        return [(describe(spec, folder), effort) for spec in solvers.specs]
+        return [(_described(spec, folder, describe), effort) for spec in solvers.specs]
+
+
+def _described(spec: Spec | Labelled, folder: str, describe: Describe) -> SolverInfo:
+    given = (label_of(spec) if isinstance(spec, str) else None) or spec
+    if isinstance(given, Labelled):
+        return replace(describe(given.spec, folder), label=given.label)
+    return describe(given, folder)
+
+
+def _refuse_shared_labels(runs: Iterable[PlannedRun]) -> None:
+    """Statistics would take two solvers of one name for two seeds."""
+    bearers: dict[str, SolverInfo] = {}
+    for solver in (run.solver for run in runs):
+        other = bearers.setdefault(solver.name, solver)
+        if (solver.label or other.label) and other.canonical != solver.canonical:
+            raise InputError(f"{solver.name!r} names both {other.spec} and {solver.spec}")
 
 
 def _defaults(groups: Sequence[Group], describe: Describe) -> dict[str, Effort]:

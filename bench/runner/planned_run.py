@@ -4,9 +4,12 @@ import hashlib
 import re
 from dataclasses import dataclass, field
 from functools import cached_property
+from pathlib import Path
 
 from shopbench.instances import Instance
+from shopbench.instances.catalogue.designs import traits_of
 from shopbench.instances.catalogue.references import Reference
+from shopbench.instances.model.traits import Traits
 from shopbench.solvers import Budget
 from shopbench.solvers.core.scope import UNRESTRICTED, Scope
 from shopbench.solvers.external.bundle import SourceBundle
@@ -20,6 +23,11 @@ class Case:
     instance: Instance
     family: str
     reference: Reference | None = None
+    suite: Path | None = None  # the file that names it
+
+    @cached_property
+    def traits(self) -> Traits:
+        return traits_of(self.instance)
 
     @cached_property
     def freed(self) -> "Case":
@@ -54,6 +62,13 @@ class SolverInfo:
     bundle: SourceBundle | None = None
     pickled: PickledSolver | None = None  # then `spec` is only its name
     valid_for: Scope = UNRESTRICTED
+    label: str | None = None
+    files: tuple[str, ...] = ()  # of a user's solver, for the store to keep
+
+    @property
+    def name(self) -> str:
+        """What results call it."""
+        return self.label or self.spec
 
     @property
     def key(self) -> str:

@@ -5,7 +5,8 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from shopbench.instances.catalogue.references import reference_of
+from shopbench.instances.catalogue.references import published_reference, reference_of
+from shopbench.instances.errors import InputError
 from shopbench.instances.model.scale import Number
 from shopbench.instances.schedule.file import task_records
 
@@ -19,14 +20,22 @@ Row = dict[str, Any]
 _NOTHING = Outcome()
 
 
+def check_reference(kind: str) -> None:
+    if kind not in ("best", "published"):
+        raise InputError(f"unknown reference {kind!r}; expected best or published")
+
+
 class _Problem(NamedTuple):
     """What the runs that share a reference have in common."""
 
     known: BestKnown
+    published: BestKnown
     to_objective: Callable[[int], Number]
 
 
-def rows_of(runs: Sequence[tuple[PlannedRun, Outcome]], cached: Container[str]) -> list[Row]:
+def rows_of(
+    runs: Sequence[tuple[PlannedRun, Outcome]], cached: Container[str], reference: str = "best"
+) -> list[Row]:
     """`cached` holds the keys of the runs that came from a store.
 
     A row's result is what was found in time. A better one that came too late stands beside it.
@@ -43,6 +52,7 @@ def rows_of(runs: Sequence[tuple[PlannedRun, Outcome]], cached: Container[str]) 
             outcome,
             problems[run.problem.instance.fingerprint],
             run.key in cached,
+            reference,
         )
         for run, outcome in runs
     ]
@@ -61,28 +71,37 @@ def distinct_names(cases: Iterable[Case]) -> dict[Case, str]:
 
 
 def _problem_of(runs: Sequence[tuple[PlannedRun, Outcome]]) -> _Problem:
-    """Its reference is a stored optimum, else the best of the stored solutions and these runs."""
+    """The best reference is a stored optimum, else the best of stored solutions and these runs.
+
+    The published one is that of a `references.csv` beside the file, else the one that we ship.
+    """
     cases = list(dict.fromkeys(run.problem for run, _ in runs))
     instance = cases[0].instance
-    references = filter(None, [reference_of(instance), *(case.reference for case in cases)])
-    finders = {outcome.cost: run.solver.spec for run, outcome in reversed(runs)}
+    listed = [case.reference for case in cases if case.reference]
+    references = filter(None, [reference_of(instance), *listed])
+    published = BestKnown.stored(instance, listed or filter(None, [published_reference(instance)]))
+    finders = {outcome.cost: run.solver.name for run, outcome in reversed(runs)}
     found = [Claim(cost, spec) for cost, spec in finders.items() if cost is not None]
     bounds = {outcome.bound for _, outcome in runs}
     known = BestKnown.stored(instance, references).with_runs(found, bounds)
-    return _Problem(known, functools.cache(instance.to_objective))
+    return _Problem(known, published, functools.cache(instance.to_objective))
 
 
-def _row(name: str, run: PlannedRun, outcome: Outcome, problem: _Problem, cached: bool) -> Row:
-    instance, (known, shown) = run.case.instance, problem
+def _row(
+    name: str, run: PlannedRun, outcome: Outcome, problem: _Problem, cached: bool, kind: str
+) -> Row:
+    instance, (known, published, shown) = run.case.instance, problem
+    target = published if kind == "published" else known
     if objection := known.objection(instance, outcome.cost, outcome.bound):
         outcome = outcome.failed(objection)
     whole, outcome = outcome, outcome.within(run.budget)
     late = whole if whole.cost != outcome.cost else _NOTHING
-    cost, best = outcome.cost, known.best
+    cost, best = outcome.cost, target.best
+    is_optimal = known.proven and best and known.best and best.cost == known.best.cost
     overtaking = outcome.schedule if outcome.sequence is None else None
     return {
         "instance": name,
-        "solver": run.solver.spec,
+        "solver": run.solver.name,
         "seed": run.seed,
         "status": outcome.status,
         "objective": None if cost is None else shown(cost),
@@ -93,8 +112,8 @@ def _row(name: str, run: PlannedRun, outcome: Outcome, problem: _Problem, cached
         "iterations": outcome.iterations,
         "evaluations": outcome.evaluations,
         "reference": best and shown(best.cost),
-        "reference_status": best and ("optimal" if known.proven else "best-known"),
-        "gap": known.gap(cost),
+        "reference_status": best and ("optimal" if is_optimal else "best-known"),
+        "gap": target.gap(cost),
         "excess": None if cost is None or best is None else shown(cost - best.cost),
         "cached": cached,
         "error": outcome.error,
@@ -116,4 +135,9 @@ def _row(name: str, run: PlannedRun, outcome: Outcome, problem: _Problem, cached
         "late_objective": None if late.cost is None else shown(late.cost),
         "late_sequence": None if late.sequence is None else instance.names_of(late.sequence),
         "tasks": task_records(instance, overtaking) if overtaking else None,
+        "spec": run.solver.canonical,
+        "reference_kind": kind,
+        "reference_source": best and best.source,
+        "published": published.best and shown(published.best.cost),
+        **run.case.traits._asdict(),
     }

@@ -18,7 +18,7 @@ from shopbench.instances.options import ReadingOptions
 from shopbench.solvers.registry import with_parameters
 
 from .cases import case_of, cases_of
-from .group import Effort, Group, Settings
+from .group import Effort, Group, Labelled, Settings
 from .planned_run import Case
 
 VERSION = 1
@@ -56,6 +56,7 @@ class _Section(msgspec.Struct, kw_only=True):
 class _File(_Section, kw_only=True):
     version: int = VERSION
     tolerance: float | None = None
+    detect: float | None = None
     group: list[dict[str, Any]] = []
 
 
@@ -64,20 +65,23 @@ _Keys = TypeVar("_Keys", bound=_Section)
 
 @dataclass(frozen=True)
 class Suite:
+    path: Path
     groups: list[Group]
-    tolerance: float | None  # for the gate
+    #: For the gate: how far a mean gap may rise, and the loss that must be caught.
+    tolerance: float | None
+    detect: float | None
 
 
 def read_suite(path: Path, reading: ReadingOptions) -> Suite:
     with located(path):
         top = _validated(_document(path), _File)
-        if not top.group:
-            return Suite([_group(_Section(), top, path, reading)], top.tolerance)
-        groups = []
+        if top.detect is not None and not 0 < top.detect < 1:
+            raise InputError(f"detect must be a share such as 0.02, not {top.detect}")
+        groups = [] if top.group else [_group(_Section(), top, path, reading)]
         for number, keys in enumerate(top.group, 1):
             with located(f"group {number}"):
                 groups.append(_group(_validated(keys, _Section), top, path, reading))
-        return Suite(groups, top.tolerance)
+        return Suite(path, groups, top.tolerance, top.detect)
 
 
 def _document(path: Path) -> dict[str, Any]:
@@ -117,8 +121,8 @@ def _group(own: _Section, top: _Section, path: Path, reading: ReadingOptions) ->
     reading = reading.over(replace(stated, mapping=stated.mapping and path.parent / stated.mapping))
     with located("instances"):
         cases = [case for entry in entries for case in _cases(entry, path.parent, reading)]
-    if family := own.family or top.family:
-        cases = [replace(case, family=family) for case in cases]
+    family = own.family or top.family
+    cases = [replace(case, family=family or case.family, suite=path) for case in cases]
     return Group(cases, _settings(own, path).over(_settings(top, path)))
 
 
@@ -136,10 +140,19 @@ def _cases(entry: str | dict[str, Any], folder: Path, reading: ReadingOptions) -
     return [case_of(instance, reading) for instance in instances]
 
 
-def _specs(entry: str | dict[str, Any]) -> list[str]:
+def _specs(entry: str | dict[str, Any]) -> list[str | Labelled]:
     if isinstance(entry, str):
         return [entry]
-    return [with_parameters(spec, values) for spec, values in _grid(entry, "solver")]
+    return [_spec(name, values) for name, values in _grid(entry, "solver")]
+
+
+def _spec(name: str, values: dict[str, Any]) -> str | Labelled:
+    """A label may show the grid's values, as in "TS{tenure}"."""
+    label = str(values.pop("label", ""))
+    for key, value in values.items():
+        label = label.replace(f"{{{key}}}", str(value))
+    spec = with_parameters(name, values)
+    return Labelled(label, spec) if label else spec
 
 
 def _grid(table: Mapping[str, Any], head: str) -> Iterator[tuple[str, dict[str, Any]]]:

@@ -26,6 +26,7 @@ FOLDER = Path(__file__).parents[1] / "data" / "references"
 
 Status = Literal["optimal", "best-known"]
 
+_PUBLISHED = "published-"  # starts the name of each file of other people's values
 _Line = tuple[Path, int, bytes]  # a file, a line's number there, and the line
 _FINGERPRINT = re.compile(rb'"fingerprint": ?"(\w+)"')
 
@@ -77,9 +78,21 @@ def reference_of(instance: Instance) -> Reference | None:
     return entry.reference() if entry else None
 
 
+def published_reference(instance: Instance) -> Reference | None:
+    """The value in the literature, whatever we or the user have found since."""
+    fingerprint, free_order = problem_key(instance)
+    lines = _index(kept_file()).get(fingerprint.encode(), [])
+    published = [line for line in lines if line[0].name.startswith(_PUBLISHED)]
+    entry = _best_of(published, free_order)
+    return entry.reference() if entry else None
+
+
 def best_entry(fingerprint: str, free_order: bool = False) -> Entry | None:
     """Where files disagree the lower objective wins, and then the proven one."""
-    lines = _index(kept_file()).get(fingerprint.encode(), [])
+    return _best_of(_index(kept_file()).get(fingerprint.encode(), []), free_order)
+
+
+def _best_of(lines: Iterable[_Line], free_order: bool) -> Entry | None:
     entries = [entry for line in lines if (entry := _decoded(*line)).free_order == free_order]
     return min(entries, key=lambda entry: entry.rank, default=None)
 

@@ -14,10 +14,11 @@ from ..core.solver import Solver
 from ..runtime.digest import with_imports
 from .function import solver_class_of
 from .modules import files_of, from_file, from_module
-from .program import DRIVE, command_class, words_of
+from .program import DRIVE, command_class, split_command, words_of
 
 ENTRY_POINTS = "shopbench.solvers"
 _COMMAND = "command:"
+_SOURCES = (".c", ".cc", ".cpp", ".cxx", ".h", ".hpp", ".rs", ".go", ".f90")
 _PYTHON = re.compile(r"(.+\.py|[\w.]+)::?([\w.]+)(?:[:,](.*))?", re.S)  # place, name, parameters
 
 
@@ -64,6 +65,13 @@ class Program:
         named = [shutil.which(program) or program, *filter(os.path.isfile, arguments)]
         return [file for name in map(Path, named) for file in files_of(name)]
 
+    def sources(self) -> list[Path]:
+        """Its files without an interpreter, and the source of the same name beside a binary."""
+        program, *others = self.files()
+        is_installed = shutil.which(program.name) == str(program)
+        beside = [] if is_installed else [program, *map(program.with_suffix, _SOURCES)]
+        return [file.absolute() for file in (*beside, *others) if file.is_file()]
+
 
 Origin = PythonFile | PythonModule | Program
 
@@ -75,7 +83,7 @@ def entry_points() -> dict[str, metadata.EntryPoint]:
 def origin_of(spec: str) -> tuple[Origin, str] | None:
     """The user's solver that a spec names, if any, and the text of its parameters."""
     if spec.startswith(_COMMAND):
-        return Program(spec), ""
+        return _program(spec)
     name, _, parameters = spec.partition(":")
     if point := entry_points().get(name):
         return PythonModule(name, point.module, point.attr or ""), parameters
@@ -92,10 +100,15 @@ def origin_of(spec: str) -> tuple[Origin, str] | None:
             f"or run it as a program with 'python3 {spec}'"
         )
     if re.search(r"[/\\]|\S\s+\S", name) or DRIVE.match(spec) or os.path.isfile(spec):  # noqa: PTH113
-        return Program(spec), ""
+        return _program(spec)
     if os.path.isfile(f"{name}.py"):  # noqa: PTH113
         raise InputError(f"solver {spec}: name the file and its function, as in {name}.py:solve")
     return None
+
+
+def _program(spec: str) -> tuple[Program, str]:
+    command, parameters = split_command(spec)
+    return Program(command), parameters
 
 
 def _is_installed(module: str) -> bool:

@@ -20,8 +20,8 @@ _DECODER = json.JSONDecoder()
 class Output:
     """An answer is a JSON object with a sequence or tasks that starts a line."""
 
-    def __init__(self, run: Run) -> None:
-        self._started = time.perf_counter()
+    def __init__(self, run: Run, started: float) -> None:
+        self._started = started  # by `time.perf_counter`
         self._taking = Answers(run)
         self._open: list[list[str]] = []  # the lines of each
         self._fault: AnswerError | None = None  # of the last answer

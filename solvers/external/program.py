@@ -1,5 +1,6 @@
 """Make a solver of an external program: `PROGRAM INSTANCE.json SECONDS SEED` prints JSON."""
 
+import difflib
 import math
 import os
 import re
@@ -10,10 +11,11 @@ import tempfile
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
-from typing import ClassVar
+from typing import ClassVar, cast
 
-from shopbench.instances.errors import InputError, log, suggestion
-from shopbench.instances.formats import native
+import msgspec
+
+from shopbench.instances.errors import InputError, log
 
 from ..core.result import SolverError
 from ..core.run import Run
@@ -21,12 +23,18 @@ from ..core.solver import Solver
 from ..runtime import clock
 from ..runtime.processes import Supervised, ending, tail
 from .answers import AnswerError, time_limit
+from .instance_file import check_layout, write_instance
 from .output import Output
 
 #: A program is killed this long after its time limit. What it prints that late is not ranked.
 GRACE_SECONDS, _GRACE_SHARE = 4.5, 0.2
 _PLACEHOLDERS = ("instance", "time_limit", "seed", "iterations", "threads")
-_PLACEHOLDER = re.compile(r"\{([a-z_-]+)\}")
+#: `{seed}`, `{instance:ruiz}`, a parameter `{t}`, or one with its default, `{t=0.5}`.
+_PLACEHOLDER = re.compile(
+    r"\{(?P<name>[A-Za-z][\w-]*)(?:(?<=\{instance):(?P<layout>[\w-]+)|=(?P<default>[^{},]*))?\}"
+)
+#: What a spec adds to a command, as to any other solver's name: `:t=0.5,moves=swap`.
+_SETTINGS = re.compile(r":(\s*[A-Za-z][\w-]*\s*=[^{}]*)$")
 DRIVE = re.compile(r"(?:^|(?<=[\s'\"=]))[A-Za-z]:[/\\]")
 _USUAL_ARGUMENTS = ("{instance}", "{time_limit}", "{seed}")
 
@@ -36,6 +44,11 @@ class CommandSolver(Solver, frozen=True):
 
     _label: ClassVar[str]
     _words: ClassVar[tuple[str, ...]]
+
+    def __post_init__(self) -> None:
+        for name, value in msgspec.structs.asdict(self).items():
+            if value is None:
+                raise InputError(f"{{{name}}} is a parameter without a value; {_advice(name)}")
 
     @property
     def randomised(self) -> bool:
@@ -53,12 +66,11 @@ class CommandSolver(Solver, frozen=True):
                 folder = tempfile.TemporaryDirectory(
                     prefix="shopbench-", ignore_cleanup_errors=True
                 )
-                file = Path(stack.enter_context(folder)) / "instance.json"
-                file.write_text(native.dumps(run.instance), encoding="utf-8")
-                program = Supervised(self._filled(run, file, seconds), errors=errors)
+                words = self._filled(run, Path(stack.enter_context(folder)), seconds)
+                program = Supervised(words, errors=errors)
                 stack.callback(program.close)
                 program.started.wait()
-            output = Output(run)
+            output = Output(run, program.began)
             try:
                 killed = output.follow(program, deadline)
                 self._conclude(program, output, tail(errors), killed)
@@ -66,15 +78,21 @@ class CommandSolver(Solver, frozen=True):
                 raise SolverError(f"{self._label} failed: {error}") from None
         run.leave_out(run.elapsed - output.seconds)
 
-    def _filled(self, run: Run, file: Path, seconds: float | None) -> list[str]:
-        values = {
-            "instance": file,
+    def _filled(self, run: Run, folder: Path, seconds: float | None) -> list[str]:
+        """The command, with its instance written into `folder`."""
+        values = msgspec.structs.asdict(self) | {
             "time_limit": f"{seconds or 0:.6f}".rstrip("0").rstrip("."),
             "seed": run.seed,
             "iterations": run.budget.iterations or 0,
             "threads": run.threads,
         }
-        return [_PLACEHOLDER.sub(lambda name: str(values[name[1]]), word) for word in self._words]
+
+        def value(match: re.Match[str]) -> str:
+            if match["name"] == "instance":
+                return str(write_instance(run.instance, _layout(match), folder))
+            return str(values[_name(match)])
+
+        return [_PLACEHOLDER.sub(value, word) for word in self._words]
 
     def _conclude(self, program: Supervised, output: Output, errors: str, overran: bool) -> None:
         if overran:
@@ -118,14 +136,56 @@ def _split(command: str) -> list[str]:
     return list(words)
 
 
+def split_command(spec: str) -> tuple[str, str]:
+    """The command, and the text that sets its parameters."""
+    settings = _SETTINGS.search(spec)
+    if settings and _placeholders([spec]).difference(_PLACEHOLDERS):
+        return spec[: settings.start()], settings[1]
+    return spec, ""
+
+
 def command_class(command: str) -> type[Solver]:
+    """Its fields are the command's parameters. They are text, which the program interprets."""
     words = words_of(command)
-    for name in _placeholders(words).difference(_PLACEHOLDERS):
-        raise InputError(f"unknown placeholder {{{name}}}{suggestion(name, _PLACEHOLDERS)}")
+    defaults: dict[str, str | None] = {}
+    for match in _matches(words):
+        name = _name(match)
+        if name == "instance":
+            check_layout(_layout(match))
+        elif hasattr(CommandSolver, name):
+            raise InputError(f"a parameter cannot be called {name!r}")
+        elif name not in _PLACEHOLDERS and defaults.get(name) is None:
+            defaults[name] = match["default"]
     if "instance" not in _placeholders(words):
         words += _USUAL_ARGUMENTS
-    return type("UsersCommand", (CommandSolver,), {"_label": command, "_words": tuple(words)})
+    kind = msgspec.defstruct(
+        "UsersCommand",
+        [(name, str | None, default) for name, default in defaults.items()],
+        bases=(CommandSolver,),
+        namespace={"_label": command, "_words": tuple(words)},
+        kw_only=True,
+    )
+    return cast(type[Solver], kind)
+
+
+def _advice(name: str) -> str:
+    """For a parameter that nothing sets, which may also be a placeholder misspelt."""
+    if likely := difflib.get_close_matches(name, _PLACEHOLDERS, 1, cutoff=0.75):
+        return f"did you mean {likely[0]!r}?"
+    return f"end the spec with :{name}=VALUE, or give it a default, as in {{{name}=VALUE}}"
+
+
+def _matches(words: Sequence[str]) -> list[re.Match[str]]:
+    return [match for word in words for match in _PLACEHOLDER.finditer(word)]
+
+
+def _name(match: re.Match[str]) -> str:
+    return match["name"].replace("-", "_")
+
+
+def _layout(match: re.Match[str]) -> str:
+    return (match["layout"] or "json").lower()
 
 
 def _placeholders(words: Sequence[str]) -> set[str]:
-    return {name for word in words for name in _PLACEHOLDER.findall(word)}
+    return set(map(_name, _matches(words)))

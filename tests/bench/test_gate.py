@@ -1,6 +1,7 @@
 """The gate passes what is as good as its baseline, and names what is not."""
 
 import json
+import re
 import shutil
 from decimal import Decimal
 from xml.etree import ElementTree
@@ -101,6 +102,47 @@ def test_as_many_other_seeds_are_compared_unless_a_tolerance_is_stated(check, fo
     assert "no such run" not in str(found["findings"])
     assert "seeds differ" in found["notes"][-1]
     assert "the baseline has no such run" in check("--tolerance", 1)[1]
+
+
+NOISY = """
+import random
+from shopbench.instances import check, earliest_schedule
+
+def search(instance, seed):
+    rng = random.Random(f"{instance.name} {seed}")
+    tried = [rng.sample(range(8), 8) for _ in range(TRIES)]
+    return min(tried, key=lambda orders: check(instance, earliest_schedule(instance, orders)))
+"""
+LINES = """
+instances = [{ generate = "line", orders = 8, machines = 2, seed = [1, 2, 3, 4, 5, 6] }]
+objective = "weighted_flow_time"
+solvers = ["mine.py:search"]
+"""
+
+
+def test_a_suite_that_is_too_small_is_told_so_everywhere(check, folder):
+    (folder / "mine.py").write_text(NOISY.replace("TRIES", "2"))
+    (folder / "gate.toml").write_text(LINES + "seeds = 5")
+    for arguments in ["--update"], ["--markdown", folder / "g.md", "--junit", folder / "g.xml"]:
+        status, text = check(*arguments)
+        assert status == 0
+        assert re.search(r"a loss of 5% .* needs \d+ seeds and has 5", " ".join(text.split()))
+    for name in ("g.md", "g.xml"):
+        assert re.search(r"too small to detect .* needs \d+ seeds", (folder / name).read_text())
+
+
+def test_detect_picks_the_seeds_that_catch_such_a_loss(check, folder):
+    (folder / "mine.py").write_text(NOISY.replace("TRIES", "4"))
+    (folder / "gate.toml").write_text(LINES + "detect = 0.05")
+    status, text = check("--update")
+    seeds = len(read_baseline(folder / "gate.baseline.json")) // 6
+    assert (status, "Warning" in text) == (0, False)
+    assert seeds > 8 and f"gets {seeds} seeds. A check makes {6 * seeds} runs" in text
+    assert f"passes on {6 * seeds} runs" in check()[1]
+    (folder / "mine.py").write_text(NOISY.replace("TRIES", "2"))
+    assert check()[0] == 1
+    (folder / "gate.toml").write_text(LINES + "detect = 2")
+    assert "detect must be a share" in check()[1]
 
 
 def test_a_result_file_never_replaces_the_baseline(check, folder):

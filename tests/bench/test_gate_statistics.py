@@ -11,7 +11,9 @@ from scipy import stats
 
 from shopbench.bench.gate.baseline import RunRecord
 from shopbench.bench.gate.pairs import mismatches, reseeded
+from shopbench.bench.gate.randomised import MORE_SEEDS
 from shopbench.bench.gate.result import GateResult
+from shopbench.bench.gate.significance import Sample, instance_ps
 from shopbench.bench.gate.verdict import verdicts
 
 
@@ -24,13 +26,20 @@ def records(objectives, solver="s", first_seed=1):
 
 
 def judged(before, now, tolerance=None):
-    reference = Decimal(int(min(np.min(before), np.min(now))))
-    return verdicts(records(before), dict.fromkeys(records(now), reference), tolerance)[0]
+    """The columns of `now` beyond those of `before` are for a second look, if there is one."""
+    seeds, reference = before.shape[1], Decimal(int(min(np.min(before), np.min(now))))
+    given = records(before), dict.fromkeys(records(now[:, :seeds]), reference), tolerance
+    [first] = verdicts(*given)
+    if not first.suspicious or now.shape[1] == seeds:
+        return first
+    return verdicts(*given, records(now[:, seeds:], first_seed=seeds + 1))[0]
 
 
-def noisy(seed, instances=12, seeds=8, spread=0.006):
-    """Two independent samples of one solver."""
-    return np.random.default_rng(seed).normal(10**6, spread * 10**6, (2, instances, seeds))
+def noisy(seed, instances=12, seeds=8, spread=0.006, more=0):
+    """Two independent samples of one solver, the second with `more` times as many seeds again."""
+    shape = instances, (2 + more) * seeds
+    drawn = np.random.default_rng(seed).normal(10**6, spread * 10**6, shape)
+    return drawn[:, :seeds], drawn[:, seeds:]
 
 
 def on_first(loss, instances=12):
@@ -40,8 +49,9 @@ def on_first(loss, instances=12):
 @pytest.mark.parametrize("same_path", [True, False])
 @pytest.mark.parametrize("seeds", [3, 8])
 def test_a_small_loss_everywhere_and_a_large_one_on_one_instance_fail(seeds, same_path):
-    before, other = noisy(1, seeds=seeds)
-    now = before if same_path else other
+    before, now = noisy(1, seeds=seeds, more=MORE_SEEDS)
+    if same_path:
+        now[:, :seeds] = before
     assert "worse than chance" in judged(before, now * 1.008).findings[0]
     assert judged(before, now * on_first(0.056)).findings[-1].startswith("s on i0 (")
     assert judged(before, now).outcome == ("same" if same_path else "within chance")
@@ -57,7 +67,7 @@ def test_a_stated_tolerance_decides_alone_and_the_tests_only_comment():
 
 
 def test_p_is_that_of_the_one_sided_signed_rank_test():
-    before, now = noisy(3, seeds=3).round()
+    before, now = np.round(noisy(3, seeds=3))
     differences = (now - before) / np.maximum(before, now).max(axis=1, keepdims=True)
     expected = stats.wilcoxon(differences.ravel(), alternative="greater").pvalue
     assert judged(before, now).p == pytest.approx(expected, abs=0.01)
@@ -65,14 +75,40 @@ def test_p_is_that_of_the_one_sided_signed_rank_test():
 
 
 def test_a_change_of_path_seldom_fails_however_noisy_the_solver():
-    assert sum(bool(judged(*noisy(seed, 6, 4, 0.1)).findings) for seed in range(60)) <= 2
+    samples = (noisy(seed, 6, 4, 0.1, MORE_SEEDS) for seed in range(60))
+    assert sum(bool(judged(*pair).findings) for pair in samples) <= 2
+
+
+def test_one_noisy_instance_with_two_seeds_raises_no_more_false_alarms_than_its_share():
+    spreads = 0.005 * np.array([5, *[1] * 11])[:, None]
+    alarms = 0
+    for seed in range(150):
+        before, now = np.round(noisy(seed, 12, 2, spreads))
+        samples = [Sample(old, new, 1) for old, new in zip(before, now, strict=True)]
+        alarms += instance_ps(samples)[0] < 0.02
+    assert alarms <= 6  # 3 are to be expected
+
+
+def test_a_second_look_fails_many_losses_that_the_first_only_suspects():
+    samples = [noisy(seed, 6, 5, 0.08, MORE_SEEDS) for seed in range(20)]
+    once = [judged(before, 1.05 * now[:, :5]) for before, now in samples]
+    twice = [judged(before, 1.05 * now) for before, now in samples]
+    missed = [sum(one.outcome != "fails" for one in look) for look in (once, twice)]
+    assert missed[1] < 0.7 * missed[0]
+    assert {one.further_runs for one in twice} == {0, 90}
+
+
+def test_the_gap_of_the_baseline_does_not_move_with_the_new_runs():
+    before, now = noisy(7)
+    found = (verdicts(records(before), dict.fromkeys(records(now * k))) for k in (0.8, 1, 1.2))
+    assert len({verdict.gap_before for [verdict] in found}) == 1
 
 
 def test_the_loss_that_is_said_to_be_detectable_is_detected_and_a_third_of_it_is_not():
     everywhere, on_one = judged(*noisy(0, 6, 6)).detectable
 
     def failures(factor):
-        samples = (noisy(seed, 6, 6) for seed in range(15))
+        samples = (noisy(seed, 6, 6, more=MORE_SEEDS) for seed in range(15))
         return sum(bool(judged(before, now * factor).findings) for before, now in samples)
 
     assert failures(1 + everywhere) >= 11 > 6 >= failures(1 + everywhere / 3)

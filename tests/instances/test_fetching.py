@@ -4,6 +4,8 @@ import functools
 import hashlib
 import http.server
 import threading
+import time
+from email.utils import formatdate
 
 import pytest
 
@@ -21,6 +23,17 @@ CONTENTS = {name: f"2\n1\n{due}\t9\t\n4\t\n5\t".encode() for due, name in enumer
 class Handler(http.server.SimpleHTTPRequestHandler):
     def log_message(self, *_):
         self.server.requests.append(self.path)
+
+    def do_GET(self):
+        """It first gives the refusals that the test has asked for."""
+        self.server.times.append(time.monotonic())
+        if not (self.path.endswith("c.txt") and self.server.refusals):
+            return super().do_GET()
+        status, headers = self.server.refusals.pop()
+        self.send_response(status)
+        for header in headers.items():
+            self.send_header(*header)
+        return self.end_headers()
 
     def copyfile(self, source, target):
         """It breaks off the answers that the test has asked it to."""
@@ -52,7 +65,7 @@ def repository(tmp_path, monkeypatch):
 def server(repository):
     handler = functools.partial(Handler, directory=repository)
     with http.server.ThreadingHTTPServer(("127.0.0.1", 0), handler) as running:
-        running.requests, running.faults = [], []
+        running.requests, running.faults, running.refusals, running.times = [], [], [], []
         running.url = f"http://127.0.0.1:{running.server_port}"
         threading.Thread(target=running.serve_forever, args=(0.01,), daemon=True).start()
         yield running
@@ -108,7 +121,7 @@ def test_only_what_is_missing_or_changed_is_fetched_again(server, capsys):
         ("offline", True, "cannot reach 127.0.0.1"),
     ],
 )
-def test_a_failure_is_one_line_and_leaves_nothing(
+def test_a_failure_is_one_line_and_a_part_does_not_pass_for_the_set(
     server, repository, tmp_path, capsys, fault, over_http, message
 ):
     {
@@ -120,7 +133,8 @@ def test_a_failure_is_one_line_and_leaves_nothing(
     assert fetch(server.url if over_http else repository) == 2
     (line,) = capsys.readouterr().err.splitlines()
     assert message in line
-    assert kept(tmp_path) == []
+    verified = [] if fault == "offline" else ["I_a.txt", "I_b.txt", "vallada.partial"]
+    assert kept(tmp_path) == verified
     with pytest.raises(InputError, match="run `shopbench fetch vallada`"):
         load_all("vallada")
 
@@ -131,13 +145,53 @@ def test_a_download_that_breaks_off_is_tried_again(server, monkeypatch):
     assert (fetch(server.url), server.requests.count("/data/c.txt")) == (0, 2)
 
 
-def test_an_interruption_leaves_nothing(tmp_path):
+def test_it_goes_on_where_it_stopped(server, capsys):
+    server.faults.append(True)
+    assert fetch(server.url) == 2
+    assert "2 of 3 files are kept" in capsys.readouterr().err
+    server.requests.clear()
+    assert (fetch(server.url), server.requests) == (0, ["/data/c.txt"])
+    assert len(load_all("vallada")) == 3
+
+
+def test_an_interruption_keeps_what_was_verified(tmp_path):
     def interrupt(*_):
         raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         fetching.fetch(SETS["vallada"], progress=interrupt)
-    assert kept(tmp_path) == []
+    assert fetching.fetch(SETS["vallada"]) < 3
+    assert kept(tmp_path) == ["I_a.txt", "I_b.txt", "I_c.txt", "vallada"]
+
+
+@pytest.mark.parametrize(
+    "refusal",
+    [
+        lambda: (429, {"Retry-After": "1"}),
+        lambda: (429, {"Retry-After": formatdate(time.time() + 2.5, usegmt=True)}),
+        lambda: (429, {}),
+        lambda: (403, {"X-RateLimit-Remaining": "0", "X-RateLimit-Reset": str(time.time() + 1)}),
+    ],
+)
+def test_it_waits_when_it_is_told_to(server, refusal):
+    server.refusals.append(refusal())
+    assert (fetch(server.url), server.requests.count("/data/c.txt")) == (0, 2)
+    assert server.times[-1] - server.times[0] >= 1
+
+
+@pytest.mark.parametrize(("seconds", "message"), [("0", "429"), ("86400", "wait 24.0 hours")])
+def test_it_does_not_wait_for_ever(server, capsys, seconds, message):
+    server.refusals += [(429, {"Retry-After": seconds})] * 20
+    assert fetch(server.url) == 2
+    assert message in capsys.readouterr().err.splitlines()[-1]
+    assert server.refusals
+
+
+def test_a_clone_with_crlf_gives_the_published_bytes(repository):
+    for path in (repository / "data").iterdir():
+        path.write_bytes(path.read_bytes().replace(b"\n", b"\r\n"))
+    assert fetch(repository) == 0
+    assert (SETS["vallada"].folder / "I_b.txt").read_bytes() == CONTENTS["b"]
 
 
 @pytest.mark.parametrize(

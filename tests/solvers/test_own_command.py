@@ -11,7 +11,7 @@ import pytest
 from experiments import wait_until
 from processes import ends
 
-from shopbench.instances import InputError, load
+from shopbench.instances import InputError, generate, load
 from shopbench.solvers import SolverError, solve
 from shopbench.solvers.external import program as command
 from shopbench.solvers.external.program import words_of
@@ -147,3 +147,37 @@ def test_the_example_program_is_edd():
 
 def test_a_program_is_started_by_the_path_that_was_found():
     assert words_of("sh -c true") == [shutil.which("sh"), "-c", "true"]
+
+
+def test_a_first_answer_is_never_stamped_zero(program):
+    spec = program(answer())
+    assert all(solve("case10", spec).improvements[0].seconds > 0 for _ in range(8))
+
+
+@pytest.mark.parametrize("layout", ["json", "ruiz", "naderi", "taillard", "xlsx", "folder"])
+def test_a_program_gets_its_instance_in_the_layout_that_it_reads(program, layout):
+    changeover = 0 if layout == "taillard" else 9
+    line = generate("line", orders=4, machines=3, changeover=changeover, objective="makespan")
+    script = program('mkdir got; cp -r "$1" got', answer(sequence=[0, 1, 2, 3]))
+    solve(line, f"'{script}' {{instance:{layout}}}")
+    [copy] = Path("got").iterdir()
+    assert load(copy).fingerprint == line.fingerprint
+
+
+def test_a_layout_that_would_drop_a_part_of_the_instance_is_refused(program):
+    with pytest.raises(InputError, match=r"\{instance:taillard\}: .*cannot hold .*changeovers"):
+        solve("case10", f"'{program(answer())}' {{instance:taillard}}")
+    with pytest.raises(InputError, match="did you mean 'ruiz'"):
+        solver_from("sh {instance:ruis}")
+
+
+def test_any_other_placeholder_is_a_parameter(program):
+    script = program('echo "$2 $3" > given', answer())
+    spec = f"'{script}' {{instance}} -t={{t}} {{moves=swap}}"
+    for settings, given in (("t=0.5", "-t=0.5 swap"), ("moves=a b;c,t=2", "-t=2 a b;c")):
+        solve("case10", f"{spec}:{settings}")
+        assert Path("given").read_text().strip() == given
+    with pytest.raises(InputError, match=r"\{t\} is a parameter without a value"):
+        solver_from(spec)
+    with pytest.raises(InputError, match="did you mean 'moves'"):
+        solver_from(f"{spec}:t=1,move=x")

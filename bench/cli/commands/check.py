@@ -17,7 +17,14 @@ Suite = Annotated[
 Baseline = Annotated[
     Path | None, option("--baseline", "FILE", "By default NAME.baseline.json for NAME.toml.")
 ]
-Update = Annotated[bool, option("--update", None, "Make these results the baseline.")]
+Update = Annotated[
+    bool,
+    option(
+        "--update",
+        None,
+        "Make these results the baseline. With `detect` in the suite, pick the seeds too.",
+    ),
+]
 Tolerance = Annotated[
     float | None,
     option(

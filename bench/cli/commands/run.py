@@ -1,5 +1,6 @@
 """`shopbench run`."""
 
+from dataclasses import replace
 from enum import StrEnum
 from typing import TYPE_CHECKING, Annotated
 
@@ -33,6 +34,7 @@ def command(
     runner: RunnerFlags,
     reading: ReadingFlags,
     solvers: options.Specs = None,
+    reference: options.Reference = "best",
     dry_run: DryRun = False,
     table: Table = Style.TEXT,
     as_json: options.Json = False,
@@ -48,7 +50,7 @@ def command(
     from ...runner.experiment import execute, plan, seldom_collecting
     from ...runner.targets import groups_of
 
-    settings, how = budget.settings(solvers), runner.run_options()
+    settings, how = budget.settings(solvers), replace(runner.run_options(), reference=reference)
     with seldom_collecting():
         with how.pool() as pool:
             groups = groups_of(targets, settings, reading.options())

@@ -11,7 +11,7 @@ import numpy as np
 from shopbench.solvers import Solver, SolverError, registry
 from shopbench.solvers.external import modules as loading
 from shopbench.solvers.external.bundle import pack
-from shopbench.solvers.external.origins import PythonFile, PythonModule, origin_of
+from shopbench.solvers.external.origins import Origin, Program, PythonFile, PythonModule, origin_of
 from shopbench.solvers.external.pickled import PickledSolver
 from shopbench.solvers.external.state import State
 from shopbench.solvers.runtime.digest import digest_of
@@ -40,7 +40,8 @@ class Solvers:
             bundle = pack(spec) if loaded.files else None
             info = SolverInfo(spec, registry.canonical(spec), code, *traits, bundle=bundle)
         self._loaded[info.key, folder] = loaded
-        return replace(info, valid_for=solver.valid_for)
+        files = tuple(map(str, loaded.files or _program_files(spec)))
+        return replace(info, valid_for=solver.valid_for, files=files)
 
     def ready_for(self, run: PlannedRun) -> Solver:
         info = run.solver
@@ -96,12 +97,22 @@ def _code(spec: Spec) -> str:
 def _users_files(spec: Spec) -> list[Path]:
     if isinstance(spec, PickledSolver):
         return spec.files()
-    name, _ = registry.split(spec)
-    origin, _ = (None if name in registry.SOLVERS else origin_of(name)) or (None, "")
+    origin = _users_origin(spec)
     if isinstance(origin, PythonModule) and origin.module.startswith("shopbench."):
         return []
     files = origin.files() if isinstance(origin, PythonFile | PythonModule) else []
     return [file for file in files if file.suffix == ".py"]
+
+
+def _program_files(spec: Spec) -> list[Path]:
+    origin = None if isinstance(spec, PickledSolver) else _users_origin(spec)
+    return origin.sources() if isinstance(origin, Program) else []
+
+
+def _users_origin(spec: str) -> Origin | None:
+    name, _ = registry.split(spec)
+    found = None if name in registry.SOLVERS else origin_of(name)
+    return found[0] if found else None
 
 
 def _seed(seed: int) -> None:

@@ -23,6 +23,11 @@ SCHEMA = (
     f"PRAGMA user_version = {VERSION}",
 )
 
+# The files of a solver, by its `code`, and suite files. The first stores lack this table, and an
+# older shopbench passes over it, so it is made when it is needed and the version stays.
+SOURCES = """CREATE TABLE IF NOT EXISTS sources (
+    owner TEXT NOT NULL, name TEXT NOT NULL, content BLOB NOT NULL, PRIMARY KEY (owner, name))"""
+
 # A finished run is never replaced, be it by another command that has just made the same run.
 SAVE_RUN = """
     INSERT INTO runs VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?, ?)

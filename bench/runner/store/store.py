@@ -23,6 +23,7 @@ from ..outcome import Outcome
 from ..planned_run import Case, PlannedRun, SolverInfo
 from .database import FILE_NAME, Damage, connect, explained, in_memory, transaction
 from .schema import CURRENT_RUNS, SAVE_RUN
+from .sources import Source, keep_sources, kept_sources, sources_of
 from .tables import Tables, copy_into, host_number, tables_of
 
 _OUTCOME = msgspec.json.Decoder(Outcome)
@@ -51,7 +52,7 @@ class Store:
         self._database.close()
 
     def begin(self, runs: Iterable[PlannedRun]) -> None:
-        """Record this command and its solvers, and the names that it gives stored instances."""
+        """Record this command, its solvers and suites, and the names that it gives instances."""
         solvers = {planned.solver.key: planned.solver for planned in runs}
         cases = {planned.case.key: planned.case for planned in runs}
         line = printable(shlex.join([Path(sys.argv[0]).name, *sys.argv[1:]]))
@@ -65,8 +66,10 @@ class Store:
                 run(
                     "INSERT INTO solvers VALUES (?, ?, ?, ?, ?, ?) ON CONFLICT (key) DO UPDATE "
                     "SET spec = excluded.spec, last_command = excluded.last_command",
-                    (key, one.spec, one.canonical, one.code, one.free_order, self._command),
+                    (key, one.name, one.canonical, one.code, one.free_order, self._command),
                 )
+            suites = dict.fromkeys(case.suite for case in cases.values() if case.suite)
+            keep_sources(self._database, sources_of(solvers.values(), suites))
             for key, case in cases.items():
                 update = "UPDATE instances SET name = ?, family = ?, reference = ? WHERE key = ?"
                 if run(update, (*_labels(case), key)).rowcount:
@@ -114,6 +117,10 @@ class Store:
         with explained(self._file):
             rows = self._database.execute("SELECT started, line FROM commands ORDER BY id")
             return [Command(*row) for row in rows]
+
+    def sources(self) -> list[Source]:
+        with explained(self._file):
+            return kept_sources(self._database)
 
     def last_addition(self) -> int:
         """The number of the latest command that made a run, or zero."""

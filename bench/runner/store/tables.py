@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from .schema import SAVE_RUN
+from .sources import Source, keep_sources, kept_sources
 
 
 class Tables(NamedTuple):
@@ -14,14 +15,19 @@ class Tables(NamedTuple):
     instances: list[Any]
     solvers: list[Any]
     runs: list[Any]
+    sources: list[Source]
 
 
 def tables_of(database: sqlite3.Connection) -> Tables:
     """As they stand at one moment."""
     database.execute("BEGIN")
     with database:
-        queries = (f"SELECT * FROM {table} ORDER BY rowid" for table in Tables._fields)
-        return Tables(*(database.execute(query).fetchall() for query in queries))
+        rows = {
+            table: database.execute(f"SELECT * FROM {table} ORDER BY rowid").fetchall()
+            for table in Tables._fields
+            if table != "sources"
+        }
+        return Tables(**rows, sources=kept_sources(database))
 
 
 def copy_into(database: sqlite3.Connection, sources: Sequence[Tables]) -> int:
@@ -35,6 +41,7 @@ def copy_into(database: sqlite3.Connection, sources: Sequence[Tables]) -> int:
             "SET last_command = max(last_command, excluded.last_command)",
             [(*solver, commands[last]) for *solver, last in source.solvers],
         )
+        keep_sources(database, source.sources)
         failed = dict(database.execute("SELECT key, failed FROM runs"))
         new = [
             (*run, commands[command], hosts[host], fails, outcome, checksum)

@@ -19,7 +19,7 @@ _SHORT_NAMES = {
 
 
 def write_ruiz(instance: Instance, path: Path) -> None:
-    if extra := _beyond_layout(instance):
+    if extra := beyond_layout(instance):
         raise InputError(f"{path}: this layout cannot hold {extra}; write .json or .xlsx")
     orders = instance.orders
     lines = [f"{len(orders)} {len(instance.operations)}"]
@@ -46,7 +46,7 @@ def write_ruiz(instance: Instance, path: Path) -> None:
         log.warning(f"{path}: this layout has no names; the orders are numbered from 1")
 
 
-def _beyond_layout(instance: Instance) -> str:
+def beyond_layout(instance: Instance) -> str:
     tables = instance.changeovers.values()
     beyond = {
         _SHORT_NAMES.get(feature, feature.value): feature in instance.features - _HELD

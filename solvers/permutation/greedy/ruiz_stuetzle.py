@@ -1,18 +1,20 @@
-"""The iterated greedy of Ruiz and Stützle (2007), as published, with none of our additions.
+"""The iterated greedy of Ruiz and Stützle (2007) and two successors, with none of our additions.
 
-Only the evaluation is ours, and it is exact. The paper minimises makespan. For other objectives
-NEH takes the orders in its usual order for them, and the temperature is in the cost's own unit.
+Only the evaluation is ours, and it is exact. Each was published for one objective on a line. For
+the others NEH takes the orders in its usual order, and the temperature is in the cost's own unit.
 
-The loop can pause after any part of a scan. A *pass* of their local search takes every order once,
+The loop can pause after any part of a scan. A *pass* of the local search takes every order once,
 at random, and moves it to its first best position if that gains. Passes repeat until none gains.
 """
 
-from typing import Annotated, Any, NamedTuple
+import math
+from typing import Annotated, Any, ClassVar, NamedTuple
 
 import numpy as np
 from msgspec import Meta
 from numpy.typing import NDArray
 
+from shopbench.instances.model.traits import taillard_bound
 from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.jit import inlined, kernel
 from shopbench.solvers.runtime.kernels.portable import Rng, below, exponential, rng_for
@@ -23,17 +25,23 @@ from ..problem import SLICE, OpenEnded, Problem
 from ..timing.forms import Model
 from ..timing.shop import NEVER, total_work
 from .neh import constructed
+from .random_moves import try_random_move
+
+#: The local search: passes on whole sequences, passes on partial ones too, or random moves.
+PASSES, PARTIAL_PASSES, RANDOM_MOVES = range(3)
 
 STATE = np.dtype(
     [
+        ("local_search", "i8"),
         ("destroy", "i8"),
         ("temperature", "f8"),
         ("at_once", "i8"),  # the positions to scan between two chances to pause
         ("current", "i8"),  # costs
         ("best", "i8"),
         ("iterations", "i8"),  # −1 during the local search on NEH's sequence
-        ("removed", "i8"),  # the orders still out, at the front of `orders`, last first
-        ("tried", "i8"),  # in this pass, at the front of `orders`
+        ("removed", "i8"),  # the orders still out, at the front of `out`, last first
+        ("rebuilding", "i8"),  # they are being put back
+        ("tried", "i8"),  # in this pass, at the front of `orders`; or random moves in vain
         ("gained", "i8"),
         ("origin", "i8"),  # the scan under way: positions `first` to `stop` are still to try
         ("order", "i8"),
@@ -53,12 +61,15 @@ class RuizStuetzle(OpenEnded, frozen=True):
     #: Their T: the temperature is this times a tenth of the mean processing time.
     temperature: Annotated[float, Meta(ge=0)] = 0.4
 
+    _local_search: ClassVar[int] = PASSES
+
     def solve(self, problem: Problem) -> None:
         run, model, start = problem.run, problem.model, problem.initial
         start = constructed(problem, run.remaining) if start is None else start
         timed = timed_sequence(model, problem.instance)
-        search = Published(np.zeros(1, STATE), rng_for(run.seed), *np.tile(start, (3, 1)))
+        search = Published(np.zeros(1, STATE), rng_for(run.seed), *np.tile(start, (4, 1)))
         state, counts = search.state[0], timed.counts[0]
+        state["local_search"] = self._local_search
         state["destroy"], state["temperature"] = self.destroy, self._temperature(problem)
         state["at_once"], state["iterations"] = positions_per_slice(model), -1
         state["best"], state["current"] = assign(model, timed, start), NEVER
@@ -76,20 +87,47 @@ class RuizStuetzle(OpenEnded, frozen=True):
         return self.temperature * mean_time / 10 * instance.cost_scale
 
 
+class PartialSolutions(RuizStuetzle, frozen=True):
+    """Iterated greedy with local search on partial solutions, after Dubois-Lacoste et al. 2017."""
+
+    #: How many orders an iteration takes out. The rest are searched before these go back.
+    destroy: Annotated[int, Meta(ge=1, le=2000)] = 2
+    #: The temperature is this times a tenth of the mean processing time.
+    temperature: Annotated[float, Meta(ge=0)] = 0.7
+
+    _local_search: ClassVar[int] = PARTIAL_PASSES
+
+
+class RandomLocalSearch(RuizStuetzle, frozen=True):
+    """Iterated greedy with random local search, for tardiness, after Karabulut 2016."""
+
+    #: The temperature is this times a tenth of the mean of (a bound on the makespan − due date).
+    temperature: Annotated[float, Meta(ge=0)] = 1.0
+
+    _local_search: ClassVar[int] = RANDOM_MOVES
+
+    def _temperature(self, problem: Problem) -> float:
+        shop = problem.shop
+        times = np.maximum(shop.times, 0).astype(float)
+        lateness = (taillard_bound(times, times.sum(axis=0)) - shop.due) * shop.weight
+        return self.temperature * max(0.0, math.fsum(lateness)) / problem.count / 10
+
+
 class Published(NamedTuple):
     state: NDArray[Any]  # one record of STATE
     rng: Rng
     current: Ints
     best: Ints
     orders: Ints
+    out: Ints
 
 
 @inlined
 def _begin_scan(model: Model, timed: TimedSequence, search: Published) -> None:
     state, orders, size = search.state[0], search.orders, timed.counts[0]["size"]
     state["first"], state["position"] = 0, -1
-    if state["removed"]:
-        state["order"], state["origin"] = orders[state["removed"] - 1], size
+    if state["rebuilding"]:
+        state["order"], state["origin"] = search.out[state["removed"] - 1], size
         state["stop"], state["bound"] = size + 1, NEVER
         return
     for i in range(0 if state["tried"] else size):
@@ -114,7 +152,38 @@ def _accept_and_destroy(model: Model, timed: TimedSequence, search: Published) -
     state["iterations"], state["tried"] = state["iterations"] + 1, 0
     state["removed"] = min(state["destroy"], count)
     for i in range(state["removed"] - 1, -1, -1):
-        search.orders[i] = remove(timed, below(search.rng, timed.counts[0]["size"]))
+        search.out[i] = remove(timed, below(search.rng, timed.counts[0]["size"]))
+    state["rebuilding"] = state["local_search"] != PARTIAL_PASSES
+
+
+@inlined
+def _keep_if_best(timed: TimedSequence, search: Published, cost: int) -> None:
+    state = search.state[0]
+    if not state["removed"] and cost < state["best"]:
+        state["best"] = cost
+        for i in range(len(timed.sequence)):
+            search.best[i] = timed.sequence[i]
+
+
+@inlined
+def _go_on_scanning(model: Model, timed: TimedSequence, search: Published) -> None:
+    """Scan some more positions, and after the last put the order at the best of them."""
+    state = search.state[0]
+    first, last = state["first"], min(state["stop"], state["first"] + state["at_once"]) - 1
+    position, state["bound"] = best_position(
+        model, timed, state["order"], state["origin"], first, last, state["bound"]
+    )
+    state["first"], state["position"] = last + 1, max(state["position"], position)
+    if state["first"] < state["stop"] or state["position"] < 0:
+        return
+    if state["rebuilding"]:
+        state["removed"] -= 1
+        state["rebuilding"] = state["removed"] > 0
+    else:
+        state["gained"] = True
+        remove(timed, state["origin"])
+    insert(timed, state["position"], state["order"])
+    _keep_if_best(timed, search, state["bound"])
 
 
 @kernel
@@ -124,27 +193,17 @@ def iterate(model: Model, timed: TimedSequence, search: Published, work: int, li
     enough = counts["work"] + work
     while counts["work"] < enough and state["iterations"] < limit:
         counts["work"] += 15 + count // 4
+        untried = state["tried"] < counts["size"]
         if state["first"] < state["stop"]:
-            first, last = state["first"], min(state["stop"], state["first"] + state["at_once"]) - 1
-            position, state["bound"] = best_position(
-                model, timed, state["order"], state["origin"], first, last, state["bound"]
-            )
-            state["first"], state["position"] = last + 1, max(state["position"], position)
-            if state["first"] < state["stop"] or state["position"] < 0:
-                continue
-            if state["removed"]:
-                state["removed"] -= 1
-            else:
-                state["gained"] = True
-                remove(timed, state["origin"])
-            insert(timed, state["position"], state["order"])
-            if not state["removed"] and state["bound"] < state["best"]:
-                state["best"] = state["bound"]
-                for i in range(count):
-                    search.best[i] = timed.sequence[i]
-        elif state["tried"] < count:
+            _go_on_scanning(model, timed, search)
+        elif state["rebuilding"] or (untried and state["local_search"] != RANDOM_MOVES):
             _begin_scan(model, timed, search)
+        elif untried:
+            state["tried"] = 0 if try_random_move(model, timed, search.rng) else state["tried"] + 1
+            _keep_if_best(timed, search, time_to(model, timed, count))
         elif state["gained"]:
             state["tried"] = state["gained"] = 0
+        elif state["removed"]:  # the partial sequence is a local optimum
+            state["tried"], state["rebuilding"] = 0, True
         else:
             _accept_and_destroy(model, timed, search)

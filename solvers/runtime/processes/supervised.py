@@ -68,6 +68,8 @@ class Supervised:
         self._supervisor = subprocess.Popen(supervisor, stdin=pipe, stdout=pipe, stderr=errors)
         self.gauge = Gauge(self._supervisor.pid)
         self.started = threading.Event()  # the supervisor is ready, or never will be
+        #: When the process was started. The supervisor tells, since its news may be read late.
+        self.began = time.perf_counter()
         self.status: int | None = None  # once it has ended, unless it was lost
         self.failure: str | None = None  # why it could not be started
         self.heard = time.perf_counter()  # when it printed the line last read, or ended
@@ -141,6 +143,8 @@ class Supervised:
         kind, _, detail = news.partition(" ")
         if kind == "ended":
             self.status = int(detail)
+        elif kind == "starting":  # all processes share this clock
+            self.began = float(detail)
         elif kind == "failed":
             self.failure = detail
         self.started.set()

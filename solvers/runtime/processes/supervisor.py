@@ -39,7 +39,7 @@ def main(command: list[str], caller: int, relay: bool, mark: str) -> None:
     signal.signal(signal.SIGTERM, lambda *_: None)  # scripts tidy up with `kill 0`
     leads_group, adopts = _leave_group(), _adopt_orphans()
     watched, over = psutil.Process(caller), threading.Event()
-    tell("starting")
+    tell(f"starting {time.perf_counter()!r}")
     try:
         child = subprocess.Popen(command, stdin=subprocess.PIPE if relay else subprocess.DEVNULL)
     except OSError as error:
