@@ -28,8 +28,8 @@ SWITCHES = {
     Feature.SHARED_MACHINES: ["shared"],
     Feature.SKIPS: ["skips"],
     Feature.RELEASES: ["releases"],
-    Feature.CHANGEOVERS: ["changeovers"],
-    Feature.CALENDARS: ["shifts", "closed"],
+    Feature.CHANGEOVERS: ["changeovers", "by"],
+    Feature.CALENDARS: ["shifts", "closed", "overtime"],
     Feature.UNITS: ["units"],
     Feature.CHOICE_OF_UNITS: ["units"],
     Feature.UNEQUAL_UNITS: ["unequal"],
@@ -53,7 +53,7 @@ COMPANIONS = {
     Feature.UNBROKEN: {Feature.CALENDARS},
 }
 #: These are off unless they are asked for.
-_FURTHER = ("unequal", "set_up", "unbroken", "max_wait", "blocking", "running")
+_FURTHER = ("unequal", "set_up", "unbroken", "max_wait", "blocking", "running", "overtime", "by")
 PLANT_FEATURES = ("shifts", "closed", "units", "waits", "ready", "fixed", "overdue")
 SHIFTS = (
     ["Mon-Fri 06:00-14:00"],
@@ -122,7 +122,7 @@ def random_plant(seed, orders=None, max_orders=6, max_operations=5, objective=No
 
 
 def _built_with_further(rng, has, draft):
-    """With overtime, attributes and _FURTHER. Rules that some order can never meet are dropped."""
+    """With _FURTHER. Rules that some order can never meet are dropped."""
 
     def chosen(feature, chance):
         return has[feature] and rng.random() < chance
@@ -132,16 +132,16 @@ def _built_with_further(rng, has, draft):
         return [[begin, begin + rng.choice([2, 10, 30])]]
 
     for name, table in draft.changeovers.items():
-        if table.families and rng.random() < 0.3:
+        if table.families and chosen("by", 0.6):
             table.by = name
             for order in draft.orders:
                 order.attributes = (order.attributes or {}) | {name: rng.choice(table.families)}
-    draft.overtime = stretches() if chosen("shifts", 0.3) else ()
+    draft.overtime = stretches() if chosen("overtime", 0.5) else ()
     for name, machine in draft.machines.items():
         own = [k for k, op in enumerate(draft.operations) if (op.machine or op.name) == name]
         tables = [draft.changeovers.get(draft.operations[k].changeover) for k in own]
         families = [family for table in tables if table for family in table.families or ()]
-        machine.overtime = stretches() if chosen("shifts", 0.2) else ()
+        machine.overtime = stretches() if chosen("overtime", 0.3) else ()
         machine.set_up_for = rng.choice(families) if families and chosen("set_up", 0.7) else None
         if machine.units in (2, 3) and chosen("unequal", 0.8):
             machine.units = [
@@ -150,7 +150,7 @@ def _built_with_further(rng, has, draft):
                     rng.choice([0, 2, 9]) if chosen("ready", 0.4) else None,
                     rng.choice(SHIFTS) if chosen("shifts", 0.3) else None,
                     stretches() if chosen("closed", 0.3) else (),
-                    stretches() if chosen("shifts", 0.2) else (),
+                    stretches() if chosen("overtime", 0.3) else (),
                     rng.choice(families) if families and chosen("set_up", 0.5) else None,
                 )
                 for label in "abc"[: machine.units]
@@ -195,7 +195,9 @@ def with_features(features, seed, **options):
         on = rng.sample(SWITCHES[feature], rng.randint(1, len(SWITCHES[feature])))
         for name in SWITCHES[feature]:
             switches[name] = switches.get(name) or (feature in features and name in on)
-    if Feature.SET_UP in features:
+    switches["changeovers"] |= switches["by"]
+    switches["shifts"] |= switches["overtime"]
+    if Feature.SET_UP in features or switches["by"]:
         switches["families"] = True
     return random_plant(seed, **switches | options)
 

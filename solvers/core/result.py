@@ -90,7 +90,7 @@ class Result:
         work = ("time_to_best", "iterations", "evaluations", "time_unit", "over_budget")
         fields = {"instance": self.instance.name} | {key: getattr(self, key) for key in keys + work}
         fields["sequencing"] = self.instance.sequencing
-        if self.schedule and self.sequence is None:
+        if self.schedule and self.instance.sequencing == "free":
             fields["tasks"] = self.tasks
         if self.trace is not None:
             fields["trace"] = [self._step_dict(step) for step in self.trace]

@@ -4,7 +4,7 @@ import time
 from collections import defaultdict
 from itertools import pairwise, permutations
 
-from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr, LiteralT
+from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr, LiteralT
 
 from shopbench.instances import Instance, Schedule, check, earliest_schedule
 from shopbench.instances.model.features import Feature
@@ -206,10 +206,13 @@ class ShopModel:
         for visit in (visit for turn in turns for visit in turn.visits):
             if length := self._times.time(visit, number):
                 start = self._times.start[visit].open_time(unit.calendar)
-                [is_here] = self._times.on_unit[visit][number] or [True]
-                new_interval = self.model.new_optional_fixed_size_interval_var
-                intervals.append(new_interval(start, length, is_here, ""))
+                intervals.append(self._interval(start, length, self._times.on_unit[visit][number]))
         self.model.add_no_overlap(intervals)
+
+    def _interval(self, start: LinearExpr, length: int, conditions: list[LiteralT]) -> IntervalVar:
+        if conditions:
+            return self.model.new_optional_fixed_size_interval_var(start, length, conditions[0], "")
+        return self.model.new_fixed_size_interval_var(start, length, "")
 
     def _add_capacity(self, machine: int) -> None:
         """Implied by the units, but it gives bounds before any unit is chosen."""

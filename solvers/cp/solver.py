@@ -1,11 +1,12 @@
 """CP-SAT as a solver: find a hint, then let the engine improve on it and prove a bound."""
 
 from collections import Counter
+from dataclasses import replace
 from typing import Annotated, ClassVar, Literal
 
 from msgspec import Meta
 
-from shopbench.instances import Instance, earliest_schedule
+from shopbench.instances import Instance, Schedule, earliest_schedule
 from shopbench.instances.errors import log
 from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
@@ -20,6 +21,8 @@ from .engine import delegate
 _HINT_SHARE = 0.1  # of the time limit
 _HINT_OPERATIONS = 10**8  # timed by the tabu search at most, for runs without a time limit
 _BYTES_PER_PAIR = 1500  # the least that building and presolving take
+#: With times near 2^59, CP-SAT 9.15 has called a worse solution optimal. Parts of it use doubles.
+_SAFE_TIMES = 2**48
 
 
 class CpSat(Solver, frozen=True):
@@ -62,6 +65,11 @@ class CpSat(Solver, frozen=True):
                 "so this is the heuristic's result"
             )
             return
+        if not is_safe(run.instance):
+            log.warning(
+                f"{run.instance.name}: the numbers are too large for CP-SAT, which was not run"
+            )
+            return
         improve(run, self.memory)
 
     def _find_hint(self, run: Run) -> None:
@@ -76,7 +84,17 @@ class CpSat(Solver, frozen=True):
                     break
         finally:
             if trial.sequence is not None and trial.cost is not None:
-                run.offer(trial.sequence, trial.cost)
+                _offer(run, earliest_schedule(instance, trial.sequence), trial.cost)
+
+
+def _offer(run: Run, schedule: Schedule, cost: int) -> None:
+    is_free = run.instance.sequencing == "free"
+    run.offer_schedule(replace(schedule, sequence=None) if is_free else schedule, cost)
+
+
+def is_safe(instance: Instance) -> bool:
+    """Whether CP-SAT's proofs can be trusted with numbers of this size."""
+    return instance.magnitude.time < _SAFE_TIMES
 
 
 def improve(run: Run, memory_mb: int) -> None:

@@ -5,6 +5,7 @@ import math
 
 import pytest
 from ortools.sat.python import cp_model
+from plants import any_shop, plant_optimum
 
 from shopbench.instances import CheckError, Schedule, check, earliest_schedule, generate
 from shopbench.instances.model.builder import build
@@ -162,3 +163,13 @@ def cost_of_visits(instance, visits):
         return check(instance, Schedule(None, tuple(rows), visits))
     except CheckError:
         return math.inf
+
+
+def test_it_proves_nothing_with_times_that_cp_sat_gets_wrong(caplog):
+    shops = (any_shop(seed, max_orders=3, max_operations=2) for seed in range(60))
+    huge = [shop.with_sequencing("free") for shop in shops if shop.magnitude.time >= 2**48]
+    assert len(huge) >= 5
+    for instance in huge:
+        result = solve(instance, "cpsat:hint=edd", threads=1)
+        assert (result.cost_bound or 0) <= plant_optimum(instance) <= result.cost
+    assert "too large for CP-SAT" in caplog.text

@@ -37,8 +37,8 @@ def test_exact_solvers_prove_what_enumeration_finds(spec, objective):
 @pytest.mark.parametrize(
     ("spec", "option", "feature"),
     [
-        ("cpsat", {"shifts": "Mon-Fri 06:00-14:00"}, "shifts"),
-        ("cpsat:order=free", {"parallel": 1}, "units"),
+        ("cpsat", {"parallel": 1}, "a choice among units under common sequencing"),
+        ("pyjobshop", {"shifts": "Mon-Fri 06:00-14:00"}, "shifts"),
         ("pyjobshop", {"fixed": 2}, "fixed"),
     ],
 )

@@ -27,10 +27,10 @@ def test_it_equals_enumeration_with_all_features_mixed():
 
 
 def test_numbers_beyond_its_range_are_refused():
-    with pytest.raises(InputError, match="cannot express it: its weights"):
+    with pytest.raises(InputError, match=r"such large numbers.* its weights"):
         solve(pitfall("huge-weights"), "pyjobshop")
     long = build(Draft("long", line_of(["M"]), [OrderDraft("a", [2**43], due=0)]))
-    with pytest.raises(InputError, match="cannot express it: its times"):
+    with pytest.raises(InputError, match=r"such large numbers.* its times"):
         solve(long, "pyjobshop")
 
 

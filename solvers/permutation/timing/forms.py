@@ -34,11 +34,14 @@ _IN_LANES = Scope(PENALTIES, MAX_PLUS | UNDER_WAY | PLANT, NARROW_NUMBERS)
 Model = Packed | Shop
 
 
-def shop_of(instance: Instance) -> Shop:
-    """With all orders, the fixed ones too, as the instance numbers them."""
+def shop_of(instance: Instance, in_full: bool = False) -> Shop:
+    """With all orders, the fixed ones too, as the instance numbers them.
+
+    `in_full`, it has a plant and rules even where they add nothing.
+    """
     objective, orders = instance.criterion, instance.orders
     times, after = _times(instance), [operation.after for operation in instance.operations]
-    rules = _rules_of(instance) if instance.features & BETWEEN_OPERATIONS else None
+    rules = _rules_of(instance) if in_full or instance.features & BETWEEN_OPERATIONS else None
     plant = plant_of(instance) if rules or instance.features & PLANT else None
     counts = np.diff(plant.unit_start) if plant else np.ones(len(instance.machines), np.int64)
     units = [

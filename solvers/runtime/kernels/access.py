@@ -58,6 +58,17 @@ def flat(_: Any, array: Any, offset: Any) -> Typed:
 
 
 @primitive
+def record(_: Any, array: Any, offset: Any) -> Typed:
+    """One element of an array of records, whose fields can then be read and written."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        source = _checked_address(context, builder, signature, args, None)
+        return builder.bitcast(source, context.get_value_type(signature.return_type))
+
+    return array.dtype(array, types.intp), emit
+
+
+@primitive
 def put(_: Any, array: Any, offset: Any, value: Any) -> Typed:
     """Write one element, as `flat` reads it."""
 

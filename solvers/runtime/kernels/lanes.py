@@ -111,6 +111,22 @@ def _transposed(builder: Any, rows: list[Any]) -> list[Any]:
 
 
 @primitive
+def gather(_: Any, array: Any, offset: Any, indices: Any) -> Typed:
+    """Each lane's element, counted from `offset`, cut to 32 bits."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        base, result = address(context, builder, signature, args), args[2].type(ir.Undefined)
+        for lane in map(WORD, range(WIDTH)):
+            place = builder.gep(base, [builder.extract_element(args[2], lane)])
+            check_reach(context, builder, signature.args[0], args[0], place, 1)
+            value = context.cast(builder, builder.load(place), array.dtype, types.int32)
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    return indices(array, types.intp, indices), emit
+
+
+@primitive
 def interpolate(_: Any, array: Any, index: Any, starts: Any, nodes: Any) -> Typed:
     """Read each lane's row at a fractional node. Rows begin `starts` behind `array[index]`."""
 

@@ -8,7 +8,7 @@ from datetime import timedelta
 from pathlib import Path
 
 import pytest
-from plants import plant_optimum, random_plant, sequences_of
+from plants import COMPANIONS, plant_optimum, random_plant, sequences_of
 
 from shopbench.instances import CheckError, InputError, Schedule, check, earliest_schedule, load
 from shopbench.instances.formats import native
@@ -184,7 +184,8 @@ def test_the_fingerprint_goes_by_meaning():
         Feature.READY: plant(machines={"Cut": {"ready": 2}}),
         Feature.FIXED: plant(fixed=["A"]),
     }
-    assert all(instance.features == {feature} for feature, instance in others.items())
+    for feature, instance in others.items():
+        assert instance.features == {feature, *COMPANIONS.get(feature, ())}
     assert len({instance.fingerprint for instance in (plain, week, *others.values())}) == 7
 
 
@@ -199,7 +200,10 @@ def test_the_fingerprint_goes_by_meaning():
         ({"machines": {"Cutt": {"units": 2}}}, "did you mean 'Cut'"),
         ({"machines": {"Cut": {"units": 0}}}, "units: expected a whole number"),
         ({"machines": {"Cut": {"units": 1.5}}}, "units: expected a whole number"),
-        ({"machines": {"Cut": {"units": "many"}}}, "units: expected a number or 'unlimited'"),
+        (
+            {"machines": {"Cut": {"units": "many"}}},
+            "units: expected a number, a list or",
+        ),
         ({"machines": {"Cut": {"ready": -1}}}, "ready: -1 is negative"),
         ({"machines": {"Cut": {"units": "unlimited", "ready": 1}}}, "has no `ready`"),
         (

@@ -13,11 +13,12 @@ from shopbench.instances.catalogue import bundled
 from shopbench.instances.catalogue.references import reference_of
 from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import Interrupted, solve
+from shopbench.solvers.permutation.exact import enumeration, solver
 from shopbench.solvers.permutation.exact.dp import forecast, labels, search, table_pool
 from shopbench.solvers.permutation.exact.dp import pieces as sharing
 from shopbench.solvers.permutation.exact.meter import Meter
 from shopbench.solvers.permutation.exact.methods import DYNAMIC_PROGRAMME
-from shopbench.solvers.permutation.exact.solver import enumeration, prove, solver
+from shopbench.solvers.permutation.exact.solver import prove
 
 
 @pytest.fixture
