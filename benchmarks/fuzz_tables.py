@@ -1,14 +1,17 @@
 """Feed damaged tables and workbooks to `load`. Each must load, or be refused in one line.
 
-    python benchmarks/fuzz_tables.py [--seconds 600] [--parsers csv,cells,xlsx,xls,ods,json]
+    python benchmarks/fuzz_tables.py [--seconds 600] [--parsers csv,cells,mapping,xlsx,xls,ods,json]
 
 The seconds are CPU time for each parser. `cells` changes whole cells, rows and headings of plans,
-and the others change bytes. A file that fails is kept, and the exit status is then 1.
+`mapping` changes what `inspect` prints for a file, and the others change bytes. A file that fails is
+kept, and the exit status is then 1.
 """
 
 import argparse
+import contextlib
 import csv
 import io
+import json
 import logging
 import os
 import random
@@ -26,10 +29,13 @@ from typing import Any
 from python_calamine import load_workbook
 
 from shopbench.instances import InputError, load_all
-from shopbench.instances.options import COLUMN_ROLES
+from shopbench.instances.formats.tables.mapping import ColumnMap, SheetMap
+from shopbench.instances.options import COLUMN_ROLES, ROLES, ReadingOptions
+from shopbench.instances.reader import Reader
 
 ROOT = Path(__file__).parents[1]
-FOLDERS = (ROOT / "tests/data/files", ROOT / "tests/data/workbooks", ROOT / "examples/plants")
+FOLDERS = [ROOT / "tests/data" / name for name in ("files", "workbooks", "typed")]
+FOLDERS += [ROOT / "examples/plants"]
 SCRAPS = [b"", b"9" * 25, b"e999", b"nan", b"ZZ", *(bytes([b]) for b in b'-"\n,;\0\xff0 9.<>/')]
 CELLS = [
     *("", "-", "0", "-1", "1e308", "1e-320", "9" * 30, "1,234", "1.5", "٣", "²", "x", "*", "=1"),
@@ -38,8 +44,13 @@ CELLS = [
     *("Machine", "Step", "Setup", "Qty", "Due time", "Due week", "M1", "J1", "Break", "Duration"),
     *("Date", "Mon", "Fixed", "SAM", "(min/pc)", "(pcs/h)", "(d)", "()", "/", "From", "To", "dj"),
     *("start", "shifts", "due at", "Product", "Priority", "Route", "After", "diagonal first"),
+    *("Operation", "Unit", "Units", "Efficiency", "Only", "Max width", "Running", "Set up for"),
+    *("Max wait", "Blocking", "Mill #2", "Sew 1", "Line 1", "Line 1, Line 2", "yes", "1h 5m", "2"),
 ]
 TITLES = ["orders", "routing", "machines", "shifts", "closed", "settings", "setups", "times", "x"]
+TITLES += ["operations", "overtime"]
+KEYS = [*SheetMap.__annotations__, *ColumnMap.__annotations__]
+VALUES = ["0", "1", "2", "-1", "99999", "1e308", "nan", "true", '""', "[]", "{}", '"min"', '"date"']
 
 Plan = dict[str, list[list[str]]]
 
@@ -102,10 +113,11 @@ def by_cells() -> Callable[[Path, random.Random], Path]:
     plans += [
         {
             path.stem: list(csv.reader(path.read_text("utf-8").splitlines()))
-            for path in (FOLDERS[0] / "wildcard-a").iterdir()
+            for path in folder.iterdir()
         }
+        for folder in samples("-a")
     ]
-    for book in map(load_workbook, samples(".xlsx")):
+    for book in (load_workbook(path) for path in samples(".xlsx") if "without" not in path.name):
         sheets = {
             name: book.get_sheet_by_name(name).to_python(nrows=8) for name in book.sheet_names
         }
@@ -159,6 +171,51 @@ def changed(original: list[list[str]], borrowed: str, rng: random.Random) -> lis
     return rows
 
 
+def by_mapping() -> Callable[[Path, random.Random], Path]:
+    """Writes a mapping, and beside it a copy of the file that it was printed for."""
+    reader, printed = Reader(ReadingOptions(start="2027-03-01 06:00")), {}
+    for path in (path for ending in (".csv", ".xlsx", "-a") for path in samples(ending)):
+        with contextlib.suppress(InputError):
+            lines = reader.mapping_text(str(path)).splitlines()
+            printed[path] = [line for line in lines if line and not line.startswith("#")]
+
+    def write(folder: Path, rng: random.Random) -> Path:
+        path = rng.choice(list(printed))
+        lines = printed[path]
+        for _ in range(rng.randint(1, 3)):
+            lines = changed_mapping(lines, rng)
+        content = "\n".join(lines).encode()
+        (folder / "mapping.toml").write_bytes(
+            damaged(content, rng) if rng.random() < 0.1 else content
+        )
+        (shutil.copytree if path.is_dir() else shutil.copy)(path, folder / path.name)
+        return folder / path.name
+
+    return write
+
+
+def changed_mapping(original: list[str], rng: random.Random) -> list[str]:
+    lines = list(original) or [""]
+    at, names = rng.randrange(len(lines)), [line.partition(" = ")[0].strip('"') for line in lines]
+    key, name = lines[at].partition(" = ")[0], json.dumps(rng.choice(names))
+    role = rng.choice([*ROLES] if key == "role" else rng.choice([*ROLES.values()]) or COLUMN_ROLES)
+    field = f"{rng.choice(KEYS)} = {rng.choice([name, name, f'[{name}]', rng.choice(VALUES)])}"
+    match rng.randrange(8):
+        case 0:
+            del lines[at]
+        case 1:
+            lines.insert(at + 1, field)
+        case 2:
+            lines[at] = f"{key} = {rng.choice([name, *VALUES])}"
+        case 3:
+            lines[at] = f'{key} = {{ role = "{role}", {field} }}'
+        case 4:
+            lines[at] = lines[at].replace(" }", f", {field} }}", 1)
+        case _:
+            lines[at] = f"{key} = {json.dumps(rng.choice([role, role, 'ignore']))}"
+    return lines
+
+
 def options(rng: random.Random) -> dict[str, Any]:
     headings = ["Cut", "Due", "Order", "Job", "Qty", "Status", "Weight", "Sew", "Mix"]
     chances = {
@@ -176,11 +233,14 @@ def cpu_time() -> float:
 
 
 def fuzz(parser: str, seconds: float, rng: random.Random, kept: Path) -> Counter[str]:
-    write = by_cells() if parser == "cells" else by_bytes(f".{parser}")
+    makers = {"cells": by_cells, "mapping": by_mapping}
+    write = makers[parser]() if parser in makers else by_bytes(f".{parser}")
     outcomes, seen, end = Counter[str](), set(), cpu_time() + seconds
     while cpu_time() < end:
         with tempfile.TemporaryDirectory() as scratch:
             path, keywords, began = write(Path(scratch), rng), options(rng), cpu_time()
+            if parser == "mapping":
+                keywords["mapping"] = Path(scratch) / "mapping.toml"
             try:
                 try:
                     load_all(path, **keywords)
@@ -202,7 +262,7 @@ def fuzz(parser: str, seconds: float, rng: random.Random, kept: Path) -> Counter
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=float, default=600)
-    parser.add_argument("--parsers", default="csv,cells,xlsx,xls,ods,json")
+    parser.add_argument("--parsers", default="csv,cells,mapping,xlsx,xls,ods,json")
     parser.add_argument("--seed", type=int, default=1)
     given = parser.parse_args()
     logging.disable()

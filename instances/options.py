@@ -19,24 +19,25 @@ _ORDER_ROLES = (
     *("order", "order-line", "due", "due-time", "release", "release-time", "weight", "family"),
     *("attribute", "status", "fixed", *TIME_ROLES, "changeover", "time-unit"),
     *("quantity", "made", "batch", "base", "step", "position", "machine", "component"),
+    "unit-list",
 )
-_PERIOD_ROLES = ("machine", "date", "from", "to", "from-time", "to-time", "duration")
+#: Those that say which orders a unit can take, by another column of the orders.
+LIMIT_ROLES = ("allowed", "barred", "at-least", "at-most")
+_RULE_ROLES = ("max-wait", "max-wait-after", "no-wait", "pausable", "unbroken", "blocking")
+_PERIOD_ROLES = ("machine", "unit-name", "date", "from", "to", "from-time", "to-time", "duration")
 WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 #: The roles of a sheet, each with those of its columns. Either may also be `ignore`.
 ROLES = {
     "orders": _ORDER_ROLES,
     "details": _ORDER_ROLES,
-    "operations": (
-        *("operation", "after", "machine", "changeover"),
-        *("max-wait", "pausable", "unbroken", "blocking"),
-    ),
+    "operations": ("operation", "after", "machine", "unit-list", "changeover", *_RULE_ROLES),
     "changeovers": (),
     "changeover-list": ("from", "to", "time", "machine"),
     "machines": (
-        *("machine", "operation", "units", "ready", "shifts", "efficiency", "set-up-for"),
-        *("allowed", "at-least", "at-most"),
+        *("machine", "operation", "unit-name", "units", "ready", "shifts", "efficiency"),
+        *("set-up-for", "running", *LIMIT_ROLES, *_RULE_ROLES),
     ),
-    "shifts": ("machine", "days", "from", "to", "hours", "shift", "break", *WEEKDAYS),
+    "shifts": ("machine", "unit-name", "days", "from", "to", "hours", "shift", "break", *WEEKDAYS),
     "closed": _PERIOD_ROLES,
     "overtime": _PERIOD_ROLES,
     "settings": (),

@@ -13,7 +13,7 @@ from ...notation.headings import MINUTES_SECONDS, heading_of
 from ...notation.labels import folded, key_of
 from ...notation.time_units import unit_named
 from ...notation.vocabulary import meanings
-from ...options import ROLES, TIME_ROLES, ReadingOptions, StatedRole
+from ...options import LIMIT_ROLES, ROLES, TIME_ROLES, ReadingOptions, StatedRole
 from ..base import Source
 
 T = TypeVar("T")
@@ -25,8 +25,17 @@ MOMENTS = ("due", "release")
 DATE_UNITS = ("date", "day-first", "month-first")
 
 #: The roles that are about an operation, or about another column.
-_DEPENDENT = ("changeover", "time-unit", "allowed", "at-least", "at-most")
-_REPEATABLE = (*TIME_ROLES, *_DEPENDENT, "quantity", "attribute", "component", "hours", "ignore")
+_DEPENDENT = ("changeover", "time-unit", *LIMIT_ROLES)
+_REPEATABLE = (
+    *TIME_ROLES,
+    *_DEPENDENT,
+    "quantity",
+    "attribute",
+    "component",
+    "hours",
+    "unit-list",
+    "ignore",
+)
 
 
 class ColumnMap(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
@@ -36,7 +45,8 @@ class ColumnMap(msgspec.Struct, forbid_unknown_fields=True, omit_defaults=True):
     unit: str | None = None
     #: An operation's name, if that is not its heading without the unit.
     name: str | None = None
-    #: The operation that a changeover is for, or the column that this one is about.
+    #: The operation that a changeover is for, or the column that this one is about. On a time, it
+    #: is the operation, and `name` is the unit that takes this long.
     of: str | None = None
     #: For a time per piece or a rate: its column of quantities, and how many of them it is for.
     quantity: str | None = None

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from datetime import date
 from pathlib import Path
 
-from ...errors import InputError, log, notes_about
+from ...errors import InputError, listing, log, notes_about
 from ...model.builder import build
 from ...model.instance import Instance
 from ...output import atomic_write, scratch_beside
@@ -16,6 +16,8 @@ from .folder import tables_in
 from .reading import read_sheets
 from .write.plan import plan_tables, single_table
 from .write.starter import starter_tables
+
+_OTHER_PROBLEM = "its names would make it read back as another problem"
 
 
 def write_workbook(instance: Instance, path: Path) -> None:
@@ -82,7 +84,9 @@ def _check_reads_back(instance: Instance, tables: Tables, path: Path) -> None:
     except InputError as error:
         raise InputError(f"{error}; {advice}") from None
     if copy.fingerprint != instance.fingerprint:
-        raise InputError(f"{path}: its names would make it read back as another problem; {advice}")
+        lost = [feature.value for feature in instance.features ^ copy.features]
+        cause = f"it cannot hold {listing(sorted(lost))}" if lost else _OTHER_PROBLEM
+        raise InputError(f"{path}: {cause}; {advice}")
     if (copy.orders, copy.operations) != (instance.orders, instance.operations):
         log.warning(f"{path}: some names will read back changed, such as without outer spaces")
 

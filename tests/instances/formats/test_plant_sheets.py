@@ -192,13 +192,17 @@ def test_a_wait_that_is_not_declared_gets_a_warning(plant, name, caplog):
     assert f"{name!r} sounds like a wait" in caplog.text
 
 
-def test_the_template_is_a_whole_plan_and_replaces_no_file(tmp_path):
+def test_the_template_is_a_whole_plan_and_replaces_no_file(tmp_path, caplog):
     command = ["template", str(tmp_path / "plan.xlsx")]
     assert (invoke(command), invoke(command)) == (0, 2)
+    caplog.clear()
+    caplog.set_level("WARNING", "shopbench")
     instance = load(tmp_path / "plan.xlsx")
     assert [order.times for order in instance.orders[:2]] == [
         (150, 150, 240, 600),
         (120, None, None, 480),
     ]
     assert instance.features >= {Feature.CALENDARS, Feature.UNITS, Feature.WAITS, Feature.READY}
-    assert (instance.fixed, instance.start.weekday(), len(instance.changeovers)) == ((0,), 0, 1)
+    assert instance.features >= {Feature.FREE_SEQUENCING, Feature.UNEQUAL_UNITS, Feature.SET_UP}
+    assert (instance.fixed, instance.running, instance.start.weekday()) == ((), {(0, 0): 0}, 0)
+    assert not caplog.messages

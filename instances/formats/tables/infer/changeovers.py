@@ -14,7 +14,7 @@ from shopbench.instances.notation.vocabulary import known
 from shopbench.instances.options import TIME_ROLES
 
 from ..mapping import SheetMap
-from ..read.changeovers import NAME_ROW
+from ..read.changeovers import NAME_ROW, corner_for
 from ..read.matrix import NO_MATRIX
 from ..read.operations import users_of
 from ..read.rows import names_of
@@ -202,6 +202,9 @@ class ChangeoverGuesser:
         rows = {column: list(map(found.find, names)) for column, names in self._choices.items()}
         misses = {column: own.count(None) for column, own in rows.items()}
         family = self._orders.one("family")
+        for column in filter(None, rows) if self._as_written else ():
+            if corner == corner_for(column.label):
+                return column
         if family and misses[family] == misses[None] == 0:
             if said & (_ORDER_WORDS | _FAMILY_WORDS):
                 return family if said & _FAMILY_WORDS else None
@@ -212,9 +215,15 @@ class ChangeoverGuesser:
                     "orders and their families; write 'order' or 'family' in this corner",
                 )
 
-        def merit(column: Column | None) -> tuple[int, bool, bool]:
-            is_named = column is not None and not said.isdisjoint(column.heading.words)
-            return -misses[column], column is None, is_named or column is family
+        def merit(column: Column | None) -> tuple[int, bool, bool, bool]:
+            words = {word.rstrip("s") for word in column.heading.words} if column else set()
+            is_named = any(word.rstrip("s") in words for word in (*said, *words_of(sheet.title)))
+            return (
+                -misses[column],
+                column is None,
+                is_named and not self._as_written,
+                column is family,
+            )
 
         best = max(rows, key=merit)
         return best if misses[best] < len(rows[best]) else family

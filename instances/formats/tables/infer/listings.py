@@ -12,15 +12,17 @@ from shopbench.instances.notation.headings import Heading, bare_name, heading_of
 from shopbench.instances.notation.labels import Labels, key_of
 from shopbench.instances.notation.shifts import parse_days
 from shopbench.instances.notation.vocabulary import known, meanings
-from shopbench.instances.options import ROLES
+from shopbench.instances.options import LIMIT_ROLES, ROLES, ReadingOptions
 
-from ..mapping import SheetMap
+from ..mapping import SheetMap, is_called, restated
 from ..read.settings import entries
 from ..table import Column, Table, table_of
 from .claims import is_headed, says_record
 from .doubts import Doubts, flags
+from .units import guess_limits
 
 _MOST_HEADINGS = 50
+_MISSPELT = 0.75  # a heading is taken for a slip of the pen from this likeness on
 #: An efficiency above this is in per cent, and a count of units is hardly above that.
 _HIGHEST_FACTOR, _MOST_UNITS = 5, 50
 
@@ -28,13 +30,18 @@ _HIGHEST_FACTOR, _MOST_UNITS = 5, 50
 def role_of(heading: Heading, kind: str) -> str | None:
     """The role that the heading gives a column on a sheet of that kind."""
     roles = meanings(f"columns.{'closed' if kind == 'overtime' else kind}")
+    if kind in ("operations", "machines") and heading.key in known("columns.rules"):
+        return meanings("columns.rules")[heading.key]
     if heading.key in roles:
         return roles[heading.key]
     if is_headed(heading, "machines"):
         return "machine"
     if kind == "operations" and is_headed(heading, "columns.operations.operation"):
         return "operation"
-    return "allowed" if kind == "machines" and "allowed" in map(roles.get, heading.words) else None
+    said = [roles.get(word) for word in heading.words] if kind == "machines" else []
+    if said[:1] == ["set-up-for"] and heading.words[0] == "current":  # as in `Current colour`
+        return "set-up-for"
+    return next((role for role in ("barred", *LIMIT_ROLES) if role in said), None)
 
 
 def roles_in(row: Row, kind: str) -> set[str]:
@@ -46,26 +53,60 @@ def has_headings(sheet: Sheet, kind: str, *roles: str) -> bool:
     return any(roles_in(row, kind) >= set(roles) for row in sheet.top[:10])
 
 
-def guess_listing(sheet: Sheet, kind: str, machines: Sequence[str], doubts: Doubts) -> Table:
-    """`machines` are the names of the plan's machines and operations, if those are known."""
+def state_roles(table: Table, options: ReadingOptions) -> None:
+    """Give the columns the roles that --column states, so that the guess goes on from them."""
+    for stated in options.roles:
+        for column in table.columns:
+            is_able = stated.role in (*ROLES[table.spec.role], "ignore")
+            if is_able and is_called(table.sheet.title, column.label, stated.heading):
+                restated(column.spec, stated)
+
+
+def headed_listing(sheet: Sheet, kind: str, options: ReadingOptions) -> Table:
+    """With the roles that the options and the headings give. `complete_listing` does the rest."""
     header = max(sheet.top, key=lambda row: len(roles_in(row, kind)), default=None)
     if header and not roles_in(header, kind):
         header = _above_values(sheet, kind)
     table = table_of(sheet, SheetMap(kind, header.number if header else 0))
-    for column in table.columns:
-        role = role_of(column.heading, kind)
-        # `Step` may number the rows that `Operation` names.
-        if role in ROLES[kind] and (not table.having(role) or column.heading.key == key_of(role)):
-            for other in table.having(role):
-                other.spec.role = ""
+    table.spec.columns = {column.label: column.spec for column in table.columns}
+    state_roles(table, options)
+    # `Step` may number the rows that `Operation` names, so a role's own name goes first.
+    roles = {column: role_of(column.heading, kind) or "" for column in table.having("")}
+    for column, role in sorted(roles.items(), key=lambda pair: pair[0].heading.key != pair[1]):
+        if role in ROLES[kind] and (role in LIMIT_ROLES or not table.having(role)):
             column.spec.role = role
+    if kind == "machines":
+        _guess_unit_column(table, roles)
+    return table
+
+
+def _guess_unit_column(table: Table, guessed: dict[Column, str]) -> None:
+    """Beside a machine that is repeated, `Unit` or `Line` tells its units apart."""
+    machine = next(iter(table.having("machine")), None)
+    repeats = machine and len(set(machine.filled)) < len(machine.filled)
+    for column, role in guessed.items():
+        is_unit = role == "units" and column.heading.key == "unit"
+        is_named = not any(
+            text[:1].isdigit() or key_of(text) in known("unlimited") for text in column.texts
+        )
+        is_second = role == "machine" and column is not machine and not table.having("operation")
+        if (is_unit and (repeats or (is_named and column.filled))) or (is_second and repeats):
+            column.spec.role = "unit-name"
+    for column in () if machine else (table.having("unit-name") or table.having("operation"))[:1]:
+        column.spec.role = "machine"
+
+
+def complete_listing(
+    table: Table, machines: Sequence[str], orders: Table | None, doubts: Doubts
+) -> None:
+    """`machines` are the names of the plan's operations, machines and units, as far as known."""
     names = Labels(dict.fromkeys(machines), key_of, bare_name)
     _guess_by_values(table, names)
+    if orders and table.spec.role == "machines":
+        guess_limits(table, orders, doubts)
     for column in table.having(""):
         _doubt_unused(column, table, names, doubts)
         column.spec.role = "ignore"
-    table.spec.columns = {column.label: column.spec for column in table.columns}
-    return table
 
 
 def _above_values(sheet: Sheet, kind: str) -> Row | None:
@@ -106,14 +147,14 @@ def _guess_by_values(table: Table, names: Labels) -> None:
             key=lambda c: (_names_machines(c, names), c.role),
             default=None,
         )
-        if named and _names_machines(named, names) >= 0.5:
-            for column in table.having("machine"):
-                column.spec.role = ""
-            named.spec.role = "machine"
-    for column in (
-        table.having("operation") if kind == "machines" and not table.having("machine") else ()
-    ):
-        column.spec.role = "machine"
+        if named and not named.role and _names_machines(named, names) >= 0.5:
+            has_units = kind == "machines" and len(set(named.filled)) < len(named.filled)
+            if has_units and table.having("machine"):
+                named.spec.role = "operation"
+            else:
+                for column in table.having("machine"):
+                    column.spec.role = ""
+                named.spec.role = "machine"
     for column in table.having("efficiency"):
         most = max((number.value for number in map(typed, column.filled) if number), default=0)
         if most > _HIGHEST_FACTOR and (column.heading.key == "speed" or column.heading.pace):
@@ -126,11 +167,16 @@ def _doubt_unused(column: Column, table: Table, names: Labels, doubts: Doubts) -
     """A column that is misspelt, or holds what a missing one would, changes the plan."""
     kind, heading = table.spec.role, column.heading
     missing = [role for role in ROLES[kind] if not table.having(role)]
-    is_code = heading.key in known("identifiers") or role_of(heading, kind)
+    is_code = heading.key in known("identifiers") or role_of(heading, kind) in (
+        "machine",
+        "name",
+        "shift",
+        "operation",
+    )
     is_remark = heading.key in known("remarks") or heading.is_money or says_record(heading)
     if not column.filled and not heading.text:
         return
-    if meant := difflib.get_close_matches(heading.key, missing, n=1, cutoff=0.75):
+    if meant := difflib.get_close_matches(heading.key, missing, n=1, cutoff=_MISSPELT):
         advice = flags(column, meant[0], "ignore")
         doubts.stop(column, f"unknown heading {column}; did you mean {meant[0]!r}? {advice}")
     elif not column.filled or is_remark or known("charges").intersection(heading.words):
@@ -195,6 +241,10 @@ def settings_above(table: Table) -> dict[str, str]:
         setting = meanings("settings").get(key_of(label))
         is_objective = setting == "objective" and row.text(column) in OBJECTIVES
         is_start = setting == "start" and is_date(row.at(column))
-        if setting and not more and (is_objective or is_start or setting == "sequencing"):
+        if (
+            setting
+            and not more
+            and (is_objective or is_start or setting in ("sequencing", "overtaking"))
+        ):
             found[label] = setting
     return found

@@ -13,9 +13,9 @@ from shopbench.instances.model.draft import OperationDraft
 from shopbench.instances.model.objectives import objective_named
 from shopbench.instances.notation.dates import is_date
 from shopbench.instances.notation.labels import key_of
-from shopbench.instances.options import ROLES, TIME_ROLES, ReadingOptions
+from shopbench.instances.options import TIME_ROLES, ReadingOptions
 
-from ..mapping import Mapping, SheetMap, edit, is_called, restated, stated_sheets
+from ..mapping import Mapping, SheetMap, edit, is_called, stated_sheets
 from ..read.operations import read_operations, users_of
 from ..read.rows import footer
 from ..read.settings import Settings
@@ -33,6 +33,7 @@ from .roles import guess_order, guess_roles, guess_steps
 from .sheets import PLANT_SHEETS, plant_role_by_headings, sheet_roles
 from .times import guess_times, take_listed
 from .titles import role_by_title
+from .units import guess_choices, guess_unit_lists, guess_unit_times, named_units
 
 
 class Guess(NamedTuple):
@@ -59,6 +60,9 @@ class _Guesser:
         self.specs = {sheet: SheetMap("ignore") for sheet in self.having("ignore")}
         self.settings, self.as_written = Settings(), False
         self.operations: list[OperationDraft] = []
+        #: The plain sheets that were looked at, and the names of each operation's units.
+        self.listings: dict[Sheet, Table] = {}
+        self.units: dict[str, list[str]] = {}
 
     def having(self, *roles: str | None) -> list[Sheet]:
         return [sheet for sheet in self.sheets if self.roles.get(sheet) in roles]
@@ -81,13 +85,7 @@ class _Guesser:
                 self.specs[sheet] = listings.guess_settings(sheet, self.doubts)
                 self.settings.read(sheet, self.specs[sheet])
             self.as_written |= any(row.texts() == ["format", FORMAT] for row in sheet.top)
-        for sheet in self.having("operations"):
-            with sheet.reading():
-                names = [row.first_text() for row in sheet.top]
-                table = listings.guess_listing(sheet, "operations", names, self.doubts)
-                self.specs[sheet] = table.spec
-                self._state(table)
-                self.operations = read_operations(table) if table.having("operation") else []
+        self._guess_operations()
         first, *others = self._order_tables()
         self._guess_the_rest(first)
         families = [(c.label, c.role) for c in first.having("family", "attribute")]
@@ -97,19 +95,33 @@ class _Guesser:
             if not self.as_written:
                 leftovers.doubt_columns(table, self.start, self.doubts)
             for column in table.having(""):
-                column.spec.role = "ignore"
+                column.spec.role = "attribute" if self.as_written else "ignore"
 
     @property
     def start(self) -> datetime | None:
         return self.options.start_moment or self.settings.start
 
-    def _state(self, table: Table) -> None:
-        """Give the columns the roles that --column states, so that the guess goes on from them."""
-        for stated in self.options.roles:
-            for column in table.columns:
-                is_able = stated.role in (*ROLES[table.spec.role], "ignore")
-                if is_able and is_called(table.sheet.title, column.label, stated.heading):
-                    restated(column.spec, stated)
+    def _listing(self, sheet: Sheet, role: str) -> Table:
+        if sheet not in self.listings:
+            self.listings[sheet] = listings.headed_listing(sheet, role, self.options)
+        return self.listings[sheet]
+
+    def _guess_operations(self) -> None:
+        """They and their units tell what the orders' columns are, so they come first."""
+        for sheet in self.having("machines", "operations"):
+            with sheet.reading():
+                self._listing(sheet, self.roles[sheet])
+        for sheet in self.having("operations"):
+            with sheet.reading():
+                table, names = self.listings[sheet], [row.first_text() for row in sheet.top]
+                listings.complete_listing(table, names, None, self.doubts)
+                if not self.as_written:
+                    guess_unit_lists(table, [self.listings[s] for s in self.having("machines")])
+                self.specs[sheet] = table.spec
+                self.operations = read_operations(table) if table.having("operation") else []
+        named = named_units(list(self.listings.values()))
+        own = {op.name: named.get(op.name) or named.get(op.machine or "") for op in self.operations}
+        self.units = {name: units for name, units in (own or named).items() if units}
 
     def _table(self, sheet: Sheet, role: str) -> Table:
         """Without its notes and totals. Its mapping has all the columns, mostly without roles."""
@@ -119,7 +131,7 @@ class _Guesser:
                 f"{len(table.columns):,} columns, but the limit is {MAX_OPERATIONS} operations"
             )
         table.spec.columns = {column.label: column.spec for column in table.columns}
-        self._state(table)
+        listings.state_roles(table, self.options)
         leftovers.check_no_matrix_below(table.rows)
         plain = table.kept(not is_note(row) and not says_total(row) for row in table.rows)
         return plain if plain.rows else table
@@ -153,6 +165,7 @@ class _Guesser:
             )
         listed = [op.name for op in self.operations] or self.options.operation_names
         if self.as_written:
+            guess_unit_times(table, self.units)
             take_listed(table, listed, as_written=True)
         guess_order(table)
         if table.spec.transposed:
@@ -199,6 +212,9 @@ class _Guesser:
                 by_product.add(other.sheet)
             table, titles = joined(table, other), [*titles, other.sheet.title, *other.title_texts]
         if not self.as_written:
+            if not _has_rows_of_steps(table):
+                guess_unit_times(table, self.units)
+                guess_choices(table, self.units)
             guess_steps(table, doubts)
             doubt_routes(table, doubts)
             if listed and table.having("step"):
@@ -250,20 +266,20 @@ class _Guesser:
         """Changeovers, the plant, and the sheets that are left."""
         operations = self.operations or _operations_of(orders)
         machines = [name for op in operations for name in (op.name, op.machine) if name]
+        machines += [name for units in self.units.values() for name in units]
         changeovers = ChangeoverGuesser(orders, operations, self.as_written, self.doubts)
         declared = set()
         for sheet in self.left():
             role = self.roles.get(sheet)
             with sheet.reading():
-                is_demanded = sheet.title in self.stated
-                if role not in PLANT_SHEETS and (spec := changeovers.guess(sheet, is_demanded)):
-                    self.specs[sheet] = spec
-                elif (
-                    role := role
-                    if role in PLANT_SHEETS
-                    else plant_role_by_headings(sheet, machines)
-                ):
-                    table = listings.guess_listing(sheet, role, machines, self.doubts)
+                if role not in PLANT_SHEETS:
+                    if spec := changeovers.guess(sheet, is_demanded=sheet.title in self.stated):
+                        self.specs[sheet] = spec
+                        continue
+                    role = plant_role_by_headings(sheet, machines)
+                if role:
+                    table = self._listing(sheet, role)
+                    listings.complete_listing(table, machines, orders, self.doubts)
                     self.specs[sheet] = table.spec
                     if table.having("units"):
                         declared |= {key_of(t) for c in table.having("machine") for t in c.texts}
@@ -297,10 +313,15 @@ def _has_steps(table: Table) -> bool:
     )
 
 
+def _has_rows_of_steps(table: Table) -> bool:
+    return any(len(set(order.texts)) < len(order.texts) for order in table.having("order"))
+
+
 def _operations_of(table: Table) -> list[OperationDraft]:
     """Their names and machines, in any order."""
     if not (step := table.one("step")):
-        return [OperationDraft(column.name) for column in table.having(*TIME_ROLES)]
+        names = (column.spec.of or column.name for column in table.having(*TIME_ROLES))
+        return [OperationDraft(name) for name in dict.fromkeys(names)]
     machines = zip(step.texts, (table.one("machine") or step).texts, strict=True)
     named = {
         key_of(name): OperationDraft(name, machine=machine)

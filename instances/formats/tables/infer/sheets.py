@@ -138,4 +138,6 @@ def plant_role_by_headings(sheet: Sheet, machines: Sequence[str]) -> str | None:
         return None
     if names and has_headings(sheet, "machines", "machine", "units"):
         return "machines"
+    if has_headings(sheet, "machines", "machine", "operation", "efficiency"):
+        return "machines"
     return "shifts" if has_headings(sheet, "shifts", "days", "from", "to") else None

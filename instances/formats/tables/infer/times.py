@@ -27,12 +27,13 @@ def take_listed(table: Table, listed: Sequence[str], as_written: bool) -> list[C
         return "" if says_changeover(heading_of(name)) else bare_name(name)
 
     # Of equal headings the last is the operation's, so one may be called `release`.
-    usable = table.having("", *TIME_ROLES)
+    usable = [column for column in table.having("", *TIME_ROLES) if not column.spec.of]
+    by_unit = {column.spec.of for column in table.having(*TIME_ROLES)}
     by_text = {column.spec.name or column.heading.text: column for column in usable}
     choices = list(by_text.values())
     names = Labels((column.name for column in choices), key_of, without_fillers)
     found: list[Column] = []
-    for name in listed:
+    for name in (name for name in listed if name not in by_unit):
         position = names.find(name)
         column = by_text.get(name) or (None if position is None else choices[position])
         if column is None or column in found:

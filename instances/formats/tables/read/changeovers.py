@@ -37,7 +37,13 @@ class Changeovers:
         if self.series.values.ndim == 1:
             times = self.series.floats
             return TableDraft(np.where(np.eye(len(times), dtype=bool), 0, times), times)
-        return TableDraft(self.series.values[:-1], self.series.values[-1], self.families)
+        by = self.by.label if self.by and self.by.role != "family" else None
+        return TableDraft(self.series.values[:-1], self.series.values[-1], self.families, by)
+
+
+def corner_for(label: str) -> str:
+    """What we write in the corner of a matrix that goes by this column."""
+    return f"from {label} \\ to {label}"
 
 
 def read_changeovers(
@@ -112,6 +118,8 @@ def _tables_on(sheet: Sheet, spec: SheetMap, orders: Orders) -> Iterator[tuple[s
     """Each with the machine that a list gives it to, or with ""."""
     notation = replace(orders.notation, semicolons=sheet.semicolons, marks={*orders.notation.marks})
     by = orders.table.called(spec.by) if spec.by else None
+    if by and by.role not in ("family", "attribute"):
+        raise InputError(f"it goes by {by}, so that needs the role family or attribute")
     if spec.role == "changeovers":
         matrices = {"": read_matrix(sheet, spec, notation)}
     else:

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from shopbench.instances.errors import InputError, listing, log
 from shopbench.instances.formats.numbers import is_nothing, is_numeric, typed
 from shopbench.instances.formats.sheet import Cell, FormulaZero, text_of
-from shopbench.instances.model.draft import OrderDraft
+from shopbench.instances.model.draft import OrderDraft, Time
 from shopbench.instances.notation.dates import day_comes_first, is_date
 from shopbench.instances.notation.headings import MINUTES_SECONDS
 from shopbench.instances.notation.labels import key_of
@@ -28,6 +28,8 @@ from .series import Notation, Series
 from .steps import Step
 
 _AMOUNT = re.compile(r"[$€£¥₫₹]? ?(\d[\d.,' ]*?) ?([$€£¥₫₹]|[^\W\d]+)?\.?")
+#: Stands for a unit's name where an operation takes the same time on all.
+ANY_UNIT = ""
 
 
 class Orders:
@@ -42,12 +44,13 @@ class Orders:
         self.moments: dict[str, Series] = {}
         self._read_moments(dating)
         weight = table.one("weight")
-        self.weights = self._amounts(weight) if weight else None
-        self.times = [self._work(step) for step in steps]
+        self.weights = self.amounts(weight) if weight else None
+        #: For each operation, by unit.
+        self.times = [
+            {one.unit or ANY_UNIT: self._work(one) for one in step.parts} for step in steps
+        ]
         #: By operation, the changeover that each order needs whatever ran before it.
-        self.changeovers = {
-            step.name: self._times(step.changeover, step.table) for step in steps if step.changeover
-        }
+        self.changeovers = {step.name: self._changeovers(step) for step in steps if step.changeover}
         #: By column, the values that changeovers go by, as their tables spell them.
         self.spellings: dict[Column, list[str]] = {}
         self._note_gaps(steps)
@@ -55,7 +58,7 @@ class Orders:
 
     def drafts(self) -> list[OrderDraft]:
         """Once all times are in one unit."""
-        times = zip(*(series.listed() for series in self.times), strict=True)
+        times = zip(*map(_listed_times, self.times), strict=True)
         drafts = [OrderDraft(name, row) for name, row in zip(self.names, times, strict=True)]
         for role, series in (self.dates | self.moments | {"weight": self.weights}).items():
             for draft, value in zip(drafts, series.listed() if series else (), strict=False):
@@ -67,15 +70,26 @@ class Orders:
                 drafts, self.spellings.get(family, family.labels()), strict=True
             ):
                 draft.family = text or None
+        for column in self.table.having("attribute"):
+            for draft, text in zip(
+                drafts, self.spellings.get(column, column.labels()), strict=True
+            ):
+                if text:
+                    draft.attributes = {**(draft.attributes or {}), column.label: text}
         if overdue := [repr(draft.name) for draft in drafts if (draft.due or 0) < 0]:
             log.info(f"overdue at the start, and all their lateness counts: {listing(overdue)}")
         return drafts
 
-    def fixed(self, steps: Sequence[Step]) -> list[str]:
-        """Those that are running, then those that are ticked or numbered."""
+    @property
+    def name_label(self) -> str:
+        return (self.table.one("order") or self.table.columns[0]).label
+
+    def fixed(self, steps: Sequence[Step], is_free: bool) -> list[str]:
+        """Those that are ticked or numbered. In a common sequence, running ones go first."""
         running = {
             position
-            for step in steps
+            for whole in (() if is_free else steps)
+            for step in whole.parts
             for column in step.table.having("status")
             for position, text in enumerate(column.texts)
             if status_of(column, text) == "running"
@@ -117,6 +131,17 @@ class Orders:
         place = functools.partial(self.place, column)
         return self.notation.series(str(column), cells, unit, place, column.role in MOMENTS)
 
+    def _changeovers(self, step: Step) -> Series:
+        """An order has one, whichever unit takes it."""
+        first, *others = (self._times(p.changeover, p.table) for p in step.parts if p.changeover)
+        for other in others:
+            is_alike = first.gaps | other.gaps | (first.floats == other.floats)
+            if not is_alike.all():
+                name = self.names[int(is_alike.argmin())]
+                raise InputError(f"{first.what} of order {name!r} differs by unit; make it agree")
+            first.values = np.where(first.gaps, other.values, first.values)
+        return first
+
     def _work(self, step: Step) -> Series:
         """An operation's time for each whole order."""
         column = step.time
@@ -139,7 +164,7 @@ class Orders:
         """How many pieces, base quantities or batches of each order are still to be made."""
 
         def needed(column: Column, what: str, positive: bool = False) -> NDArray[Any]:
-            series = self._amounts(column, step.time)
+            series = self.amounts(column, step.time)
             if (lacking := visits & (series.floats == 0 if positive else series.gaps)).any():
                 place = self.place(column, int(lacking.argmax()))
                 raise InputError(f"{place}: {step.time} needs a {what}")
@@ -148,7 +173,7 @@ class Orders:
         source = quantity_of(step)
         count = needed(source, "quantity")
         if (made := step.table.one("made")) and source is step.table.having("quantity")[0]:
-            count = np.maximum(count - self._amounts(made, step.time).floats, 0)
+            count = np.maximum(count - self.amounts(made, step.time).floats, 0)
         if step.time.role == "per-batch":
             if not (batch := step.table.one("batch")):
                 raise InputError(f"{step.time} is for one batch, but no column has the role batch")
@@ -157,7 +182,7 @@ class Orders:
             count = count / needed(base, "base quantity", positive=True)
         return count
 
-    def _amounts(self, column: Column, time: Column | None = None) -> Series:
+    def amounts(self, column: Column, time: Column | None = None) -> Series:
         """Weights as in `$5`, or the quantities for a `time`, perhaps as in `40 pcs`."""
         pace = time and time.heading.pace
         measure = pace.measure if pace else "pieces" if time else None
@@ -186,7 +211,7 @@ class Orders:
             empty = itertools.compress(range(len(column.rows)), series.gaps)
             return [column.address(k) for k in empty if column.rows[k] is not NO_ROW]
 
-        pairs = zip(steps, self.times, strict=True)
+        pairs = [(s, own[ANY_UNIT]) for s, own in zip(steps, self.times, strict=True) if not s.unit]
         if skips := dict.fromkeys(cell for step, own in pairs for cell in gaps(step.time, own)):
             log.info(
                 "an empty cell or a dash is a skip: the order does not visit that machine "
@@ -201,6 +226,16 @@ class Orders:
                 )
 
 
+def _listed_times(by_unit: dict[str, Series]) -> Sequence[Time]:
+    """An order that has a time on no unit skips the operation."""
+    if ANY_UNIT in by_unit:
+        return by_unit[ANY_UNIT].listed()
+    rows = zip(*(series.listed() for series in by_unit.values()), strict=True)
+    return [
+        {u: t for u, t in zip(by_unit, row, strict=True) if t is not None} or None for row in rows
+    ]
+
+
 def quantity_of(step: Step) -> Column:
     """The column that a time per piece is multiplied by, or that a rate divides."""
     wanted, columns = step.time.spec.quantity, step.table.having("quantity")
@@ -211,7 +246,7 @@ def quantity_of(step: Step) -> Column:
 
 
 def _notation(table: Table, steps: Sequence[Step], unit: str | None) -> Notation:
-    columns = [*table.having(*MOMENTS, "weight"), *(step.time for step in steps)]
+    columns = [*table.having(*MOMENTS, "weight"), *(p.time for step in steps for p in step.parts)]
     columns += [step.changeover for step in steps if step.changeover]
     stated = {unit} if unit else {column.unit for column in columns} & SECONDS.keys()
     notation = Notation(table.sheet.semicolons, stated.pop() if len(stated) == 1 else None)

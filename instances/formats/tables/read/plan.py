@@ -7,29 +7,33 @@ from shopbench.instances.errors import InputError, listing, log, suggestion
 from shopbench.instances.formats.base import Source
 from shopbench.instances.formats.sheet import Sheet
 from shopbench.instances.model.draft import UNLIMITED, Draft, OperationDraft
+from shopbench.instances.model.instance import sequencing_named
 from shopbench.instances.notation.headings import bare_name, heading_of
 from shopbench.instances.notation.labels import Labels, key_of
 from shopbench.instances.notation.time_units import unit_named
+from shopbench.instances.options import ReadingOptions
 
 from ..mapping import Mapping, SheetMap
 from ..table import Table, table_of
 from .changeovers import read_changeovers
-from .closures import read_closures
 from .dates import Dating
+from .eligibility import fit_to_units
 from .machines import read_machines
-from .operations import read_operations
+from .operations import read_operations, read_units_and_rules
 from .orders import Orders, quantity_of
-from .plant import PLANT, Plant
+from .periods import read_periods
+from .plant import Plant
 from .rows import planned_rows
 from .settings import Settings
-from .shifts import read_shifts
+from .shifts import read_shifts, warn_of_replaced
 from .steps import Step, orders_and_steps
-from .units import Times, unify
+from .time_units import Times, unify
+from .units import PLANT, Units, machine_of
 
 #: What a table's objective is unless it says otherwise, by whether it has due dates.
 USUAL_OBJECTIVE = {True: "weighted_tardiness", False: "makespan"}
 
-_PLANT_READERS = {"machines": read_machines, "shifts": read_shifts, "closed": read_closures}
+_PLANT_READERS = {"shifts": read_shifts, "closed": read_periods, "overtime": read_periods}
 
 
 def read_plan(sheets: Sequence[Sheet], mapping: Mapping, source: Source) -> list[Draft]:
@@ -71,44 +75,31 @@ def _draft(table: Table, book: _Book, source: Source) -> Draft:
         table, steps = orders_and_steps(planned_rows(table, details))
     operations, steps = _operations(steps, book)
 
-    plant = Plant(operations, options.start_moment or settings.start)
-    for role, read in _PLANT_READERS.items():
-        for listed in book.tables(role):
-            with listed.sheet.reading():
-                read(listed, plant)
-    if shifts := options.shift_texts or [*plant.shifts.get(PLANT, ()), *settings.shifts]:
-        plant.shifts[PLANT] = shifts
-    for operation, step in zip(operations, steps, strict=True):
-        if step.time.role == "wait":
-            plant.units[operation.machine or operation.name] = UNLIMITED
+    plant = _plant(operations, steps, book, settings, options)
 
     # With shifts, an order that is due on a day may use that day.
-    choices = (options.due_time, settings.due_at, timedelta(days=1) if plant.shifts else None)
+    choices = (options.due_time, settings.due_at, timedelta(days=1) if plant.has_shifts else None)
     dating = Dating(plant.start, next((choice for choice in choices if choice is not None), None))
     stated_unit = unit_named(settings.time_unit or "")
     with table.sheet.reading():
         orders = Orders(table, steps, dating, table.spec.unit or stated_unit)
-    for operation, series in zip(operations, orders.times, strict=True):
-        if (efficiency := plant.efficiency.get(operation.machine or operation.name, 1)) != 1:
-            series.values = series.values.astype(float) / efficiency
-            log.info(
-                f"{operation.name!r} runs at {efficiency:.0%}, so its times are divided by that"
-            )
+        fit_to_units(orders, plant)
     tables = read_changeovers(book.having("changeovers", "changeover-list"), operations, orders)
     times = Times(
-        work=orders.times,
+        work=[series for by_unit in orders.times for series in by_unit.values()],
         moments=[*orders.moments.values(), *plant.numbers],
         changeovers=[changeovers.series for changeovers in tables.values()],
         dates=[*orders.dates.values(), *plant.dates],
-        has_shifts=bool(plant.shifts),
+        has_shifts=plant.has_shifts,
     )
     unit = unify(times, table.spec.unit or stated_unit)
 
     with table.sheet.reading():
         draft = Draft(settings.name or source.name, operations, orders.drafts())
         draft.time_unit = settings.time_unit if unit == stated_unit else unit
-        _describe(table, steps, draft)
-        first = orders.fixed(steps)
+        _describe(table, steps, draft, book.mapping)
+        sequencing = options.sequencing or settings.sequencing or draft.sequencing
+        first = orders.fixed(steps, sequencing_named(sequencing) == "free")
     has_dues = any(order.due is not None for order in draft.orders)
     if not (has_dues or settings.objective or options.objective):
         log.warning("no order has a due date, so the objective is makespan")
@@ -121,6 +112,33 @@ def _draft(table: Table, book: _Book, source: Source) -> Draft:
     if settings.start not in (None, plant.start) and "due" in orders.moments:
         log.warning("the due dates are numbers, so they move with --start; dates would stay")
     return draft
+
+
+def _plant(
+    operations: list[OperationDraft],
+    steps: list[Step],
+    book: _Book,
+    settings: Settings,
+    options: ReadingOptions,
+) -> Plant:
+    plant = Plant(Units(operations), options.start_moment or settings.start)
+    for operation, step in zip(operations, steps, strict=True):
+        if step.table.having("step"):
+            plant.units.assign(operation, [part.unit for part in step.parts if part.unit])
+    for listed in book.tables("operations"):
+        with listed.sheet.reading():
+            read_units_and_rules(listed, plant)
+    read_machines(book.tables("machines"), plant)
+    for role, read in _PLANT_READERS.items():
+        for listed in book.tables(role):
+            with listed.sheet.reading():
+                read(listed, plant)
+    plant.facts[PLANT].shifts = options.shift_texts or plant.facts[PLANT].shifts + settings.shifts
+    warn_of_replaced(plant)
+    for operation, step in zip(operations, steps, strict=True):
+        if step.time.role == "wait":
+            plant.units.counts[machine_of(operation)] = UNLIMITED
+    return plant
 
 
 def _operations(steps: list[Step], book: _Book) -> tuple[list[OperationDraft], list[Step]]:
@@ -172,8 +190,10 @@ def _line(steps: Sequence[Step]) -> list[OperationDraft]:
     return operations
 
 
-def _describe(table: Table, steps: Sequence[Step], draft: Draft) -> None:
+def _describe(table: Table, steps: Sequence[Step], draft: Draft, mapping: Mapping) -> None:
     def operation(step: Step) -> str:
+        if step.unit:
+            return f"{step.name!r} on {listing((repr(part.unit) for part in step.parts), 6)}"
         text = repr(step.name) if table.having("step") else str(step.time)
         if step.time.role not in ("operation", "wait"):
             text = f"{quantity_of(step)} {'/' if step.time.role == 'rate' else '×'} {text}"
@@ -185,5 +205,8 @@ def _describe(table: Table, steps: Sequence[Step], draft: Draft) -> None:
     log.info(f"{len(draft.orders):,} orders{unit}; {roles}")
     pairs = zip(draft.operations, draft.operations[1:], strict=False)
     joint = " -> " if all(list(b.after) == [a.name] for a, b in pairs) else ", "
-    ignored = listing(table.having("ignore"), 30) or "none"
+    sheets = mapping.sheets.values()
+    referred = {label for spec in sheets for label in (spec.key, spec.link)}
+    referred |= {column.of for spec in sheets for column in spec.columns.values()}
+    ignored = listing((c for c in table.having("ignore") if c.label not in referred), 30) or "none"
     log.info(f"operations: {joint.join(map(operation, steps))}; ignored columns: {ignored}")

@@ -18,7 +18,7 @@ from ..table import NO_ROW, Column, Table, filled_down, is_note, joined, matches
 #: Where each row is an operation, these say one thing of the whole order.
 OF_THE_ORDER = (
     *("order", "order-line", "due", "due-time", "release", "release-time", "weight", "family"),
-    *("attribute", "fixed"),
+    *("attribute", "fixed", "unit-list"),
 )
 _SHOWN_ROUNDED = 0.051  # a mean may be shown with one decimal
 _LEFT_OUT = ("done", "cancelled", "on hold")

@@ -21,7 +21,7 @@ from shopbench.instances.notation.time_units import SECONDS
 _NOISE = 1e-9  # a formula's zero may come out this far below it
 
 
-@dataclass
+@dataclass(eq=False)
 class Series:
     """Numbers in one unit, if any is known. NaN stands for an empty cell or a dash."""
 
@@ -30,6 +30,11 @@ class Series:
     #: Floats, or objects if any value needs a Decimal.
     values: NDArray[Any]
     unit: str | None = None
+
+    @classmethod
+    def zero(cls) -> "Series":
+        """Which is the same in any unit."""
+        return cls("0", np.zeros(1))
 
     @property
     def gaps(self) -> NDArray[np.bool_]:

@@ -10,8 +10,9 @@ from shopbench.instances.formats.sheet import Row, Sheet
 from shopbench.instances.model.instance import sequencing_named
 from shopbench.instances.model.objectives import objective_named
 from shopbench.instances.notation.dates import is_date, is_time_of_day, moment_of, time_of_day
-from shopbench.instances.notation.labels import Labels, unpadded
+from shopbench.instances.notation.labels import Labels, key_of, unpadded
 from shopbench.instances.notation.shifts import parse_shifts
+from shopbench.instances.notation.vocabulary import known
 
 from ..mapping import SheetMap
 
@@ -64,6 +65,10 @@ class Settings:
                 ).name
             case "sequencing":
                 self.sequencing = sequencing_named(text)
+            case "overtaking" if key_of(text) in known("yes", "no"):
+                self.sequencing = "free" if key_of(text) in known("yes") else "common"
+            case "overtaking":
+                raise InputError(f"expected yes or no, not {text[:40]!r}")
             case "shifts":
                 self.shifts += map(str, parse_shifts(text))
             case "format" if text.startswith("shopbench") and text != FORMAT:

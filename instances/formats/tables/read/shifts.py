@@ -1,9 +1,10 @@
 """The sheet of shifts: days and hours, for the plant or for a machine."""
 
 import re
+from collections.abc import Sequence
 from datetime import timedelta
 
-from shopbench.instances.errors import InputError, located
+from shopbench.instances.errors import InputError, located, log
 from shopbench.instances.formats.sheet import Cell, Row, text_of
 from shopbench.instances.notation.dates import time_of_day
 from shopbench.instances.notation.labels import key_of
@@ -13,7 +14,11 @@ from shopbench.instances.options import WEEKDAYS
 
 from ..table import Table
 from .listing import Listing
-from .plant import PLANT, Plant
+from .plant import Plant
+from .units import PLANT, Place
+
+#: A machine on one shift of three keeps a third of the plant's hours. Less looks like a slip.
+_LEAST_KEPT = 0.25
 
 
 def _is_off(text: str) -> bool:
@@ -22,7 +27,7 @@ def _is_off(text: str) -> bool:
 
 def read_shifts(table: Table, plant: Plant) -> None:
     found = Listing(table)
-    places: dict[str, str] = {}
+    cells: dict[Place, str] = {}
     for row in found.rows:
         is_lone = len(row.texts()) == 1 and not re.search(r"\d", row.first_text())
         if is_lone and not found.label(row, "machine") and not found.label(row, "shift"):
@@ -30,13 +35,36 @@ def read_shifts(table: Table, plant: Plant) -> None:
         shifts = [
             part for shift in _shifts(found, row) for part in _around_break(shift, found, row)
         ]
-        for name in plant.machines_in(found, row):
-            plant.shifts[name] += map(str, shifts)
-            places.setdefault(name, found.place(row, "machine" if name != PLANT else "days"))
-    for name, place in places.items():
-        if not plant.shifts[name]:
-            who = "the plant" if name == PLANT else repr(name)
-            raise InputError(f"{place}: {who} is never open; give it hours, as in 06:00 to 14:00")
+        for place in plant.places_in(found, row):
+            plant.facts[place].shifts += map(str, shifts)
+            cells.setdefault(place, found.place(row, "machine" if place != PLANT else "days"))
+    for place, cell in cells.items():
+        if not plant.facts[place].shifts:
+            raise InputError(f"{cell}: {place} is never open; give it hours, as in 06:00 to 14:00")
+
+
+def warn_of_replaced(plant: Plant) -> None:
+    """One row for a Saturday is mostly meant to add to the week, and it replaces it."""
+    for place, facts in list(plant.facts.items()):
+        wider = (place.unit and plant.facts[Place(place.machine)].shifts) or plant.facts[
+            PLANT
+        ].shifts
+        own, usual = _open_minutes(facts.shifts), _open_minutes(wider)
+        if own and usual and len(own & usual) < _LEAST_KEPT * len(usual):
+            log.warning(
+                f"{place} works only {', '.join(facts.shifts)}, since its own shifts replace "
+                f"{', '.join(wider)}; to add hours, repeat those for it, or list the dates on a "
+                "sheet 'overtime'"
+            )
+
+
+def _open_minutes(texts: Sequence[str]) -> set[int]:
+    return {
+        (day * DAY + minute) % (7 * DAY)
+        for shift in (shift for text in texts for shift in parse_shifts(text))
+        for day in shift.days
+        for minute in range(shift.begin, shift.end)
+    }
 
 
 def _shifts(found: Listing, row: Row) -> list[Shift]:

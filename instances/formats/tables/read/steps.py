@@ -18,8 +18,8 @@ from shopbench.instances.options import TIME_ROLES
 from ..table import Column, Table
 from .rows import OF_THE_ORDER, names_of
 
-#: By the folded name of each operation, an order's row for it.
-_Route = dict[str, int]
+#: By the folded name of each operation, an order's rows for it: one for each machine.
+_Route = dict[str, list[int]]
 
 
 @dataclass(eq=False)
@@ -31,8 +31,15 @@ class Step:
     time: Column
     changeover: Column | None = None
     machine: str | None = None
+    #: Where the times differ by unit: the unit that these are for, and the steps of the others.
+    unit: str | None = None
+    others: list["Step"] = field(default_factory=list)
     #: The operations that have the same number in the routing, and so run beside it.
     beside: set[str] = field(default_factory=set)
+
+    @property
+    def parts(self) -> list["Step"]:
+        return [self, *self.others]
 
 
 def orders_and_steps(table: Table) -> tuple[Table, list[Step]]:
@@ -50,7 +57,12 @@ def orders_and_steps(table: Table) -> tuple[Table, list[Step]]:
 
 
 def _steps_in_columns(table: Table) -> list[Step]:
-    steps = [Step(column.name, table, column) for column in table.having(*TIME_ROLES)]
+    steps: list[Step] = []
+    for column in table.having(*TIME_ROLES):
+        owner = column.spec.of
+        step = Step(owner or column.name, table, column, unit=column.name if owner else None)
+        first = next((one for one in steps if one.unit and one.name == owner), None)
+        (first.others if first else steps).append(step)
     check_size(len(table.rows), len(steps))
     names = Labels((step.name for step in steps), key_of)
     for column in table.having("changeover"):
@@ -117,14 +129,17 @@ def _steps_in_rows(table: Table, step: Column, groups: dict[str, list[int]]) -> 
     table = replace(table, columns=[_for_each_row(column, groups) for column in used])
     steps = {}
     for key in line:
-        own = table.taken([route.get(key) for route in routes.values()])
-        name = next(filter(None, own.having("step")[0].texts))
-        changeover = own.one("changeover")
-        steps[key] = Step(name, own, own.having(*TIME_ROLES)[0], changeover, _machine(own))
+        steps[key] = _step(table, [route.get(key, []) for route in routes.values()])
     for route in routes.values():
         for a, b in itertools.permutations(route, 2):
-            if numbers[route[a]] is not None and numbers[route[a]] == numbers[route[b]]:
+            if _is_tie(route[a], route[b], numbers):
                 steps[a].beside.add(steps[b].name)
+    choices = (own for route in routes.values() for own in route.values() if len(own) > 1)
+    if own := next((own for own in choices if numbers[own[0]] is None), None):
+        log.warning(
+            f"{step.rows[own[0]]} and {step.rows[own[1]]} are read as a choice of machines for "
+            f"{step.texts[own[0]]!r}; if the order needs both, give them different names"
+        )
     log.info(f"a row for each {step} of an order, with its time in {time}")
     return list(steps.values())
 
@@ -151,12 +166,21 @@ def _route(table: Table, step: Column, rows: list[int], numbers: list[int | None
     """In the order of the rows' numbers, or else of the sheet."""
     if all(numbers[k] is not None for k in rows):
         rows = sorted(rows, key=lambda k: numbers[k] or 0)
-    visits: dict[str, list[int]] = {}
+    machine = table.one("machine")
+    visits: dict[str, dict[str, list[int]]] = {}
     for position in rows:
         if not (name := step.rows[position].label(step.index)):
             raise InputError(f"{step.place(position)}: it is empty; name the operation")
-        visits.setdefault(folded(name), []).append(position)
-    return {key: _only_row(table, repeats) for key, repeats in visits.items()}
+        earlier = [k for same in visits.get(folded(name), {}).values() for k in same]
+        if earlier and numbers[earlier[0]] != numbers[position]:
+            _only_row(table, [earlier[0], position])  # a second visit is no choice of machines
+        choices = visits.setdefault(folded(name), {})
+        choices.setdefault(folded(machine.texts[position]) if machine else "", []).append(position)
+    return {key: [_only_row(table, same) for same in own.values()] for key, own in visits.items()}
+
+
+def _is_tie(these: list[int], those: list[int], numbers: list[int | None]) -> bool:
+    return numbers[these[0]] is not None and numbers[these[0]] == numbers[those[0]]
 
 
 def _line(routes: dict[str, _Route], numbers: list[int | None]) -> list[str]:
@@ -165,10 +189,7 @@ def _line(routes: dict[str, _Route], numbers: list[int | None]) -> list[str]:
     witness = {}
     for name, route in routes.items():
         for first, second in itertools.combinations(route, 2):
-            is_tie = (
-                numbers[route[first]] is not None
-                and numbers[route[first]] == numbers[route[second]]
-            )
+            is_tie = _is_tie(route[first], route[second], numbers)
             if not is_tie and (first, second) not in witness:
                 before[second].append(first)
                 witness[first, second] = name
@@ -182,13 +203,21 @@ def _line(routes: dict[str, _Route], numbers: list[int | None]) -> list[str]:
         ) from None
 
 
-def _machine(table: Table) -> str | None:
-    if not (column := table.one("machine")):
-        return None
-    named = {folded(text): position for position, text in enumerate(column.labels()) if text}
-    if len(named) > 1:
-        raise InputError(
-            f"{column.place([*named.values()][1])}: one operation is on several machines, as in a "
-            f"job shop; give {column.flag('ignore')}, and its units on a sheet 'machines'"
-        )
-    return next(filter(None, column.texts), None)
+def _step(table: Table, rows: list[list[int]]) -> Step:
+    """From each order's rows for one operation. Several machines there are its units."""
+    every, machine = [k for own in rows for k in own], table.one("machine")
+    name = table.having("step")[0].texts[every[0]]
+    labels = machine.labels() if machine else [""] * len(table.rows)
+    units = {folded(labels[k]): labels[k] for k in reversed(every) if labels[k]}
+
+    def part(unit: str | None) -> Step:
+        fitting = [
+            [k for k in own if not unit or folded(labels[k]) in (folded(unit), "")] for own in rows
+        ]
+        own = table.taken([found[0] if found else None for found in fitting])
+        return Step(name, own, own.having(*TIME_ROLES)[0], own.one("changeover"), unit=unit)
+
+    if len(units) < 2:
+        return replace(part(None), machine=next(iter(units.values()), None))
+    first, *others = (part(units[key]) for key in sorted(units))
+    return replace(first, others=others)

@@ -1,8 +1,9 @@
 """An instance as the sheets of a plan."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from typing import cast
 
 from shopbench.instances.formats.base import REFERENCES
 from shopbench.instances.formats.native import FORMAT
@@ -14,9 +15,9 @@ from shopbench.instances.notation.labels import SEPARATORS, key_of
 from shopbench.instances.notation.time_units import unit_named
 
 from ..infer.titles import role_by_title
-from ..read.changeovers import NAME_ROW
+from ..read.changeovers import NAME_ROW, corner_for
 from ..read.plan import USUAL_OBJECTIVE
-from .plant import Moments, plant_tables
+from .plant import Moments, plant_tables, units_of, without_empty
 
 _ROLES = ("order", "due", "weight", "release", "family")
 _SHEET_NAME = re.compile(r"\w(?:[\w -]{0,29}\w)?")  # valid for a sheet and for a file
@@ -72,29 +73,52 @@ def single_table(instance: Instance) -> Tables:
 
 
 def _orders(draft: Draft, moments: Moments) -> list[list[Value]]:
-    names = [operation.name for operation in draft.operations]
-    rows: list[list[Value]] = [[*_ROLES, *names]]
+    attributes = list(
+        dict.fromkeys(key for order in draft.orders for key in order.attributes or ())
+    )
+    columns = {
+        heading: times for k in range(len(draft.operations)) for heading, times in _times(draft, k)
+    }
+    rows: list[list[Value]] = [[*_ROLES, *attributes, *columns]]
     dues = moments.column([order.due for order in draft.orders], ends_of_days=True)
     releases = moments.column([order.release or None for order in draft.orders])
-    for order, due, release in zip(draft.orders, dues, releases, strict=True):
+    for k, (order, due, release) in enumerate(zip(draft.orders, dues, releases, strict=True)):
         release = 0 if release is None and not moments.has_calendar else release
-        times: list[Value] = [time if isinstance(time, Number) else "-" for time in order.times]
-        rows.append([order.name, due, order.weight, release, order.family, *times])
+        values = map((order.attributes or {}).get, attributes)
+        times = ("-" if own[k] is None else own[k] for own in columns.values())
+        rows.append([order.name, due, order.weight, release, order.family, *values, *times])
     return rows
+
+
+def _times(draft: Draft, position: int) -> Iterator[tuple[str, list[Number | None]]]:
+    """An operation's column, or one for each unit if they differ."""
+    operation, times = draft.operations[position], [order.times[position] for order in draft.orders]
+    if not any(isinstance(time, dict) for time in times):
+        yield operation.name, cast(list[Number | None], times)
+        return
+    for name in (unit.name for unit in units_of(draft, operation.machine or operation.name)):
+        yield (
+            f"{operation.name} on {name}",
+            [t.get(name) if isinstance(t, dict) else t for t in times],
+        )
 
 
 def _operations(draft: Draft) -> list[list[Value]]:
     names = "".join(operation.name for operation in draft.operations)
     separator = next((mark for mark in SEPARATORS if mark not in names), ",")
-    rows: list[list[Value]] = [["operation", "after", "machine", "changeover"]]
+    rows: list[list[Value]] = [
+        ["operation", "after", "machine", "changeover", "max wait", "can pause", "blocking"]
+    ]
     for op in draft.operations:
-        rows.append([op.name, f"{separator} ".join(op.after), op.machine, op.changeover])
-    return rows
+        rules = op.max_wait, None if op.pausable else "no", "yes" if op.blocking else None
+        rows.append([op.name, f"{separator} ".join(op.after), op.machine, op.changeover, *rules])
+    return without_empty(rows, "max wait", "can pause", "blocking")
 
 
 def _matrix(table: TableDraft, orders: Sequence[str]) -> list[list[Value]]:
-    labels, kind = (orders, "order") if table.families is None else (table.families, "family")
-    rows: list[list[Value]] = [[f"from {kind} \\ to {kind}", *labels]]
+    labels = orders if table.families is None else table.families
+    kind = "order" if table.families is None else table.by or "family"
+    rows: list[list[Value]] = [[corner_for(kind), *labels]]
     rows += [[label, *row] for label, row in zip(labels, table.matrix, strict=True)]
     if table.initial is not None:
         is_taken = any(label.lower() == "initial" for label in labels)

@@ -6,13 +6,17 @@ from shopbench.instances.formats.sheet import Tables, Value
 
 _NOTES = (
     "Type over the examples, and delete any sheet or column that you do not need.",
-    "Orders: a row for each. The status done or on hold leaves one out; running puts it first.",
+    "Orders: a row for each. The status done or on hold leaves one out.",
     "Orders: a larger weight is more urgent. A due date without a time allows that whole day.",
     "Routing: a row for each product and a column for each operation, in the order of the work.",
     "Routing: (min/pc) is multiplied by the quantity, (pcs/h) divides it, and a dash is a skip.",
     "Setup Sew: the changeover on Sew, from the row's colour to the column's. Copy it for others.",
-    "Machines: only those with several units, or still busy at the start. A wait is unlimited.",
-    "Shifts and Closed: a row without a machine holds for the whole plant.",
+    "Machines: those with several units, or busy at the start. A wait has unlimited units.",
+    "Machines: units that differ have a row each, with their operation, speed and products.",
+    "Machines: an order that is running has no times before that one, and there what is left.",
+    "Shifts, Closed and Overtime: a row without a machine holds for the whole plant.",
+    "Shifts: a machine's rows replace the plant's. Overtime adds to them.",
+    "Settings: free sequencing lets orders overtake. With common, all machines keep one turn.",
     "Then run: shopbench solve THIS_FILE --schedule week.xlsx --gantt week.html",
 )
 
@@ -44,10 +48,21 @@ def starter_tables(today: date) -> Tables:
         ],
         "Setup Sew": [["from \\ to (min)", "white", "navy"], ["white", 0, 15], ["navy", 45, 0]],
         "Machines": [
-            ["Machine", "Units", "Ready"],
-            ["Print", 1, at(0, 9)],
-            ["Dry", "unlimited"],
-            ["Sew", 2],
+            [
+                "Machine",
+                "Operation",
+                "Units",
+                "Efficiency",
+                "Products allowed",
+                "Ready",
+                "Set up for",
+                "Running",
+            ],
+            ["Cut", None, 1, None, None, None, None, "A-101"],
+            ["Print", None, 1, None, None, at(0, 9)],
+            ["Dry", None, "unlimited"],
+            ["Line 1", "Sew", 1, 1, None, None, "white"],
+            ["Line 2", "Sew", 1, 0.8, "Apron", None, "navy"],
         ],
         "Shifts": [
             ["Machine", "Days", "From", "To"],
@@ -59,6 +74,7 @@ def starter_tables(today: date) -> Tables:
             ["Print", at(1, 10), at(1, 12), "maintenance"],
             [None, day(4), day(4), "holiday"],
         ],
-        "Settings": [["Setting", "Value"], ["start", at(0, 6)]],
+        "Overtime": [["Machine", "Date", "From", "To"], ["Cut", day(0), "14:00", "16:00"]],
+        "Settings": [["Setting", "Value"], ["start", at(0, 6)], ["sequencing", "free"]],
         "Notes": notes,
     }

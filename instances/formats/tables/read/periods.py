@@ -1,8 +1,8 @@
-"""The sheets of closures: holidays, maintenance and breakdowns."""
+"""The sheets of periods: closures, such as holidays and maintenance, and overtime."""
 
 from datetime import datetime, timedelta
 
-from shopbench.instances.errors import InputError, located
+from shopbench.instances.errors import InputError, located, log
 from shopbench.instances.formats.numbers import typed
 from shopbench.instances.formats.sheet import Row
 from shopbench.instances.notation.dates import (
@@ -23,7 +23,7 @@ from .series import Series
 _DAY = timedelta(days=1)
 
 
-def read_closures(table: Table, plant: Plant) -> None:
+def read_periods(table: Table, plant: Plant) -> None:
     found = Listing(table)
     if found.rows and not found.columns.keys() & {"date", "from", "from-time"}:
         raise InputError("expected the headings 'from' and 'to', or 'date', and perhaps 'machine'")
@@ -31,8 +31,8 @@ def read_closures(table: Table, plant: Plant) -> None:
     for row in found.rows:
         if any(found.cell(row, role) != "" for role in found.columns):
             stretch = _stretch(found, row, plant, day_first)
-            for name in plant.machines_in(found, row):
-                plant.closed[name].append(stretch)
+            for place in plant.places_in(found, row):
+                plant.facts[place].periods[table.spec.role].append(stretch)
 
 
 def _stretch(
@@ -51,6 +51,8 @@ def _stretch(
     last, until = _edge(found, row, "to", day_first)
     if day is None:
         raise InputError(f"{found.place(row, 'from')}: expected a date, as in 2026-03-02 14:00")
+    if found.table.spec.role == "overtime" and clock is None:
+        log.warning(f"{row} has no hours, so the work goes on around the clock")
     begin = clock or timedelta(0)
     if last is None and until is None:
         end = begin + _duration(found, row, is_whole_day=clock is None)
