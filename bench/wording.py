@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
+from typing import TYPE_CHECKING
 
-from shopbench.instances.model.scale import Number
+if TYPE_CHECKING:  # `--help` imports this module, and must not wait for NumPy
+    from shopbench.instances.model.scale import Number
+
+CASE_NOTE = "the published case; the rescaling of four orders' times is inferred"
 
 
-def amount(value: Number) -> str:
+def amount(value: "Number") -> str:
     """A time or an objective with all its digits, in groups of three."""
     if not value % 1:
         return f"{int(value):,}"

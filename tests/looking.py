@@ -20,6 +20,7 @@ AWKWARD = [
     "_bell\x07\x1b[31m",
     "a very long name " * 15,
 ]
+PHONE = {"viewport": {"width": 390, "height": 844}, "has_touch": True, "is_mobile": True}
 _QUIET = "--disable-gpu --disable-quic --disable-background-networking --disable-component-update"
 
 
@@ -62,8 +63,11 @@ def label_faults(figure):
 
 
 @contextmanager
-def opened(path):
-    """The page in a headless Chromium, which must log no error and request nothing."""
+def opened(path, **device):
+    """The page in a headless Chromium, which must log no error and request nothing.
+
+    `device` has Playwright's options for a page, such as PHONE.
+    """
     chromium = next(filter(None, map(shutil.which, ("chromium", "chromium-browser"))), None)
     if chromium is None:
         (pytest.fail if os.environ.get("CI") == "true" else pytest.skip)("no chromium on PATH")
@@ -71,7 +75,7 @@ def opened(path):
 
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=_QUIET.split())
-        page, errors, requests = browser.new_page(), [], []
+        page, errors, requests = browser.new_page(**device), [], []
         page.set_default_timeout(120_000)
         page.on("console", lambda message: message.type == "error" and errors.append(message.text))
         page.on("pageerror", lambda error: errors.append(error))
@@ -87,3 +91,17 @@ def opened(path):
 def column(table, number):
     """The texts of a column of a table on a page."""
     return table.locator(f"tbody td:nth-child({number})").all_text_contents()
+
+
+def painted_texts(page):
+    """What the Gantt chart writes on its canvases."""
+    return page.evaluate(
+        """() => {
+            const { prototype } = CanvasRenderingContext2D, { fillText } = prototype, texts = [];
+            prototype.fillText = (text) => texts.push(text);
+            gantt.paint();
+            prototype.fillText = fillText;
+            gantt.paint();
+            return texts;
+        }"""
+    )

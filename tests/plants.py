@@ -241,8 +241,8 @@ def _inflated(draft, bits, rng):
 
 def sequences_of(instance):
     """Every sequence that begins with the fixed orders."""
-    others = [order for order in range(len(instance.orders)) if order not in instance.fixed]
-    return [(*instance.fixed, *rest) for rest in itertools.permutations(others)]
+    others = [order for order in range(len(instance.orders)) if order not in instance.head]
+    return [(*instance.head, *rest) for rest in itertools.permutations(others)]
 
 
 def plant_optimum(instance):
@@ -270,6 +270,29 @@ def two_presses():
         start=datetime(2027, 3, 5, 6),
         shifts=["Mon-Fri 06:00-14:00"],
         machines={"Print": MachineDraft(2, ready=1), "Dry": MachineDraft("unlimited")},
+    )
+    instance = build(draft)
+    return instance, earliest_schedule(instance, range(3))
+
+
+def blocked_lines():
+    """Two lines that differ, and one packer. B is sewn by 10:00, and blocks its line until 14:00.
+
+    The new line is free at 07:00, and is closed from 08:00 to 09:00.
+    """
+    lines = [UnitDraft("Old line"), UnitDraft("New line", 1, closed=[[2, 3]], set_up_for="coat")]
+    draft = Draft(
+        "lines",
+        [OperationDraft("Sew", changeover="style", blocking=True), OperationDraft("Pack", ["Sew"])],
+        [
+            OrderDraft("A", [{"Old line": 3}, 5], due=9, family="shirt", attributes={"Qty": "40"}),
+            OrderDraft("B", [{"Old line": 1, "New line": 2}, 1], due=6, family="coat"),
+            OrderDraft("C", [{"Old line": 4}, 1], due=2, family="coat"),
+        ],
+        {"style": TableDraft([[0, 2], [2, 0]], families=["shirt", "coat"])},
+        time_unit="h",
+        start=datetime(2027, 3, 1, 6),
+        machines={"Sew": MachineDraft(lines)},
     )
     instance = build(draft)
     return instance, earliest_schedule(instance, range(3))

@@ -1,20 +1,19 @@
 """One result as text for a terminal."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator
 
-from tabulate import tabulate
-
-from shopbench.instances import Instance, Schedule
+from shopbench.instances import Schedule
 from shopbench.instances.model.features import Feature
 from shopbench.instances.output import printable
 from shopbench.instances.schedule.schedule import completions_in_turn
 from shopbench.solvers import Result
 
 from ..assessment import Assessment, common_sequence_cost, edd_cost
+from ..planner.overtaking import could_gain_by_overtaking
 from ..planner.phrases import Calendar, Phrasing
 from ..planner.summary import Summary
 from ..wording import counted, percent
-from .options import CASE_NOTE
+from .columns import facts, table
 from .sequences import format_sequence
 
 _STATUS = {
@@ -28,25 +27,24 @@ def account(assessment: Assessment, calendar: Calendar | None, solved: bool) -> 
     """The summary comes last, where it stays in view under a long table."""
     result = assessment.result
     say = Phrasing(result.instance, calendar)
-    parts = [_heading(result.instance)]
+    parts = [_heading(say)]
     if result.trace:
         parts.append(_trace(result))
     if result.schedule:
         parts.append(_orders(result.schedule, say))
-        parts.append(_facts(Summary(result.instance, result.schedule).facts(say)))
-    facts = [*_outcome(result, say), *_gaps(assessment, say), *_comparisons(assessment, say)]
-    parts.append(_facts([*facts, *(_effort(result) if solved else ())]))
+        parts.append(facts(Summary(result.instance, result.schedule).facts(say)))
+    outcome = [*_outcome(result, say), *_gaps(assessment, say), *_comparisons(assessment, say)]
+    parts.append(facts([*outcome, *(_effort(result) if solved else ())]))
     return "\n\n".join(parts)
 
 
-def _facts(facts: Iterable[tuple[str, str]]) -> str:
-    return "\n".join(f"{label:<21} {printable(text)}" for label, text in facts)
-
-
-def _heading(instance: Instance) -> str:
+def _heading(say: Phrasing) -> str:
+    instance = say.instance
     size = f"{counted(len(instance.orders), 'order')}, {counted(len(instance.machines), 'machine')}"
     unit = f", times in {instance.time_unit}" if instance.time_unit else ""
-    note = f" ({CASE_NOTE})" if instance.name == "case10" else ""
+    if say.calendar:
+        unit = f", from {say.calendar.start:%a %Y-%m-%d %H:%M}"
+    note = f" ({say.note})" if say.note else ""
     return printable(f"{instance.name}: {size}{unit}{note}")
 
 
@@ -55,28 +53,21 @@ def _trace(result: Result) -> str:
         (step["iteration"], step["objective"], step["best"], format_sequence(step["sequence"]))
         for step in result.to_dict()["trace"]
     ]
-    return _table(rows, ["iteration", "objective", "best", "sequence"], "rrrl")
+    return table(rows, ["iteration", "objective", "best", "sequence"], "rrrl")
 
 
 def _orders(schedule: Schedule, say: Phrasing) -> str:
     def lateness(due: int, end: int) -> list[str]:
-        return [say.moment(due), say.duration(end - due) if end > due else "on time"]
+        return [say.end(due), say.duration(end - due) if end > due else "on time"]
 
     instance = say.instance
     rows = []
     for position, end in completions_in_turn(instance, schedule).items():
         name, due = instance.orders[position].name, instance.orders[position].due
-        rows.append([name, say.moment(end), *([] if due is None else lateness(due, end))])
+        rows.append([name, say.end(end), *([] if due is None else lateness(due, end))])
     width = max(map(len, rows))
     rows = [row + [""] * (width - len(row)) for row in rows]
-    return _table(rows, ["order", "completes", "due", "late by"][:width], "lrrr"[:width])
-
-
-def _table(rows: Iterable[Sequence[object]], headers: Sequence[str], align: str) -> str:
-    """`align` has an l or an r for each column. Cells stay as they are: "007" is no number."""
-    cells = [[printable(str(cell)) for cell in row] for row in rows]
-    sides = ["left" if side == "l" else "right" for side in align]
-    return tabulate(cells, headers, disable_numparse=True, colalign=sides)
+    return table(rows, ["order", "completes", "due", "late by"][:width], "lrrr"[:width])
 
 
 def _outcome(result: Result, say: Phrasing) -> Iterator[tuple[str, str]]:
@@ -85,12 +76,12 @@ def _outcome(result: Result, say: Phrasing) -> Iterator[tuple[str, str]]:
             format_sequence(result.sequence) if result.sequence else "each machine has its own"
         )
         yield "sequence", sequence
-        yield result.instance.criterion.label, str(say.objective(result.cost))
-    status = _STATUS[result.status]
-    instance = result.instance
-    units_go_by_rule = instance.sequencing == "common" and Feature.UNITS in instance.features
-    if result.status == "optimal" and units_go_by_rule:
-        status += " among sequences, with all work on the unit that ends it first"
+        yield result.instance.criterion.label, say.exact_cost(result.cost)
+    status, instance = _STATUS[result.status], result.instance
+    if result.status == "optimal" and result.cost and could_gain_by_overtaking(instance):
+        rule = ", with all work on the unit that ends it first"
+        status += " for one sequence" + rule * (Feature.CHOICE_OF_UNITS in instance.features)
+        status += "; --sequencing free lets orders overtake, which may do better"
     yield "status", status
 
 
@@ -99,17 +90,18 @@ def _gaps(assessment: Assessment, say: Phrasing) -> Iterator[tuple[str, str]]:
     if bound or (bound == 0 and not result.cost):  # no cost is below zero anyway
         gap, room = assessment.gap_to_bound, (result.cost or 0) - bound
         saving = (
-            f", gap {percent(gap)}: at most {say.objective(room)} could still be saved"
+            f", gap {percent(gap)}: at most {say.cost(room)} could still be saved"
             if gap and room > 0
             else ""
         )
-        yield "lower bound", f"{say.objective(bound)}{saving}"
+        yield "lower bound", f"{say.cost(bound)}{saving}"
     if reference and result.cost is not None:
         excess = result.cost - result.instance.to_cost(reference.objective)
+        known = say.cost(result.cost - excess) if say.spells_costs else reference.objective
         gap = assessment.gap
-        verdict = f"exceeded by {say.objective(excess)}" if gap is None else f"gap {percent(gap)}"
-        record = f": beaten by {say.objective(-excess)}" if assessment.beats_reference else ""
-        yield "reference", f"{reference.objective} ({reference.status}), {verdict}{record}"
+        verdict = f"exceeded by {say.cost(excess)}" if gap is None else f"gap {percent(gap)}"
+        record = f": beaten by {say.cost(-excess)}" if assessment.beats_reference else ""
+        yield "reference", f"{known} ({reference.status}), {verdict}{record}"
 
 
 def _comparisons(assessment: Assessment, say: Phrasing) -> Iterator[tuple[str, str]]:
@@ -124,16 +116,16 @@ def _comparisons(assessment: Assessment, say: Phrasing) -> Iterator[tuple[str, s
 
 def _saving(cost: int, edd: int, say: Phrasing) -> str:
     if cost < edd:
-        return f"{say.objective(edd - cost)} of {say.objective(edd)} ({percent(1 - cost / edd)})"
-    return f"none: EDD gives {say.objective(edd)}"
+        return f"{say.cost(edd - cost)} of {say.cost(edd)} ({percent(1 - cost / edd)})"
+    return f"none: EDD gives {say.cost(edd)}"
 
 
 def _common(result: Result, cost: int, say: Phrasing) -> str:
     common, proven = common_sequence_cost(result)
-    value = f"{say.objective(common)} ({'optimal' if proven else 'best-known'})"
+    value = f"{say.cost(common)} ({'optimal' if proven else 'best-known'})"
     if common <= cost:
         return f"{value}: a sequence for each machine has gained nothing here"
-    return f"{value}: keeping to one sequence costs {say.objective(common - cost)} more"
+    return f"{value}: keeping to one sequence costs {say.cost(common - cost)} more"
 
 
 def _effort(result: Result) -> Iterator[tuple[str, str]]:

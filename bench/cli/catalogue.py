@@ -17,7 +17,7 @@ from shopbench.instances.output import printable
 from shopbench.solvers.external.origins import entry_points
 from shopbench.solvers.registry import SOLVERS, solver_class
 
-from .options import CASE_NOTE
+from ..wording import CASE_NOTE
 
 _READINGS = {
     "case10": CASE_NOTE,

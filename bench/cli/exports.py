@@ -4,7 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
-from shopbench.instances import InputError
+from shopbench.instances import InputError, Instance
 from shopbench.instances.errors import log
 from shopbench.instances.output import check_writable
 from shopbench.solvers import Result
@@ -19,6 +19,8 @@ class Exports:
     source: str
     gantt: Path | None
     timetable: Path | None
+    colour_by: str | None = None
+    fold: bool = True
 
     def __post_init__(self) -> None:
         if self.gantt and self.gantt.suffix.lower() not in _GANTT:
@@ -30,6 +32,12 @@ class Exports:
         for path in filter(None, (self.gantt, self.timetable)):
             check_writable(path)
             check_not_source(self.source, path)
+
+    def check_for(self, instance: Instance) -> None:
+        if self.gantt and self.colour_by:
+            from ..gantt.colouring import colouring_named
+
+            colouring_named(instance, self.colour_by)
 
     def write(self, result: Result, calendar: Calendar | None) -> None:
         """A failure of one file does not cost the other."""
@@ -45,7 +53,14 @@ class Exports:
             if self.gantt:
                 from ..gantt import save_gantt
 
-                save_gantt(result.instance, result.schedule, self.gantt, calendar=calendar)
+                save_gantt(
+                    result.instance,
+                    result.schedule,
+                    self.gantt,
+                    calendar=calendar,
+                    colour_by=self.colour_by,
+                    fold=self.fold,
+                )
                 log.info(f"wrote {self.gantt}")
 
 

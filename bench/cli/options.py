@@ -9,7 +9,7 @@ from typing import Annotated, Any
 
 import typer
 
-CASE_NOTE = "the published case; the rescaling of four orders' times is inferred"
+from ..wording import CASE_NOTE
 
 
 def option(flag: str, metavar: str | None, text: str) -> Any:
@@ -47,6 +47,14 @@ Seeds = Annotated[int | None, option("--seeds", "N", "Run randomised solvers on 
 
 Json = Annotated[bool, option("--json", None, "Print JSON and nothing else.")]
 Gantt = Annotated[Path | None, option("--gantt", "FILE", "Draw the schedule: .svg, .png or .html.")]
+ColourBy = Annotated[
+    str | None,
+    option("--colour-by", "WHAT", "The chart's colours: order, family or a column of the orders."),
+]
+Fold = Annotated[bool, option("--fold/--no-fold", None, "Fold closed time away in the chart.")]
+Why = Annotated[
+    str | None, option("--why", "ORDER", "Show what this order waited for, and how long.")
+]
 Timetable = Annotated[
     Path | None, option("--schedule", "FILE", "Write the schedule: .json, .csv or .xlsx.")
 ]

@@ -7,19 +7,28 @@ from shopbench.instances.output import to_json
 from shopbench.solvers import SolverError
 
 from ..assessment import Assessment
-from ..planner.phrases import Calendar
+from ..planner.delays import Delays
+from ..planner.phrases import Calendar, Phrasing
+from ..planner.summary import Summary
 from .account import account
 from .exports import Exports
 from .sequences import format_sequence
+from .why import why_dict, why_text
 
 
-def present(assessment: Assessment, exports: Exports, as_json: bool, solved: bool = True) -> None:
+def present(
+    assessment: Assessment,
+    exports: Exports,
+    as_json: bool,
+    solved: bool = True,
+    why: int | None = None,
+) -> None:
     """Neither a full disk nor a closed pipe costs the other kind of output."""
     result = assessment.result
     start = result.instance.start
     calendar = Calendar.of(result.instance, start) if start else None
     try:
-        text = to_json(assessment.to_dict()) if as_json else account(assessment, calendar, solved)
+        text = _json(assessment, why) if as_json else _text(assessment, calendar, solved, why)
         print(text, flush=True)
     finally:
         exports.write(result, calendar)
@@ -29,6 +38,21 @@ def present(assessment: Assessment, exports: Exports, as_json: bool, solved: boo
         known = f"{assessment.reference.objective} ({assessment.reference.source})"
         advice = _how_to_keep(assessment, exports.source)
         log.info(f"{result.objective} beats the best-known value {known}. To keep it, {advice}")
+
+
+def _json(assessment: Assessment, why: int | None) -> str:
+    result, fields = assessment.result, assessment.to_dict()
+    if result.schedule and why is not None:
+        fields["why"] = why_dict(Delays(Summary(result.instance, result.schedule)), why)
+    return to_json(fields)
+
+
+def _text(assessment: Assessment, calendar: Calendar | None, solved: bool, why: int | None) -> str:
+    result, parts = assessment.result, [account(assessment, calendar, solved)]
+    if result.schedule and why is not None:
+        delays = Delays(Summary(result.instance, result.schedule))
+        parts.append(why_text(delays, why, Phrasing(result.instance, calendar)))
+    return "\n\n".join(parts)
 
 
 def _how_to_keep(assessment: Assessment, source: str) -> str:

@@ -5,7 +5,7 @@ import io
 from collections.abc import Collection, Sequence
 
 from shopbench.instances import InputError, Instance
-from shopbench.instances.errors import listing, log
+from shopbench.instances.errors import listing, located, log
 
 
 def format_sequence(names: Sequence[str]) -> str:
@@ -33,6 +33,12 @@ def parse_sequence(text: str, known: Collection[str]) -> list[str]:
 
 def orders_named(text: str, instance: Instance) -> list[str]:
     return parse_sequence(text, {order.name for order in instance.orders})
+
+
+def order_asked(name: str | None, instance: Instance) -> int | None:
+    """The position of the order that `--why` names."""
+    with located("--why"):
+        return None if name is None else instance.positions_of([name])[0]
 
 
 def with_fix(instance: Instance, text: str | None) -> Instance:

@@ -1,4 +1,4 @@
-"""Gantt charts: a row per unit, a colour per order, and below them each order's due date."""
+"""Gantt charts: a row per unit, a colour per order or family, and each order's due date."""
 
 from pathlib import Path
 
@@ -7,6 +7,7 @@ from shopbench.instances.output import atomic_write
 
 from ..drawing.figures import save_figure
 from ..planner.phrases import Calendar
+from .chart import chart_of
 from .figure import gantt_figure
 from .page import gantt_page
 
@@ -19,12 +20,21 @@ def save_gantt(
     path: str | Path,
     title: str | None = None,
     calendar: Calendar | None = None,
+    *,
+    colour_by: str | None = None,
+    fold: bool = True,
 ) -> None:
-    """Draw a schedule as .svg, .png or .html, by the extension of `path`."""
+    """Draw a schedule as .svg, .png or .html, by the extension of `path`.
+
+    `colour_by` is "order", "family" or an attribute of the orders. With `fold`, the time in which
+    all machines are closed takes next to no room.
+    """
     suffix = Path(path).suffix.lower()
     if suffix in (".html", ".htm"):
-        atomic_write(path, gantt_page(instance, schedule, title, calendar))
+        chart = chart_of(instance, schedule, None, calendar, colour_by, fold)
+        atomic_write(path, gantt_page(chart, title))
     elif suffix in (".svg", ".png"):
-        save_figure(gantt_figure(instance, schedule, title, calendar), path)
+        figure = gantt_figure(instance, schedule, title, calendar, colour_by=colour_by, fold=fold)
+        save_figure(figure, path)
     else:
         raise InputError(f"{path}: a Gantt chart must end in .svg, .png or .html")

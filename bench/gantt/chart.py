@@ -6,27 +6,26 @@ from decimal import Decimal
 from functools import cached_property
 
 from shopbench.instances import Instance, Schedule, check
-from shopbench.instances.model.calendars import Stretch
+from shopbench.instances.model.calendars import OpeningHours, Stretch
 from shopbench.instances.model.instance import Order
 from shopbench.instances.model.scale import Number
-from shopbench.instances.schedule.schedule import Task, tasks
+from shopbench.instances.schedule.schedule import Task
 
-from ..drawing.colours import order_colours
-from ..drawing.lettering import shortened, tags_of
+from ..drawing.lettering import tags_of
 from ..planner.phrases import Calendar, Phrasing
+from ..planner.summary import Summary
 from ..wording import amount, counted
+from .colouring import Colouring, colouring_named, colourings_of
+from .folding import Folding
 from .rows import Row, closed_stretches, rows_of
-
-_LONGEST_UNIT = 50  # points
 
 
 @dataclass(frozen=True)
-class Passage:
-    """One order's way through the shop."""
+class Stay:
+    """One order's time in the shop."""
 
     order: Order
     tag: str  # for a bar that has no room for the name
-    colour: str
     start: int
     completion: int
 
@@ -37,95 +36,106 @@ class Passage:
 
 @dataclass(frozen=True)
 class Chart:
-    instance: Instance
-    tasks: list[Task]
-    passages: dict[int, Passage]  # by the order's position, in the order of work
+    summary: Summary
+    say: Phrasing  # with a calendar, moments are shown as dates
+    stays: dict[int, Stay]  # by the order's position, in the order of work
     caption: str
-    calendar: Calendar | None  # with one, moments are shown as dates
+    colour_by: str  # one of `colourings`
+    is_folded: bool
 
     @property
-    def say(self) -> Phrasing:
-        return Phrasing(self.instance, self.calendar)
+    def instance(self) -> Instance:
+        return self.summary.instance
 
     @cached_property
     def rows(self) -> list[Row]:
-        return rows_of(self.tasks, self.say)
+        return rows_of(self.summary, self.say)
 
     @cached_property
-    def closed(self) -> list[list[Stretch]]:
-        """When each machine is closed, as far as the chart shows it."""
-        begin, end = max(0, math.floor(self.span[0])), math.ceil(self.span[1])
-        return [closed_stretches(resource, begin, end) for resource in self.instance.resources]
+    def colourings(self) -> dict[str, Colouring]:
+        return colourings_of(self.instance, list(self.stays))
 
-    def pieces(self, machine: int, begin: int, end: int) -> list[Stretch]:
-        """What is left of a bar between the machine's closed times."""
-        if not self.closed[machine]:
-            return [(begin, end)] if begin < end else []
-        return list(self.instance.resources[machine].open_stretches(begin, end))
+    def colour(self, order: int) -> str:
+        return self.colourings[self.colour_by].colours[order]
 
-    def changeover_start(self, task: Task) -> int:
-        return self.instance.resources[task.machine].begin(task.start, task.changeover)
+    @cached_property
+    def closed(self) -> dict[OpeningHours | None, list[Stretch]]:
+        """The closed time of each calendar, as far as the chart shows it."""
+        calendars = dict.fromkeys(row.unit.calendar for row in self.rows)
+        return {hours: closed_stretches(hours, *self._whole_span) for hours in calendars}
+
+    @property
+    def shows_closed_time(self) -> bool:
+        return any(self.closed.values())
+
+    @cached_property
+    def folding(self) -> Folding:
+        """Of the time in which all units that have work are closed."""
+        busy = {row.unit.calendar for row in self.rows if row.lanes[0] and not row.is_wait}
+        return Folding.of([self.closed[hours] for hours in busy], *self._whole_span)
+
+    def pieces(self, task: Task, begin: int, end: int) -> list[Stretch]:
+        """What is left of a bar between the closed times of the task's unit."""
+        unit = task.place(self.instance)
+        if begin < end and self.closed[unit.calendar]:
+            return list(unit.open_stretches(begin, end))
+        return [(begin, end)] if begin < end else []
 
     @cached_property
     def span(self) -> tuple[float, float]:
         """The times to show. A long wait at the start or a far due date must not squeeze them."""
-        passages = self.passages.values()
-        end = max(passage.completion for passage in passages)
-        first = min(map(self.changeover_start, self.tasks), default=0)
+        stays = self.stays.values()
+        end = max(stay.completion for stay in stays)
+        first = min(
+            (task.changeover_start(self.instance) for task in self.summary.tasks), default=0
+        )
         start = first if end > first > end / 3 else 0
         reach = end + (end - start) / 4
-        dues = [p.order.due for p in passages if p.order.due is not None and p.order.due <= reach]
+        dues = [s.order.due for s in stays if s.order.due is not None and s.order.due <= reach]
         length = max([end, *dues]) - start or self.instance.time_scale
         return start - length * 0.005, start + length * 1.015
 
     @property
-    def delay_label(self) -> str:
-        """Beside dates, the axis does not give the unit."""
-        unit = self.instance.time_unit if self.calendar else None
-        return f"Late by ({shortened(unit, _LONGEST_UNIT)})" if unit else "Late by"
+    def _whole_span(self) -> Stretch:
+        return max(0, math.floor(self.span[0])), math.ceil(self.span[1])
 
-    @property
-    def delay_heading(self) -> str:
-        """Over the texts of `delay`."""
-        return "Late by" if self.say.spells_durations else self.delay_label
-
-    def delay(self, passage: Passage) -> str:
-        ticks = passage.tardiness
-        if not ticks:
-            return ""
-        return self.say.duration(ticks) if self.say.spells_durations else self.number(ticks)
+    def delay(self, stay: Stay) -> str:
+        return self.duration(stay.tardiness) if stay.tardiness else ""
 
     def number(self, ticks: int) -> str:
         return amount(Decimal(self.say.number(ticks)))
 
-    def moment(self, ticks: int) -> str:
-        date = self.say.date(ticks)
-        return f"{date:%Y-%m-%d %H:%M}" if date else self.number(ticks)
+    def duration(self, ticks: int) -> str:
+        return self.say.duration(ticks) if self.say.calendar else self.number(ticks)
+
+    def hours(self, ticks: int) -> str:
+        return self.say.hours(ticks) if self.say.calendar else self.number(ticks)
+
+    def start(self, ticks: int) -> str:
+        return self.say.start(ticks) if self.say.date(ticks) else self.number(ticks)
+
+    def end(self, ticks: int) -> str:
+        return self.say.end(ticks) if self.say.date(ticks) else self.number(ticks)
 
     @property
     def time_label(self) -> str:
-        if self.calendar:
-            return "Time"
-        return f"Time ({self.instance.time_unit})" if self.instance.time_unit else "Time"
+        unit = None if self.say.calendar else self.instance.time_unit
+        return f"Time ({unit})" if unit else "Time"
 
-    @property
+    @cached_property
     def signs(self) -> list[str]:
         """Those that occur, for the key."""
-        passages = self.passages.values()
+        stays, tasks = self.stays.values(), self.summary.tasks
         occurs = {
-            "changeover": any(task.changeover for task in self.tasks),
-            "closed": any(self.closed),
-            "paused": any(
-                len(self.pieces(task.machine, task.start, task.end)) > 1
-                for task in self.tasks
-                if self.closed[task.machine]
-            ),
-            "busy at first": any(
-                r.ready > self.span[0] for r in self.instance.resources if r.ready
-            ),
-            "visit of no length": any(task.start == task.end for task in self.tasks),
-            "due date": any(passage.order.due is not None for passage in passages),
-            "past the due date": any(passage.tardiness for passage in passages),
+            "changeover": any(task.changeover for task in tasks),
+            "blocked": any(task.departure > task.end for task in tasks),
+            "closed": self.shows_closed_time,
+            "paused": self.shows_closed_time
+            and any(task.end - task.start > task.time(self.instance) for task in tasks),
+            "busy at first": any(row.unit.ready > max(0, self.span[0]) for row in self.rows),
+            "visit of no length": any(task.start == task.end for task in tasks),
+            "due date": any(stay.order.due is not None for stay in stays),
+            "past the due date": any(stay.tardiness for stay in stays),
         }
         return [sign for sign in occurs if occurs[sign]]
 
@@ -135,42 +145,38 @@ def chart_of(
     schedule: Schedule,
     objective: Number | None = None,
     calendar: Calendar | None = None,
+    colour_by: str | None = None,
+    fold: bool = True,
 ) -> Chart:
     """The schedule is checked, unless it comes with the `objective` from an earlier check."""
     cost = check(instance, schedule) if objective is None else instance.to_cost(objective)
-    calendar = calendar or Calendar.own(instance)
-    orders, work = instance.orders, tasks(instance, schedule)
-    stays = _stays(instance, work)
-    turns = list(schedule.sequence or sorted(range(len(orders)), key=lambda k: stays[k][1]))
-    tags, colours = tags_of([order.name for order in orders]), order_colours(turns)
-    passages = {k: Passage(orders[k], tags[k], colours[k], *stays[k]) for k in turns}
-    caption = _caption(cost, list(passages.values()), Phrasing(instance, calendar))
-    if schedule.sequence is None:
-        caption += " · each machine has its own order of work"
-    if calendar and not calendar.moment(2 * instance.to_time(max(end for _, end in stays))):
-        calendar = None  # the axis would run past the year 9999
-    return Chart(instance, work, passages, caption, calendar)
+    summary, orders = Summary(instance, schedule), instance.orders
+    say, ends = Phrasing(instance, calendar or Calendar.own(instance)), summary.completions
+    starts = [
+        route[0].start if route else end for route, end in zip(summary.routes, ends, strict=True)
+    ]
+    turns = schedule.sequence or sorted(range(len(orders)), key=ends.__getitem__)
+    tags = tags_of([order.name for order in orders])
+    stays = {k: Stay(orders[k], tags[k], starts[k], ends[k]) for k in turns}
+    caption = _caption(cost, summary, say)
+    if not say.date(2 * max(ends)):
+        say = Phrasing(instance)  # the axis would run past the year 9999
+    return Chart(summary, say, stays, caption, colouring_named(instance, colour_by), fold)
 
 
-def _stays(instance: Instance, work: list[Task]) -> list[Stretch]:
-    """When each order starts and completes. One that skips everything does both at its release."""
-    stays: dict[int, Stretch] = {}
-    for task in work:
-        start, end = stays.get(task.order, (task.start, task.end))
-        stays[task.order] = min(start, task.start), max(end, task.end)
-    return [stays.get(k, (order.release, order.release)) for k, order in enumerate(instance.orders)]
-
-
-def _caption(cost: int, passages: list[Passage], say: Phrasing) -> str:
-    criterion = say.instance.criterion
-    parts = [f"{criterion.label.capitalize()} {amount(say.objective(cost))}"]
-    if any(passage.order.due is not None for passage in passages):
-        late = sum(passage.tardiness > 0 for passage in passages)
-        parts.append(f"{late:,} of {counted(len(passages), 'order')} late")
-    end = max(passage.completion for passage in passages)
+def _caption(cost: int, summary: Summary, say: Phrasing) -> str:
+    instance, end = summary.instance, max(summary.completions)
+    criterion, unit = instance.criterion, f" {instance.time_unit}" if instance.time_unit else ""
+    value = amount(say.objective(cost)) + unit * criterion.penalty.time_power
+    parts = [f"{criterion.label.capitalize()} {say.cost(cost) if say.spells_costs else value}"]
+    if any(order.due is not None for order in instance.orders):
+        parts.append(f"{len(summary.late):,} of {counted(len(instance.orders), 'order')} late")
+    if say.calendar and summary.changeover_time:
+        parts.append(f"{say.hours(summary.changeover_time)} of changeovers")
     if say.date(end):
-        parts.append(f"ends at {say.moment(end)}")
-    elif criterion.counts_from != "zero":  # or else the objective has said it
-        when = f"{amount(Decimal(say.number(end)))} {say.instance.time_unit or ''}"
-        parts.append(f"ends at {when}".rstrip())
+        parts.append(f"ends {say.end(end)}")
+    elif criterion.name != "makespan":
+        parts.append(f"ends at {amount(Decimal(say.number(end)))}{unit}")
+    if summary.schedule.sequence is None:
+        parts.append("each machine has its own order of work")
     return " · ".join(parts)

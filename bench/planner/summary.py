@@ -1,5 +1,6 @@
 """What a planner asks of a schedule: what is late, where it is tight, and what it gains."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
@@ -15,6 +16,7 @@ from shopbench.instances.schedule.schedule import (
     tasks,
 )
 
+from ..wording import counted
 from .phrases import Phrasing
 
 
@@ -24,6 +26,7 @@ class Load(NamedTuple):
     machine: int
     work: int
     changeovers: int
+    blocked: int
     open: int
 
     @property
@@ -34,7 +37,8 @@ class Load(NamedTuple):
         changing = (
             f" ({self.changeovers / self.open:.0%} changing over)" if self.changeovers else ""
         )
-        return f"busy for {self.utilisation:.0%} of its open time{changing}"
+        blocked = f", and blocked for {self.blocked / self.open:.0%}" if self.blocked else ""
+        return f"busy for {self.utilisation:.0%} of its open time{changing}{blocked}"
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,26 @@ class Summary:
     @cached_property
     def tasks(self) -> list[Task]:
         return tasks(self.instance, self.schedule)
+
+    @cached_property
+    def queues(self) -> dict[tuple[int, int], list[Task]]:
+        """The tasks in turn, by machine and unit. A wait's come as they start."""
+        queues = defaultdict(list)
+        for task in sorted(self.tasks, key=lambda task: (task.machine, task.unit, task.start)):
+            queues[task.machine, task.unit].append(task)
+        return dict(queues)
+
+    @cached_property
+    def routes(self) -> list[list[Task]]:
+        """Each order's tasks, as they start."""
+        routes: list[list[Task]] = [[] for _ in self.instance.orders]
+        for task in sorted(self.tasks, key=lambda task: (task.start, task.operation)):
+            routes[task.order].append(task)
+        return routes
+
+    @cached_property
+    def changeover_time(self) -> int:
+        return sum(task.changeover for task in self.tasks)
 
     @cached_property
     def completions(self) -> list[int]:
@@ -70,18 +94,20 @@ class Summary:
     @cached_property
     def loads(self) -> list[Load]:
         """Of each machine that is not a wait."""
-        end = max(self.completions)
-        work, changeovers = ([0] * len(self.instance.machines) for _ in range(2))
+        instance, end = self.instance, max(self.completions)
+        work, changeovers, blocked = ([0] * len(instance.machines) for _ in range(3))
         for task in self.tasks:
-            work[task.machine] += self.instance.orders[task.order].times[task.operation] or 0
+            work[task.machine] += task.time(instance)
             changeovers[task.machine] += task.changeover
-        return [
-            Load(
-                m, work[m], changeovers[m], resource.units * resource.open_time(resource.ready, end)
-            )
-            for m, resource in enumerate(self.instance.resources)
-            if resource.units
-        ]
+            if task.departure > task.end:
+                blocked[task.machine] += task.place(instance).open_time(task.end, task.departure)
+        loads = []
+        for m, resource in enumerate(instance.resources):
+            if resource.units:
+                opened = sum(unit.open_time(unit.ready, end) for unit in resource.kinds)
+                opened *= resource.units // len(resource.kinds)
+                loads.append(Load(m, work[m], changeovers[m], blocked[m], opened))
+        return loads
 
     @property
     def bottleneck(self) -> Load | None:
@@ -99,12 +125,17 @@ class Summary:
         has_dues = any(order.due is not None for order in instance.orders)
         if has_dues:
             yield "late orders", self._late_text(say)
-        yield "last order done", say.moment(max(self.completions))
+        yield "last order done", say.end(max(self.completions))
+        if count := sum(task.changeover > 0 for task in self.tasks):
+            yield (
+                "changeovers",
+                f"{say.hours(self.changeover_time)} in {counted(count, 'changeover')}",
+            )
         if (load := self.bottleneck) and len(instance.machines) > 1:
             yield "bottleneck", f"{instance.machines[load.machine]}, {load}"
         listed = self.as_listed
         late = f", with {len(listed.late):,} late" * has_dues
-        value = f"{instance.criterion.label} {say.objective(listed.cost)}{late}"
+        value = f"{instance.criterion.label} {say.cost(listed.cost)}{late}"
         yield "in the order listed", f"{value}; {self._against(listed.cost, say)}"
 
     def _late_text(self, say: Phrasing) -> str:
@@ -118,5 +149,5 @@ class Summary:
         if self.cost == other:
             return "this plan is no better"
         if self.cost > other:
-            return f"this plan is worse by {say.objective(self.cost - other)}"
-        return f"this plan saves {say.objective(other - self.cost)} ({1 - self.cost / other:.1%})"
+            return f"this plan is worse by {say.cost(self.cost - other)}"
+        return f"this plan saves {say.cost(other - self.cost)} ({1 - self.cost / other:.1%})"

@@ -1,5 +1,6 @@
 """A schedule for the shop floor: when each operation runs, and how late each order is."""
 
+from fractions import Fraction
 from pathlib import Path
 
 from shopbench.instances import InputError, save_schedule
@@ -9,16 +10,16 @@ from shopbench.instances.model.features import Feature
 from shopbench.instances.model.instance import Instance
 from shopbench.instances.model.scale import Number, unscale
 from shopbench.instances.output import atomic_write
-from shopbench.instances.schedule.schedule import Schedule, completions_in_turn
+from shopbench.instances.schedule.schedule import Schedule, Task, completions_in_turn
 
+from .delays import Delays
 from .phrases import Calendar, Phrasing
 from .summary import Summary
-from .work_lists import set_up_for_printing, work_lists
+from .work_lists import Record, set_up_for_printing, work_lists
 
-_Record = dict[str, Value]
 _TASK_KEYS = ("order", "operation", "machine", "changeover", "start", "end")
-_NO_TASK: _Record = dict.fromkeys(_TASK_KEYS)  # keeps the headings where all is skipped
-_MOMENTS = ("start", "end", "completion", "due")
+_NO_TASK: Record = dict.fromkeys(_TASK_KEYS)  # keeps the headings where all is skipped
+_MOMENTS = ("start", "end", "blocked_until", "completion", "due")
 
 
 def check_timetable_path(path: Path) -> None:
@@ -43,57 +44,78 @@ def save_timetable(
     check_timetable_path(path)
     if path.suffix.lower() == ".json":
         return save_schedule(instance, schedule, path)
-    calendar = calendar or Calendar.own(instance)
-    summary = Summary(instance, schedule)
-    orders, visits = _orders(instance, schedule), _visits(summary)
+    say, summary = (
+        Phrasing(instance, calendar or Calendar.own(instance)),
+        Summary(instance, schedule),
+    )
+    orders, visits = _orders(instance, schedule), [_visits(summary, r) for r in summary.routes]
     if path.suffix.lower() == ".csv":
         joined = [visit | orders[k] for k in orders for visit in visits[k] or [_NO_TASK]]
-        atomic_write(path, csv_text(_table(_dated(joined, calendar))))
+        atomic_write(path, csv_text(_table([one | _dates(one, say, False) for one in joined])))
         return
     from shopbench.instances.formats.workbook.writing import workbook_bytes
 
-    say = Phrasing(instance, calendar)
-    work = [visit for k in orders for visit in visits[k]]
+    work = [visit for k in orders for visit in visits[k]] or [_NO_TASK]
+    delays = Delays(summary)
     tables = {
-        "schedule": _table(_dated(work or [_NO_TASK], calendar)),
-        "lateness": _table(_dated(list(orders.values()), calendar)),
+        "schedule": _table([visit | _dates(visit, say, True) for visit in work]),
+        "lateness": _table(
+            [one | _dates(one, say, True) | _verdict(k, delays, say) for k, one in orders.items()]
+        ),
         "summary": _summary(summary, say),
         **{title: _table(records) for title, records in work_lists(summary, say).items()},
     }
-    atomic_write(path, workbook_bytes(tables, "ddd yyyy-mm-dd hh:mm", set_up_for_printing))
+    atomic_write(path, workbook_bytes(tables, "ddd d mmm hh:mm", set_up_for_printing))
 
 
 def _summary(summary: Summary, say: Phrasing) -> list[list[Value]]:
     instance = summary.instance
     rows: list[list[Value]] = [["plan", instance.name]]
+    if say.note:
+        rows.append(["note", say.note])
+    if say.calendar:
+        rows.append(["start", say.calendar.start.isoformat(" ", "auto").removesuffix(":00")])
     if instance.time_unit:
         rows.append(["times in", instance.time_unit])
-    rows.append([instance.criterion.label, str(say.objective(summary.cost))])
+    rows.append([instance.criterion.label, say.exact_cost(summary.cost)])
     rows += [[label, text] for label, text in summary.facts(say)]
     rows += [[]]
     return rows + [[instance.machines[load.machine], str(load)] for load in summary.loads]
 
 
-def _visits(summary: Summary) -> list[list[_Record]]:
-    """Each order's, as they start."""
-    instance = summary.instance
-    visits: list[list[_Record]] = [[] for _ in instance.orders]
-    for task in sorted(summary.tasks, key=lambda task: (task.start, task.operation)):
+def _visits(summary: Summary, route: list[Task]) -> list[Record]:
+    instance, records = summary.instance, []
+    for task in route:
         labels = (
             instance.orders[task.order].name,
             instance.operations[task.operation].name,
             instance.machines[task.machine],
         )
         times = map(instance.to_time, (task.changeover, task.start, task.end))
-        record: _Record = dict(zip(_TASK_KEYS, (*labels, *times), strict=True))
+        record: Record = dict(zip(_TASK_KEYS, (*labels, *times), strict=True))
         if Feature.UNITS in instance.features:
-            record["unit"] = task.unit + 1 if instance.resources[task.machine].units else None
-        visits[task.order].append(record)
-    return visits
+            record["unit"] = instance.resources[task.machine].label(task.unit)
+        if Feature.BLOCKING in instance.features:
+            blocks = task.departure > task.end
+            record["blocked_until"] = instance.to_time(task.departure) if blocks else None
+        records.append(record)
+    return records
 
 
-def _orders(instance: Instance, schedule: Schedule) -> dict[int, _Record]:
-    records: dict[int, _Record] = {}
+def _verdict(order: int, delays: Delays, say: Phrasing) -> Record:
+    """How late the order is and why, or how much later it could be."""
+    instance, due = say.instance, say.instance.orders[order].due
+    if due is None:
+        return {}
+    lateness = delays.summary.completions[order] - due
+    shown = say.duration(abs(lateness)) if say.calendar else instance.to_time(abs(lateness))
+    if lateness > 0:
+        return {"late by": shown, "slack": None, "main cause": delays.main_cause(order, say)}
+    return {"late by": None, "slack": shown, "main cause": None}
+
+
+def _orders(instance: Instance, schedule: Schedule) -> dict[int, Record]:
+    records: dict[int, Record] = {}
     for turn, (k, completion) in enumerate(completions_in_turn(instance, schedule).items(), 1):
         order = instance.orders[k]
         lateness = None if order.due is None else completion - order.due
@@ -109,19 +131,20 @@ def _orders(instance: Instance, schedule: Schedule) -> dict[int, _Record]:
     return records
 
 
-def _table(records: list[_Record]) -> list[list[Value]]:
+def _table(records: list[Record]) -> list[list[Value]]:
     """An order that skips everything has fewer keys than the others."""
     keys = [*max(records, key=len)]
     return [[*keys], *([record.get(key) for key in keys] for record in records)]
 
 
-def _dated(records: list[_Record], calendar: Calendar | None) -> list[_Record]:
-    return [record | _dates(record, calendar) for record in records] if calendar else records
+def _dates(record: Record, say: Phrasing, as_said: bool) -> Record:
+    """Its moments as dates. `as_said`, an end at midnight belongs to the day before."""
 
+    def date_of(key: str, time: Value) -> Value:
+        if not isinstance(time, Number):
+            return None
+        ticks = round(Fraction(time) * say.instance.time_scale)
+        return say.end_date(ticks) if as_said and key != "start" else say.date(ticks)
 
-def _dates(record: _Record, calendar: Calendar) -> _Record:
-    return {
-        f"{key}_at": calendar.moment(time) if isinstance(time, Number) else None
-        for key, time in record.items()
-        if key in _MOMENTS
-    }
+    moments = (key for key in record if key in _MOMENTS and say.calendar)
+    return {f"{key}_at": date_of(key, record[key]) for key in moments}

@@ -268,7 +268,7 @@ class Instance:
     def sequence_of(self, names: Sequence[str]) -> tuple[int, ...]:
         """The positions of the named orders, which must be all, once each, the fixed first."""
         with located("sequence"):
-            sequence = self._positions_of(names)
+            sequence = self.positions_of(names)
             if missing := sorted(set(range(len(self.orders))) - set(sequence)):
                 raise InputError(
                     f"it leaves out order {listing(map(repr, self.names_of(missing)))}"
@@ -281,7 +281,7 @@ class Instance:
     def with_fixed(self, names: Sequence[str]) -> "Instance":
         """With these orders at the head of every sequence, and no others but the running ones."""
         with located("fixed"):
-            stated = self._positions_of(names)
+            stated = self.positions_of(names)
         fixed = self._with_running(stated) if stated or self.sequencing == "common" else ()
         if (fixed, stated) == (self.fixed, self.stated_fixed):
             return self
@@ -325,7 +325,7 @@ class Instance:
         changed = replace(self, sequencing=sequencing, origin=None)
         return changed.with_fixed(self.names_of(self.stated_fixed)) if self.running else changed
 
-    def _positions_of(self, names: Sequence[str]) -> tuple[int, ...]:
+    def positions_of(self, names: Sequence[str]) -> tuple[int, ...]:
         positions = {order.name: position for position, order in enumerate(self.orders)}
         seen: set[str] = set()
         for name in names:

@@ -4,6 +4,8 @@ Units that differ are in `Front._place`, longest waits in `Front._raise_floors`,
 `Front._block`.
 """
 
+from bisect import bisect_left
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
@@ -126,7 +128,11 @@ class Front:
         instance, machine = self._instance, self._instance.machine_of[operation]
         resource, states = instance.resources[machine], self._units[machine]
         are_equal, best = len(states) == 1 or instance.has_equal_units(machine), None
-        for number, (free, last) in enumerate(states):
+        numbers: Sequence[int] = range(len(states))
+        if are_equal and len(states) > 1:
+            numbers = self._worth_trying(order, operation, ready)
+        for number in numbers:
+            free, last = states[number]
             if best and are_equal and (free >= best.start or ready >= best.start):
                 continue
             unit, time = resource.unit(number), instance.orders[order].time_on(operation, number)
@@ -136,14 +142,23 @@ class Front:
             end = (Unit.unbroken if unbroken else Unit.work)(unit, max(ready, prepared), time)
             if end is not None and (best is None or end < best.end):
                 best = Placement(number, unit.begin(end, time), end)
-            if are_equal and last is None:
-                break  # the units after it are unused too, so none of them is better
         if best is None:
             raise self._too_long(order, operation)
         if resource.units:
             self._replaced[-1].append((machine, best.unit, states[best.unit]))
             states[best.unit] = _UnitState(best.end, order)
         return best
+
+    def _worth_trying(self, order: int, operation: int, ready: int) -> Sequence[int]:
+        """Equal units come into use in turn. The first unused one, and those that may rival it."""
+        machine = self._instance.machine_of[operation]
+        states, unit = self._units[machine], self._instance.resources[machine].unit(0)
+        used = bisect_left(states, True, key=lambda state: state.last is None)
+        if used == len(states) or self._has_unbroken:
+            return range(min(used + 1, len(states)))
+        prepared = unit.work(unit.ready, changeover(self._instance, operation, None, order))
+        next_open = unit.work(max(ready, prepared), 1)
+        return [number for number in range(used + 1) if states[number].free <= next_open]
 
     def _raise_floors(
         self, order: int, placed: dict[int, Placement], floors: list[int]

@@ -247,7 +247,10 @@ class _Check:
             self._rule_against_pausing(order, operation),
         )
         resource, are_equal = instance.resources[machine], instance.has_equal_units(machine)
+        own = self._timings[order][operation]
         for number, state in enumerate(states):
+            if are_equal and state[0] > own.start and number != own.unit:
+                continue  # its own unit starts it sooner
             if best and are_equal and (state == tried or max(ready, state[0]) >= best.start):
                 continue
             unit, time = resource.unit(number), instance.orders[order].time_on(operation, number)

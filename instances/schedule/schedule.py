@@ -4,6 +4,7 @@ from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple, Self
 
 from ..model.instance import Instance
+from ..model.plant import Unit
 from ..model.timing import changeover
 
 if TYPE_CHECKING:
@@ -70,6 +71,17 @@ class Task(NamedTuple):
     unit: int
     departure: int  # when it leaves its unit: later than its end, if it blocks that
 
+    def place(self, instance: Instance) -> Unit:
+        """The unit that does it."""
+        return instance.resources[self.machine].unit(self.unit)
+
+    def time(self, instance: Instance) -> int:
+        """Its processing time on that unit."""
+        return instance.orders[self.order].time_on(self.operation, self.unit) or 0
+
+    def changeover_start(self, instance: Instance) -> int:
+        return self.place(instance).begin(self.start, self.changeover)
+
 
 def tasks(instance: Instance, schedule: Schedule) -> list[Task]:
     """Every visit with its times, machine by machine."""
@@ -94,6 +106,11 @@ def _departure(instance: Instance, schedule: Schedule, order: int, operation: in
         return end
     pairs = zip(schedule.starts[order], instance.predecessors(order), strict=True)
     return max([end, *(start or 0 for start, earlier in pairs if operation in earlier)])
+
+
+def changeover_time(instance: Instance, schedule: Schedule) -> int:
+    """The sum of all changeovers."""
+    return sum(task.changeover for task in tasks(instance, schedule))
 
 
 def completions(instance: Instance, schedule: Schedule) -> list[int]:

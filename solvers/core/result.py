@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 from shopbench.instances import Instance, Schedule
 from shopbench.instances.model.scale import Number
 from shopbench.instances.schedule.file import task_records
+from shopbench.instances.schedule.schedule import changeover_time
 
 from .run import Improvement, Step
 
@@ -77,6 +78,13 @@ class Result:
         return None if self.schedule is None else task_records(self.instance, self.schedule)
 
     @property
+    def changeover_time(self) -> Number | None:
+        """The sum of all changeovers."""
+        if self.schedule is None:
+            return None
+        return self.instance.to_time(changeover_time(self.instance, self.schedule))
+
+    @property
     def time_unit(self) -> str | None:
         return self.instance.time_unit
 
@@ -90,6 +98,7 @@ class Result:
         work = ("time_to_best", "iterations", "evaluations", "time_unit", "over_budget")
         fields = {"instance": self.instance.name} | {key: getattr(self, key) for key in keys + work}
         fields["sequencing"] = self.instance.sequencing
+        fields["changeover_time"] = self.changeover_time
         if self.schedule and self.instance.sequencing == "free":
             fields["tasks"] = self.tasks
         if self.trace is not None:

@@ -27,7 +27,10 @@ def command(
     sequence: Names = None,
     plan: Plan = None,
     fix: Fix = None,
+    why: options.Why = None,
     gantt: options.Gantt = None,
+    colour_by: options.ColourBy = None,
+    fold: options.Fold = True,
     schedule: options.Timetable = None,
     as_json: options.Json = False,
 ) -> None:
@@ -40,11 +43,11 @@ def command(
     from ...assessment import Assessment, known_reference
     from ..exports import Exports
     from ..presentation import present
-    from ..sequences import orders_named, with_fix
+    from ..sequences import order_asked, orders_named, with_fix
 
     if (sequence is None) == (plan is None):
         raise InputError("give either --sequence or --plan")
-    exports = Exports(source, gantt, schedule)
+    exports = Exports(source, gantt, schedule, colour_by, fold)
     given = load(source, **reading.keywords())
     with located(source):
         instance = given = with_fix(given, fix)
@@ -57,4 +60,4 @@ def command(
             instance = instance if reading.sequencing else with_sequencing_of(content, instance)
             result = evaluate(instance, plan=content)
     assessment = Assessment(result, known_reference(source, instance), given)
-    present(assessment, exports, as_json, solved=False)
+    present(assessment, exports, as_json, solved=False, why=order_asked(why, instance))

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from ...wording import CASE_NOTE
 from .. import options
 from ..failures import FAILED
 from ..groups import ExperimentFlags, ReadingFlags, RunnerFlags
@@ -64,7 +65,7 @@ def command(
             rows = execute(planned, pool, how)
         print(to_json(rows) if as_json else display.table(rows, table), flush=True)
     if "case10" in targets:
-        say(f"case10 is {options.CASE_NOTE}")
+        say(f"case10 is {CASE_NOTE}")
     _conclude(rows)
 
 

@@ -29,7 +29,10 @@ def command(
     fix: Fix = None,
     initial: Initial = None,
     trace: Trace = False,
+    why: options.Why = None,
     gantt: options.Gantt = None,
+    colour_by: options.ColourBy = None,
+    fold: options.Fold = True,
     schedule: options.Timetable = None,
     as_json: options.Json = False,
 ) -> None:
@@ -46,13 +49,15 @@ def command(
     from ...assessment import Assessment, known_reference
     from ..exports import Exports
     from ..presentation import present
-    from ..sequences import orders_named, with_fix
+    from ..sequences import order_asked, orders_named, with_fix
 
-    exports = Exports(source, gantt, schedule)
+    exports = Exports(source, gantt, schedule, colour_by, fold)
     chosen = solver_from(solver)
     instance = load(source, **reading.keywords())
     with located(source):
         instance = with_fix(instance, fix)
+    exports.check_for(instance)
+    asked = order_asked(why, instance)
     names = None if initial is None else orders_named(initial, instance)
     reference = known_reference(source, problem_for(chosen, instance))
     try:
@@ -66,5 +71,5 @@ def command(
             raise
         result, status = error.result, FAILED
         say(f"error: {error}; this is its best before that")
-    present(Assessment(result, reference, instance), exports, as_json)
+    present(Assessment(result, reference, instance), exports, as_json, why=asked)
     raise typer.Exit(status)

@@ -1,28 +1,52 @@
-// The marks from `from` to `to` on the time axis, at least `least` apart.
-const DAY = 86400;
+// From times to places on the axis and back, as in folding.py.
+class Folding {
+  constructor(folds = [], seam = 0) {
+    let saved = 0;
+    this.times = folds.flat();
+    this.places = folds.flatMap(([closes, opens]) => [closes - saved, opens - (saved += opens - closes - seam)]);
+  }
+
+  place(time) { return interpolated(time, this.times, this.places); }
+  time(place) { return interpolated(place, this.places, this.times); }
+  hides(time) { return edgesUpTo(time, this.times) % 2 === 1 && !this.times.includes(time); }
+}
+
+function edgesUpTo(value, edges) {
+  let low = 0, high = edges.length;
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (edges[middle] <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function interpolated(value, from, to) {
+  const next = edgesUpTo(value, from);
+  if (!next) return value;
+  const slope = next % 2 ? (to[next] - to[next - 1]) / (from[next] - from[next - 1]) : 1;
+  return to[next - 1] + (value - from[next - 1]) * slope;
+}
 
 function multiples(step, from, to) {
   const first = Math.ceil(from / step);
   return Array.from({ length: Math.floor(to / step) - first + 1 }, (_, k) => (first + k) * step);
 }
 
-function numberMarks(from, to, least) {
+// The round times from `from` to `to`, at least `least` apart.
+function roundNumbers(from, to, least) {
   const step = [1, 2, 5, 10].map((k) => k * 10 ** Math.floor(Math.log10(least))).find((s) => s >= least);
-  return multiples(step, from, to).map((time) => ({ time }));
+  return multiples(step, from, to);
 }
 
-function dateMarks(calendar, from, to, least) {
-  const { start, tick, steps } = calendar, headStart = start - Math.floor(start / DAY) * DAY;
+function dateStep({ tick, steps }, least) {
   let step = steps.find((one) => one >= least * tick) ?? steps.at(-1);
   while (step < least * tick) step *= 2;
-  return multiples(step, headStart + from * tick, headStart + to * tick).map((seconds) => {
-    const time = (seconds - headStart) / tick, { weekday, day, clock } = dateAt(calendar, time);
-    return { time, label: `${weekday} ${seconds % DAY ? clock : day}` };
-  });
+  return step;
 }
 
-function dateAt({ start, tick }, time) {
-  const date = new Date(Math.round((start + time * tick) / 60) * 60000);
-  const [, weekday, day, clock] = date.toUTCString().match(/(\w+), 0?(\d+ \w+) \d+ (\d+:\d+)/);
-  return { weekday, day, clock };
+// The times from `from` to `to` at which the clock shows a multiple of `step` seconds.
+function roundDates({ start, tick }, from, to, step) {
+  const headStart = start - Math.floor(start / DAY) * DAY;
+  return multiples(step, headStart + from * tick, headStart + to * tick).map((seconds) => (seconds - headStart) / tick);
 }

@@ -20,5 +20,10 @@ async function showSchedule(link) {
   gantt.show(chart);
 }
 
-for (const link of links) link.addEventListener("click", () => showSchedule(link));
-if (links.length) showSchedule(links[0]);
+// The address names the schedule, so that it can be passed on.
+const linked = () => [...links].find((link) => link.hash === location.hash);
+const visit = (link) => link && showSchedule(link).then(() => panel.scrollIntoView());
+let clicked; // two problems may go by one name
+for (const link of links) link.addEventListener("click", () => visit((clicked = link)));
+addEventListener("hashchange", () => clicked?.hash === location.hash || visit((clicked = linked())));
+if (links.length) visit(linked()) ?? showSchedule(links[0]);

@@ -20,6 +20,7 @@ from ...notation.dates import DAY_ZERO
 from ..sheet import Tables, Value, column_letters, written
 
 _EXACT_DIGITS = 15  # all that a spreadsheet keeps of a number
+_LAST_SECOND = time(23, 59, 59)  # is shown as 24:00, which no spreadsheet can hold
 _NO_CELLS = re.compile(rb"<sheetData ?/>|<sheetData></sheetData>")
 _NOT_XML = re.compile("[\x00-\x08\x0b-\x1f\ud800-\udfff\ufffe\uffff]|_(?=x[0-9A-Fa-f]{4}_)")
 
@@ -28,6 +29,7 @@ class _Styles(NamedTuple):
     heading: int
     text: int
     moment: int
+    day_end: int
     day: int
 
 
@@ -49,6 +51,7 @@ def workbook_bytes(
         heading=_style(sheets[0], "@", bold=True),
         text=_style(sheets[0], "@"),  # so that 007 stays text when it is edited
         moment=_style(sheets[0], moment_format),
+        day_end=_style(sheets[0], moment_format.replace("hh:mm", '"24:00"')),
         day=_style(sheets[0], "yyyy-mm-dd"),
     )
     empty, filled = io.BytesIO(), io.BytesIO()
@@ -102,7 +105,8 @@ def _content(value: Value, text_style: int, styles: _Styles) -> str:
     if isinstance(value, date):
         moment = value if isinstance(value, datetime) else datetime.combine(value, time())
         days = (moment.replace(tzinfo=None) - DAY_ZERO) / timedelta(days=1)
-        return f' s="{styles.moment if moment is value else styles.day}"><v>{days}</v>'
+        style = styles.day_end if moment.time() == _LAST_SECOND else styles.moment
+        return f' s="{style if moment is value else styles.day}"><v>{days}</v>'
     text = written(value)
     if not isinstance(value, str) and len(text) <= _EXACT_DIGITS:
         return f"><v>{text}</v>"

@@ -22,16 +22,18 @@ def presses(shopbench, tmp_path):
 
 def test_the_summary_names_the_late_orders_the_bottleneck_and_the_gain(presses):
     assert {
-        "B Mon 2027-03-08 16:00 Fri 2027-03-05 24:00 2 d 16 h",
+        "B Mon 8 Mar 16:00 Fri 5 Mar 24:00 2 d 16 h",
         "late orders 1 of 3: B by 2 d 16 h",
-        "last order done Mon 2027-03-08 16:00",
+        "last order done Mon 8 Mar 16:00",
+        "changeovers 2 h in 1 changeover",
         "bottleneck Print, busy for 63% of its open time (7% changing over)",
-        "in the order listed weighted tardiness 60, with 1 late; this plan is worse by 4",
+        "in the order listed weighted tardiness 60 h, with 1 late; this plan is worse by 4 h",
     } <= set(presses("evaluate presses.json --sequence C,A,B"))
 
 
 @pytest.mark.parametrize(
-    ("objective", "value"), list(zip(OBJECTIVES, (60, 79, 168, 1, 60), strict=True))
+    ("objective", "value"),
+    list(zip(OBJECTIVES, ("60 h", "79 h", "168 h", 1, "60 h"), strict=False)),
 )
 def test_every_objective_is_shown_by_its_name(presses, objective, value):
     lines = presses(f"evaluate presses.json --sequence A,B,C --objective {objective}")
@@ -58,7 +60,7 @@ def test_a_result_is_never_worse_than_the_initial_sequence(shopbench):
 
 def test_another_start_moves_the_plan_against_its_shifts(presses):
     lines = presses("evaluate presses.json --sequence A,B,C --start", "2027-03-01 06:00")
-    assert "B Tue 2027-03-02 12:00 Mon 2027-03-01 24:00 12 h" in lines
+    assert "B Tue 2 Mar 12:00 Mon 1 Mar 24:00 12 h" in lines
 
 
 def test_both_gaps_are_shown(shopbench):
@@ -89,3 +91,24 @@ def test_a_plants_workbook_is_solved_as_well_as_its_good_sequence(shopbench, goo
     result = shopbench("solve --solver ig --iterations 1000 --json", workbook)
     assert result["fingerprint"] == load(workbook.with_suffix(".json")).fingerprint
     assert result["objective"] <= int(good["objective"])
+
+
+def test_why_splits_the_time_in_the_shop(presses):
+    assert {
+        "C is in the shop for 79 h, from Fri 5 Mar 06:00 to Mon 8 Mar 13:00.",
+        "It is on time, with a slack of 11 h.",
+        "at work changeovers closed busy at first waiting behind",
+        "Print #1 2 h 2 h 64 h 1 h 6 h A (6 h)",
+    } <= set(presses("evaluate presses.json --sequence A,B,C --why C"))
+    result = presses("solve presses.json --solver edd --why C --json")
+    assert sum(part["time"] for part in result["why"]["parts"]) == 79
+    assert result["changeover_time"] == 2
+    presses("solve presses.json --why D", status=2)
+    assert "--why: no order named 'D'" in presses.errors
+
+
+def test_a_proof_for_one_sequence_says_so_where_overtaking_could_help(shopbench, tmp_path):
+    [status] = [line for line in shopbench("solve case10") if line.startswith("status")]
+    assert "optimal (proven) for one sequence" in status and "--sequencing free" in status
+    save(generate("line", orders=4, machines=1), tmp_path / "one.json")
+    assert "status optimal (proven)" in shopbench("solve one.json")

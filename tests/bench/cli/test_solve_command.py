@@ -144,8 +144,8 @@ def test_orders_without_due_dates_have_no_lateness(shopbench, tmp_path):
 def test_with_a_start_the_orders_complete_on_the_calendar(shopbench, tmp_path):
     (tmp_path / "a.csv").write_text("order,due,cut\nA,2026-03-03 08:00,3:30\nB,,1:00\n")
     lines = shopbench("evaluate a.csv --sequence A,B --start", "2026-03-03 06:00")
-    assert "A Tue 2026-03-03 09:30 Tue 2026-03-03 08:00 1.5" in lines
-    assert "B Tue 2026-03-03 10:30" in lines
+    assert "A Tue 3 Mar 09:30 Tue 3 Mar 08:00 1 h 30 min" in lines
+    assert "B Tue 3 Mar 10:30" in lines
 
 
 @pytest.mark.parametrize("names", [["a,b", 'c"d', " e", "f g"], ["one order"], ["a,b"], ["1", "2"]])

@@ -4,12 +4,12 @@ from dataclasses import replace
 from xml.etree import ElementTree
 
 import pytest
-from looking import AWKWARD, column, label_faults, opened
+from looking import AWKWARD, column, label_faults, opened, painted_texts
 from matplotlib.image import imread
 
 from shopbench.bench.gantt import gantt_figure, save_gantt
 from shopbench.bench.planner.phrases import Calendar
-from shopbench.instances import InputError, Schedule, earliest_schedule, generate
+from shopbench.instances import InputError, Schedule, earliest_schedule, generate, load
 from shopbench.instances.model.builder import build
 from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, TableDraft
 from support import pitfall, random_instance
@@ -118,7 +118,7 @@ def test_the_page_of_200_orders_finds_zooms_hovers_and_sorts(tmp_path):
     instance, schedule = as_listed(renamed(generate("line", orders=200, machines=4)))
     save_gantt(instance, schedule, tmp_path / "plan.html")
     with opened(tmp_path / "plan.html") as page:
-        assert page.get_by_text("changeover").is_visible()
+        assert page.get_by_text("changeover", exact=True).is_visible()
         assert page.get_by_text("visit of no length").is_hidden()
         whole = page.evaluate("gantt.length")
         page.get_by_text("Zoom in").click()
@@ -127,16 +127,16 @@ def test_the_page_of_200_orders_finds_zooms_hovers_and_sorts(tmp_path):
         page.get_by_label("Find an order").fill("</script>")
         start, time = schedule.starts[1][1], instance.orders[1].times[1]
         x = page.evaluate(f"gantt.painter.xOf({start + time / 2})")
-        page.locator("canvas").hover(position={"x": x, "y": 70})
+        page.get_by_role("img").click(position={"x": x, "y": 45})
         details = page.get_by_role("tooltip").inner_text()
         assert AWKWARD[1] in details and f"O2: {start} {AWKWARD[0]} to {start + time}" in details
 
         page.get_by_text("Show all").click()
         assert page.evaluate("gantt.length") == pytest.approx(whole)
-        assert column(page.locator("table"), 2)[:4] == AWKWARD[:4]
+        assert column(page.locator("#orders"), 2)[:4] == AWKWARD[:4]
         page.get_by_role("button", name="Due").click()
         dues = sorted(order.due for order in instance.orders)
-        assert column(page.locator("table"), 6) == [f"{due:,}" for due in dues]
+        assert column(page.locator("#orders"), 6) == [f"{due:,}" for due in dues]
 
 
 def dated():
@@ -158,7 +158,25 @@ def test_with_a_calendar_the_page_shows_dates(tmp_path):
     instance, schedule, calendar = dated()
     save_gantt(instance, schedule, tmp_path / "plan.html", calendar=calendar)
     with opened(tmp_path / "plan.html") as page:
-        page.locator("canvas").hover(position={"x": page.evaluate("gantt.painter.xOf(1)"), "y": 40})
+        page.get_by_role("img").hover(
+            position={"x": page.evaluate("gantt.painter.xOf(1)"), "y": 15}
+        )
         assert "cut: Mon 2 Mar 22:00 to Tue 3 Mar 00:00" in page.get_by_role("tooltip").inner_text()
         page.get_by_role("button", name="Due").click()
-        assert column(page.locator("table"), 6) == ["–", "2026-03-03 04:00", "2026-03-03 07:00"]
+        assert column(page.locator("#orders"), 6) == ["Tue 3 Mar 04:00", "Tue 3 Mar 07:00", "–"]
+
+
+def test_the_chart_of_the_case_says_that_its_rescaling_is_inferred(tmp_path):
+    for name in ("plan.svg", "plan.html"):
+        save_gantt(*as_listed(load("case10")), tmp_path / name)
+        assert "times is inferred" in (tmp_path / name).read_text(encoding="utf-8")
+
+
+def test_a_hundred_orders_keep_their_names_and_the_axis_stays_in_sight(tmp_path):
+    instance, schedule = as_listed(generate("line", orders=100, machines=20))
+    assert len(gantt_figure(instance, schedule).axes[1].get_yticklabels()) == 100
+    save_gantt(instance, schedule, tmp_path / "plan.html")
+    with opened(tmp_path / "plan.html") as page:
+        assert set(instance.names_of(range(100))) <= set(painted_texts(page))
+        page.evaluate("scrollTo(0, 1500)")
+        assert page.locator(".gantt-axis").bounding_box()["y"] == 0

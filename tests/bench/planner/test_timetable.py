@@ -1,17 +1,25 @@
 """The schedule as a table for the shop floor."""
 
+from dataclasses import replace
 from datetime import datetime
 from functools import partial
 
 import pytest
 from openpyxl import load_workbook
-from plants import random_plant, sequences_of, two_presses
+from plants import blocked_lines, random_plant, sequences_of, two_presses
 
 from shopbench.bench.planner.phrases import Calendar
 from shopbench.bench.planner.timetable import save_timetable
 from shopbench.instances import InputError, check, earliest_schedule, load_all
 from shopbench.instances.model.builder import build
-from shopbench.instances.model.draft import Draft, OperationDraft, OrderDraft, TableDraft, line_of
+from shopbench.instances.model.draft import (
+    Draft,
+    MachineDraft,
+    OperationDraft,
+    OrderDraft,
+    TableDraft,
+    line_of,
+)
 from shopbench.instances.model.objectives import OBJECTIVES
 
 SHOP = build(
@@ -74,12 +82,12 @@ def test_a_plant_gets_a_summary_and_a_printable_list_for_each_unit(tmp_path):
     assert book.sheetnames == ["schedule", "lateness", "summary", "Print #1", "Print #2", "Dry"]
     friday, monday = (partial(datetime, 2027, 3, day) for day in (5, 8))
     assert [row[:6] for row in book["Print #1"].values] == [
-        ("order", "family", "task", "start", "end", "takes (h)"),
-        ("A", "red", "Print", friday(7), friday(13), 6),
-        ("C", "blue", "changeover", friday(13), monday(7), 2),
-        ("C", "blue", "Print", monday(7), monday(9), 2),
+        ("order", "family", "task", "start", "end", "takes"),
+        ("A", "red", "Print", friday(7), friday(13), "6 h"),
+        ("C", "blue", "changeover", friday(13), monday(7), "2 h"),
+        ("C", "blue", "Print", monday(7), monday(9), "2 h"),
     ]
-    assert list(book["Print #2"].values)[1][-2:] == ("Fri 2027-03-05 24:00", "2 d 12 h")
+    assert list(book["Print #2"].values)[1][-2:] == ("Fri 5 Mar 24:00", "2 d 12 h")
     assert list(book["schedule"].values)[3] == (
         "B",
         "Print",
@@ -114,4 +122,55 @@ def test_the_summary_gives_the_checked_objective(seed, objective, tmp_path):
     schedule = earliest_schedule(instance, sequences_of(instance)[-1])
     save_timetable(instance, schedule, tmp_path / "out.xlsx")
     shown = dict(load_workbook(tmp_path / "out.xlsx")["summary"].values)[instance.criterion.label]
-    assert float(shown) == pytest.approx(instance.to_objective(check(instance, schedule)), abs=1e-4)
+    exact = shown.rpartition("(")[2].split()[0]
+    assert float(exact) == pytest.approx(instance.to_objective(check(instance, schedule)), abs=1e-4)
+
+
+def records(sheet):
+    headings, *rows = sheet.values
+    return [dict(zip(headings, row, strict=True)) for row in rows]
+
+
+@pytest.mark.parametrize("has_sequence", [True, False])
+def test_a_named_unit_has_its_own_list_with_its_own_times(has_sequence, tmp_path):
+    instance, schedule = blocked_lines()
+    schedule = schedule if has_sequence else replace(schedule, sequence=None)
+    save_timetable(instance, schedule, tmp_path / "out.xlsx")
+    book = load_workbook(tmp_path / "out.xlsx")
+    assert book.sheetnames[3:] == ["Old line", "New line", "Pack"]
+    new, old = records(book["New line"]), records(book["Old line"])
+    assert [(row["task"], row["end"].hour, row["takes"]) for row in new] == [
+        ("Sew", 10, "2 h"),
+        ("blocked", 14, "4 h"),
+    ]
+    assert (old[0]["Qty"], old[1]["from"], old[1]["to"]) == ("40", "shirt", "coat")
+    sewing = records(book["schedule"])[2]
+    assert (sewing["unit"], sewing["blocked_until"]) == ("New line", 8)
+    assert dict(book["summary"].values)["Sew"] == (
+        "busy for 61% of its open time (11% changing over), and blocked for 22%"
+    )
+
+
+def test_the_lateness_sheet_gives_causes_and_slack(tmp_path):
+    save_timetable(*blocked_lines(), tmp_path / "out.xlsx")
+    rows = records(load_workbook(tmp_path / "out.xlsx")["lateness"])
+    assert [(row["late by"], row["slack"], row["main cause"]) for row in rows] == [
+        (None, "1 h", None),
+        ("3 h", None, "waits 4 h for Pack, behind A"),
+        ("8 h", None, "too little time: even if it went first, it would end Mon 1 Mar 11:00"),
+    ]
+
+
+def test_a_due_date_at_the_end_of_a_day_stays_on_that_day(tmp_path):
+    save_timetable(*two_presses(), tmp_path / "out.xlsx")
+    sheet = load_workbook(tmp_path / "out.xlsx")["lateness"]
+    assert sheet["I1"].value == "due_at"
+    assert (sheet["I2"].value.day, sheet["I2"].number_format) == (5, 'ddd d mmm "24:00"')
+
+
+def test_very_many_units_share_one_list(tmp_path):
+    orders = [OrderDraft(f"J{k}", [1]) for k in range(60)]
+    instance = build(Draft("many", line_of(["M"]), orders, machines={"M": MachineDraft(60)}))
+    save_timetable(instance, earliest_schedule(instance, range(60)), tmp_path / "out.xlsx")
+    book = load_workbook(tmp_path / "out.xlsx")
+    assert book.sheetnames[3:] == ["M"] and records(book["M"])[59]["unit"] == "M #60"
