@@ -3,8 +3,8 @@
     python benchmarks/fuzz_tables.py [--seconds 600] [--parsers csv,cells,mapping,xlsx,xls,ods,json]
 
 The seconds are CPU time for each parser. `cells` changes whole cells, rows and headings of plans,
-`mapping` changes what `inspect` prints for a file, and the others change bytes. A file that fails is
-kept, and the exit status is then 1.
+`mapping` changes what `inspect` prints for a file, and the others change bytes. A file that fails
+is kept, and the exit status is then 1.
 """
 
 import argparse

@@ -18,9 +18,10 @@ _MOST_DOUBTS = 12  # in one message
 
 
 def read_sheets(sheets: Sequence[Sheet], source: Source) -> list[Draft]:
-    mapping, doubts = _mapping(sheets, source)
-    if any(doubt.stops for doubt in doubts):
-        raise InputError(_message(sorted(doubts, key=lambda doubt: not doubt.stops)))
+    mapping, doubts, fault = _mapping(sheets, source)
+    if fault or any(doubt.stops for doubt in doubts):
+        ranked = sorted(doubts, key=lambda doubt: not doubt.stops)
+        raise InputError(_message([fault, *ranked] if fault else ranked))
     try:
         drafts = read_plan(sheets, mapping, source)
     except InputError as error:  # a wrong guess may be its cause
@@ -32,7 +33,10 @@ def read_sheets(sheets: Sequence[Sheet], source: Source) -> list[Draft]:
 
 def inspect_sheets(sheets: Sequence[Sheet], source: Source) -> str:
     """The mapping as TOML. Whatever would stop the reading by it is a warning here."""
-    mapping, doubts = _mapping(sheets, source)
+    mapping, doubts, fault = _mapping(sheets, source)
+    if fault:
+        log.warning(f"the mapping is unfinished: {fault}")
+        return mapping_text(sheets, mapping, doubts, fault)
     if doubts:
         log.warning(f"{len(doubts)} marked as DOUBT; reading by this mapping accepts each as it is")
     try:

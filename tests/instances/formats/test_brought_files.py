@@ -1,29 +1,15 @@
 """Files of the kinds that people bring, and the same files as LibreOffice saves them."""
 
 import json
-import shlex
 from fractions import Fraction
 
 import pytest
+from brought import EXPECTED, FILES, keywords_of
 from plants import plant_optimum
 
 from shopbench.bench.cli import invoke
 from shopbench.instances import InputError, load
 from shopbench.instances.notation.time_units import SECONDS
-from support import DATA, rows_of
-
-FILES = DATA / "files"
-EXPECTED = rows_of("files/expected.csv")
-
-
-def keywords_of(flags):
-    words, keywords = shlex.split(flags), {"columns": []}
-    for flag, value in zip(words[::2], words[1::2], strict=True):
-        if flag == "--column":
-            keywords["columns"].append(value)
-        else:
-            keywords[flag.removeprefix("--")] = value
-    return keywords
 
 
 def outcome(path, flags):

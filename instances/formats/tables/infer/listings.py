@@ -96,6 +96,16 @@ def _guess_unit_column(table: Table, guessed: dict[Column, str]) -> None:
         column.spec.role = "machine"
 
 
+def guess_tables_named(operations: Table, sheets: Sequence[Sheet]) -> None:
+    """A column whose cells are the titles of sheets names the operations' changeovers."""
+    titles = {key_of(sheet.title) for sheet in sheets}
+    for column in operations.having(""):
+        if _share(
+            column, lambda cell: key_of(text_of(cell)) in titles
+        ) == 1 and not operations.having("changeover"):
+            column.spec.role = "changeover"
+
+
 def complete_listing(
     table: Table, machines: Sequence[str], orders: Table | None, doubts: Doubts
 ) -> None:

@@ -39,16 +39,23 @@ from .units import guess_choices, guess_unit_lists, guess_unit_times, named_unit
 class Guess(NamedTuple):
     mapping: Mapping
     doubts: list[Doubt]
+    #: What ended the guessing early. The mapping then has only what was known by that time.
+    fault: InputError | None = None
 
 
 def guess(sheets: Sequence[Sheet], options: ReadingOptions) -> Guess:
     """What the options state is taken as it is, and settles the doubts about it."""
     guesser = _Guesser(sheets, options)
-    guesser.run()
+    try:
+        guesser.run()
+    except InputError as error:
+        guesser.give_up(error)
     specs = {sheet.title: guesser.specs.get(sheet) or SheetMap("ignore") for sheet in sheets}
     mapping = Mapping(specs)
-    edit(mapping, options)
-    return Guess(mapping, [doubt for doubt in guesser.doubts if not guesser.is_settled(doubt)])
+    if not guesser.fault:
+        edit(mapping, options)
+    doubts = [doubt for doubt in guesser.doubts if not guesser.is_settled(doubt)]
+    return Guess(mapping, doubts, guesser.fault)
 
 
 class _Guesser:
@@ -58,6 +65,7 @@ class _Guesser:
         #: Of the sheets whose role is known before the orders are, and the mappings so far.
         self.roles = sheet_roles(sheets, self.stated, options, self.doubts)
         self.specs = {sheet: SheetMap("ignore") for sheet in self.having("ignore")}
+        self.fault: InputError | None = None
         self.settings, self.as_written = Settings(), False
         self.operations: list[OperationDraft] = []
         #: The plain sheets that were looked at, and the names of each operation's units.
@@ -97,6 +105,13 @@ class _Guesser:
             for column in table.having(""):
                 column.spec.role = "attribute" if self.as_written else "ignore"
 
+    def give_up(self, fault: InputError) -> None:
+        """Leave a mapping that the user can complete."""
+        self.fault = fault
+        self.specs = {sheet: table.spec for sheet, table in self.listings.items()} | self.specs
+        for column in (column for spec in self.specs.values() for column in spec.columns.values()):
+            column.role = column.role or "ignore"
+
     @property
     def start(self) -> datetime | None:
         return self.options.start_moment or self.settings.start
@@ -114,6 +129,7 @@ class _Guesser:
         for sheet in self.having("operations"):
             with sheet.reading():
                 table, names = self.listings[sheet], [row.first_text() for row in sheet.top]
+                listings.guess_tables_named(table, self.sheets)
                 listings.complete_listing(table, names, None, self.doubts)
                 if not self.as_written:
                     guess_unit_lists(table, [self.listings[s] for s in self.having("machines")])

@@ -8,7 +8,7 @@ from shopbench.instances.model.objectives import objective_named
 from shopbench.instances.notation.headings import heading_of
 from shopbench.instances.notation.labels import key_of, words_of
 from shopbench.instances.notation.vocabulary import known
-from shopbench.instances.options import ReadingOptions
+from shopbench.instances.options import LIMIT_ROLES, ReadingOptions
 
 from .claims import claimed_role, says_time
 from .doubts import Doubts, sheet_flags
@@ -114,7 +114,11 @@ def _is_operations(sheet: Sheet) -> bool:
         for text in headers[0].texts()
         if key_of(text) != "name"
     )
-    times = [h for h in headings if says_time(h) and h.key not in known("columns.operations")]
+    times = [
+        h
+        for h in headings
+        if says_time(h) and h.key not in known("columns.operations", "columns.rules")
+    ]
     if "operation" not in roles:
         return not (has_owner or times) and (bool(roles) or len(headers[0].texts()) == 1)
     return not (times and has_owner) and not any(heading.pace for heading in times)
@@ -124,9 +128,8 @@ def _is_about_plant(sheet: Sheet) -> bool:
     role = role_by_title(sheet.title)
     if role == "machines":
         headers = [roles_in(row, role) for row in sheet.top[:5]]
-        return any(roles & {"machine", "operation", "units"} for roles in headers) and not any(
-            heading_of(text).pace for row in sheet.top[:5] for text in row.texts()
-        )
+        has_paces = any(heading_of(text).pace for row in sheet.top[:5] for text in row.texts())
+        return any(roles - {*LIMIT_ROLES} for roles in headers) and not has_paces
     is_matrix = any({"from", "to"} <= set(words_of(row.first_text())) for row in sheet.top[:2])
     return role in PLANT_SHEETS and not is_matrix
 

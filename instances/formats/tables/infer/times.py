@@ -37,7 +37,12 @@ def take_listed(table: Table, listed: Sequence[str], as_written: bool) -> list[C
         position = names.find(name)
         column = by_text.get(name) or (None if position is None else choices[position])
         if column is None or column in found:
-            raise InputError(f"no column for operation {name!r}{suggestion(name, names.all)}")
+            taken = {position for other in listed if (position := names.find(other)) is not None}
+            spare = [c for k, c in enumerate(choices) if k not in taken and may_hold_times(c)]
+            hint = f"; if it is {listing(spare, 6)}, head that so" if spare else ""
+            raise InputError(
+                f"no column for operation {name!r}{hint or suggestion(name, names.all)}"
+            )
         twins = [c for c in usable if c.heading.text == column.heading.text and not c.spec.name]
         if len(twins) > 1 + bool(claim_of(column.heading)):
             raise InputError(f"{len(twins)} columns are headed {column.heading.text!r}")

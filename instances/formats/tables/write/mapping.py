@@ -7,9 +7,9 @@ from typing import Any
 
 import msgspec
 
-from shopbench.instances.errors import UNPRINTABLE, listing, printable
+from shopbench.instances.errors import UNPRINTABLE, InputError, listing, printable
 from shopbench.instances.formats.sheet import Sheet, text_of
-from shopbench.instances.options import ROLES, TIME_ROLES
+from shopbench.instances.options import ROLES
 
 from ..infer.doubts import Doubt
 from ..mapping import ColumnMap, Mapping, SheetMap
@@ -19,12 +19,20 @@ _HEAD = (
     "How this file is read. Save it, mend what is wrong, and give it as --mapping FILE.toml.",
     f"A sheet's role is one of: {', '.join(ROLES)}, ignore.",
 )
+_WITHOUT_TIMES = ("weight", "quantity", "attribute", "family", "at-least", "at-most")
 _WIDTH = 100
 _ALIGNED = 44  # comments begin in this column where there is room
 
 
-def mapping_text(sheets: Sequence[Sheet], mapping: Mapping, doubts: Sequence[Doubt]) -> str:
+def mapping_text(
+    sheets: Sequence[Sheet],
+    mapping: Mapping,
+    doubts: Sequence[Doubt],
+    fault: InputError | None = None,
+) -> str:
     lines = [line for text in _HEAD for line in _comment(text)]
+    if fault:
+        lines += _comment(f"DOUBT: the guess stopped here, so much below is ignored: {fault}")
     if mapping.operations:
         lines += ["", f"operations = {_toml(mapping.operations)}"]
     shown: set[tuple[str, ...]] = set()
@@ -68,12 +76,12 @@ def _sheet(
 
 def _column(column: Column) -> str:
     spec: ColumnMap = column.spec
-    if spec.role in (*TIME_ROLES, "changeover", "due", "release", "time"):
+    if spec.role != "ignore" and spec.role not in _WITHOUT_TIMES:
         spec = msgspec.structs.replace(spec, unit=column.unit)
     fields = msgspec.to_builtins(spec)
     line = f"{_key(column.label)} = {_toml(fields if len(fields) > 1 else spec.role)}"
     samples = list(dict.fromkeys(text_of(cell)[:20] for cell in column.filled))[:3]
-    return f"{line:<{_ALIGNED - 2}}  # {printable(', '.join(samples)) or 'empty'}"
+    return f"{line:<{_ALIGNED - 2}}  # {printable(' | '.join(samples)) or 'empty'}"
 
 
 def _comment(text: str) -> list[str]:
