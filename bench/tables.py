@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+import textwrap
 from collections.abc import Callable, Container, Mapping
 from decimal import Decimal
 from numbers import Real
@@ -27,6 +28,7 @@ _LATEX_SIGNS = {sign: f"\\{sign}" for sign in "&%$#_{}"} | {
     "[": "{[}",
     "*": "{*}",
 }
+_NARROWEST_NOTE = 40  # characters
 _ROW = Cells("", "  ", "")
 _RULED = TableFormat(None, Line("", "─", "  ", ""), None, None, _ROW, _ROW, 0, None)
 
@@ -56,11 +58,13 @@ def render(
     style: str = "text",
     formats: Mapping[str, str] | None = None,
     right: Container[str] = (),
+    note: str = "",
 ) -> str:
     """The table without its index. `formats` gives columns a format such as ".2%".
 
     Other numbers keep every digit, and so do all numbers in CSV. Missing values are blank.
-    Numbers are aligned to the right, and so are the columns in `right`.
+    Numbers are aligned to the right, and so are the columns in `right`. A `note` goes at the
+    foot, but not in CSV.
     """
     if style == "csv":
         return _csv(frame)
@@ -78,13 +82,26 @@ def render(
         "right" if name in right or any(map(_is_number, values)) else "left"
         for name, values in columns
     ]
-    return tabulate(
+    text = tabulate(
         list(zip(*cells, strict=True)),
         [escaped(name) for name, _ in columns],
         tablefmt=layout,
         disable_numparse=True,
         colalign=sides if len(frame) else None,
     )
+    if note and style == "latex":
+        headed = ([name, *own] for (name, _), own in zip(columns, cells, strict=True))
+        widths = [max(len(re.sub(r"\\\w+|[{}]", "", cell)) for cell in own) for own in headed]
+        return _with_latex_note(text, note, widths)
+    return f"{text}\n\n{escaped(note)}" if note else text
+
+
+def _with_latex_note(table: str, note: str, widths: list[int]) -> str:
+    """As rows about as wide as the table, which need no package and go wherever it goes."""
+    body, end, _ = table.rpartition(r"\end{tabular}")
+    lines = textwrap.wrap(note, max(_NARROWEST_NOTE, sum(widths) + 2 * len(widths)))
+    row = r"\multicolumn{%d}{l}{\footnotesize %s} \\"
+    return body + "".join(row % (len(widths), latex_text(line)) + "\n" for line in lines) + end
 
 
 def _csv(frame: pd.DataFrame) -> str:

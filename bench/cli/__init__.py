@@ -21,6 +21,7 @@ from .terminal import messages_on_stderr, prepare_streams, say
 #: From one instance to whole experiments. A command that is not named here comes last.
 _ORDER = (
     *("solve", "evaluate", "run", "race", "report", "merge", "tune", "check"),
+    *("archive", "verify"),
     *("generate", "template", "inspect", "convert", "fetch", "list", "library", "compile"),
 )
 

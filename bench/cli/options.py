@@ -37,10 +37,18 @@ Specs = Annotated[
 ]
 
 _REFERENCE = (
-    "What gaps go to: best (the best objective known, these runs included) or published (the "
-    "literature's value alone, so that a gap may be negative)."
+    "What gaps go to: best (the default: the best objective known, these runs included) or "
+    "published (the literature's value alone, so that a gap may be negative)."
 )
-Reference = Annotated[str, option("--reference", "KIND", _REFERENCE)]
+Reference = Annotated[str | None, option("--reference", "KIND", _REFERENCE)]
+_BY = (
+    "Group the tables by this in place of size: setup_ratio, tightness, due_range, family, orders, "
+    "or any column of a CSV file. Repeat for more."
+)
+By = Annotated[list[str] | None, option("--by", "COLUMN", _BY)]
+Control = Annotated[
+    str | None, option("--control", "SOLVER", "Also test each other solver against this one.")
+]
 
 Seed = Annotated[int, option("--seed", "K", "The random seed.")]
 Seeds = Annotated[int | None, option("--seeds", "N", "Run randomised solvers on seeds 1 to N.")]

@@ -1,4 +1,4 @@
-"""A report on stored runs: one page that works offline, and its tables as files."""
+"""A report on runs: one page that works offline, and its tables and figures as files."""
 
 from .files import write_report
 

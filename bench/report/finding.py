@@ -35,10 +35,12 @@ def _quality(row: "pd.Series[Any]") -> str:
         return f"fails in {row['failed']:,} of {counted(row['runs'], 'run')}"
     if row["at_optimum"] == 1 and row["known_optima"] == row["instances"]:
         return "reaches the optimum in every run"
-    if row["at_reference"] == 1:
+    if row["at_reference"] == 1 and not row["mean_gap"] < 0:
         return "matches the best known objective in every run"
     if row["zero_reference_runs"] and (pd.isna(row["mean_gap"]) or row["mean_excess"]):
         return f"has a mean excess of {row['mean_excess']:,.2f} where the reference is zero"
+    if pd.isna(row["mean_gap"]):
+        return "has no reference to be measured against"
     return f"has a mean gap of {percent(row['mean_gap'])}"
 
 

@@ -19,10 +19,11 @@ _ROOM, _PER_ORDER, _PER_CHART = 600_000, 3, 60
 def packed_charts(archive: StoredRuns, runs: pd.DataFrame) -> dict[int, str]:
     """Gzipped JSON in base 64, by `problem`. Where room runs out, the largest are left out.
 
-    `runs` are scored, and their column `stored` is their label in the archive.
+    `runs` are scored, and have their labels in the archive. Any others come from elsewhere.
     """
-    solved = runs[~runs["failed"]].sort_values(["above_best", "charged_time"])
-    best = solved.drop_duplicates("problem")
+    solved = runs[~runs["failed"] & (runs.index < len(archive.runs))]
+    ranked = solved.assign(stored=solved.index).sort_values(["above_best", "charged_time"])
+    best = ranked.drop_duplicates("problem")
     sizes = (best["orders"] * (best["operations"] + _PER_ORDER) + _PER_CHART).sort_values()
     charts = {}
     for run in best.loc[sizes.index[sizes.cumsum() <= _ROOM]].to_dict("records"):

@@ -19,6 +19,7 @@ class Table:
     formats: Mapping[str, str] = field(default_factory=dict)
     words: tuple[str, ...] = ("Solver",)  # the columns that sort as text
     exact: pd.DataFrame | None = None  # for CSV, where `frame` rounds or joins numbers
+    note: str = ""  # what it measures against, and what it leaves out
 
     @property
     def data(self) -> pd.DataFrame:
@@ -27,7 +28,8 @@ class Table:
     def render(self, style: str = "markdown") -> str:
         """As "text", "markdown", "csv" or "latex"."""
         numbers = [name for name in self.frame.columns if name not in self.words]
-        return render(self.data if style == "csv" else self.frame, style, self.formats, numbers)
+        frame = self.data if style == "csv" else self.frame
+        return render(frame, style, self.formats, numbers, self.note)
 
     def cells(self) -> list[tuple[str, ...]]:
         """The rows, as the page shows them."""
@@ -40,6 +42,12 @@ class Table:
     @staticmethod
     def is_bold(cell: str) -> bool:
         return isinstance(cell, Bold)
+
+
+def heading(column: str) -> str:
+    """For a column that runs are grouped by."""
+    text = column.removesuffix("_name").replace("_", " ")
+    return text[:1].upper() + text[1:]
 
 
 def _shown(value: Any, number_format: str | None) -> str:

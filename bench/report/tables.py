@@ -1,16 +1,29 @@
 """The report's tables. Each is a function of a DataFrame of runs."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import pandas as pd
 
-from ..statistics import pairwise, per_instance, scored, summary
+from ..statistics import intervals, pairwise, per_instance, scored, summary
+from ..statistics.basis import basis
+from ..statistics.comparison import LEVEL
 from ..wording import amount, percent, record
-from .deviations import arpd
-from .table import Table
+from .deviations import arpd, rdi
+from .table import Table, heading
 
-__all__ = ["arpd", "breakdown", "failures", "instances", "measures", "overruns", "pairs", "ranking"]
+__all__ = [
+    "arpd",
+    "breakdown",
+    "failures",
+    "instances",
+    "means",
+    "measures",
+    "overruns",
+    "pairs",
+    "ranking",
+    "rdi",
+]
 
 _FORMATS = {
     **dict.fromkeys(("At reference", "Proven"), ".1%"),
@@ -27,7 +40,7 @@ _HEADINGS = {
     "failed": "Failed",
     "over_budget": "Over budget",
     "mean_gap_to_bound": "Gap to bound",
-    "objective_name": "Objective",
+    "runtime": "Seconds",
     "mean_rank": "Mean rank",
     "at_optimum": "Optimal",
     "at_reference": "At reference",
@@ -42,41 +55,65 @@ _HEADINGS = {
     "time_to_best": "Time to best (s)",
     "primal_integral": "Primal integral",
     "record": "Wins–ties–losses",
-    "orders": "Orders",
-    "family": "Family",
 }
 _LONGEST_CAUSE = 300
+_TESTS = (
+    "Wilcoxon's signed-rank test on the instances that both ran, which needs no reference. The "
+    "lead is the mean of (rival - solver) / the larger of the two."
+)
+_INTERVALS = (
+    "Tukey's 95% intervals, with the instances that all solvers ran as blocks: two solvers differ "
+    "where theirs do not overlap."
+)
 
 
 def ranking(runs: pd.DataFrame) -> Table:
     """The solvers, best first."""
     gaps = "mean_gap mean_interval median_gap mean_gap_to_bound mean_excess"
     rest = "rdi record failed over_budget"
-    return _of_summary(summary(runs), f"solver mean_rank at_optimum {gaps} {rest}")
+    return _of_summary(runs, (), f"mean_rank at_optimum {gaps} {rest}")
 
 
 def measures(runs: pd.DataFrame) -> Table:
     """What the ranking leaves out."""
     counts = "instances runs zero_reference_runs at_reference proven"
-    rest = "median_gap median_interval time_to_best primal_integral"
-    return _of_summary(summary(runs), f"solver {counts} {rest}")
+    rest = "median_gap median_interval runtime time_to_best primal_integral"
+    return _of_summary(runs, (), f"{counts} {rest}")
 
 
-def breakdown(runs: pd.DataFrame, by: str) -> Table:
-    """The solvers within each value of `by`: "orders", "family" or "objective_name"."""
+def breakdown(runs: pd.DataFrame, by: str | Sequence[str]) -> Table:
+    """The solvers within each value of `by`, such as "orders", "family" or "tightness"."""
     quality = "instances at_optimum mean_gap mean_interval median_gap mean_gap_to_bound mean_excess"
     rest = "rdi time_to_best primal_integral record failed over_budget"
-    return _of_summary(summary(runs, by), f"{by} solver {quality} {rest}")
+    return _of_summary(runs, by, f"{quality} {rest}")
 
 
-def pairs(runs: pd.DataFrame) -> Table:
-    """The Wilcoxon tests."""
-    tests = pairwise(runs)
-    headings = {"solver": "Solver", "rival": "Against", "instances": "Instances"}
-    headings |= {"record": "Wins–ties–losses", "lead": "Lead", "statistic": "W"}
-    headings |= {"p": "p", "p_holm": "p (Holm)"}
-    frame = tests.assign(record=_records(tests))[list(headings)].rename(columns=headings)
-    return Table(frame, _FORMATS, ("Solver", "Against"), tests)
+def pairs(runs: pd.DataFrame, control: str | None = None) -> Table:
+    """The Wilcoxon tests: of all pairs, or of each solver against a control."""
+    tests = pairwise(runs, control)
+    shown = tests.assign(record=_records(tests))
+    headings = {"objective_name": "Objective", "solver": "Solver", "rival": "Against"}
+    headings |= {"instances": "Instances", "record": "Wins–ties–losses", "lead": "Lead"}
+    headings |= {"statistic": "W", "p": "p", "p_holm": "p (Holm)", "outcome": "Outcome"}
+    if control is not None:
+        sides = tests["ahead"].map({True: "better", False: "worse"})
+        shown["outcome"] = sides.where(tests["p_holm"] < LEVEL, "not significant")
+    frame = shown[[name for name in headings if name in shown]].rename(columns=headings)
+    return Table(frame, _FORMATS, ("Objective", "Solver", "Against", "Outcome"), tests, _TESTS)
+
+
+def means(runs: pd.DataFrame, measure: intervals.Measure = "rpd") -> Table:
+    """The numbers of the means plot."""
+    runs = scored(runs)
+    exact = intervals.means(runs, measure)
+    name, digits = ("ARPD", "z,.2f") if measure == "rpd" else ("RDI", "z.3f")
+    headings = {"objective_name": "Objective"} if exact["objective_name"].nunique() > 1 else {}
+    headings |= {"solver": "Solver", "instances": "Instances", "mean": name}
+    headings |= {"low": "From", "high": "To", "F": "F", "p": "p"}
+    frame = exact[list(headings)].rename(columns=headings).dropna(axis=1, how="all")
+    formats = dict.fromkeys((name, "From", "To"), digits) | {"F": ",.1f", "p": ".2g"}
+    note = f"{_INTERVALS} {basis(runs)}" if measure == "rpd" else _INTERVALS
+    return Table(frame, formats, ("Objective", "Solver"), _with_kind(exact, runs), note)
 
 
 def instances(runs: pd.DataFrame, solvers: Iterable[str] | None = None) -> Table:
@@ -86,13 +123,15 @@ def instances(runs: pd.DataFrame, solvers: Iterable[str] | None = None) -> Table
     """
     runs = scored(runs)
     means = _instance_means(runs)
-    means["shown"] = list(map(_outcome, means["gap"], means["excess"], means["failed"]))
+    means["shown"] = list(
+        map(_outcome, *(means[name] for name in ("objective", "gap", "excess", "failed")))
+    )
     first = runs.drop_duplicates("problem").set_index("problem")
     found = runs[~runs["failed"]].sort_values("above_best").drop_duplicates("problem")
+    names = first["instance"] + first["free_order"].map({True: " (non-permutation)", False: ""})
     is_open = first["reference_bound"].notna() & first["reference_status"].ne("optimal")
     facts = {
-        "Instance": first["instance"]
-        + first["free_order"].map({True: " (non-permutation)", False: ""}),
+        "Instance": names,
         "Orders": first["orders"],
         "Operations": first["operations"],
         "Reference": first["reference"],
@@ -100,10 +139,16 @@ def instances(runs: pd.DataFrame, solvers: Iterable[str] | None = None) -> Table
         **({"Bound": first["reference_bound"]} if is_open.any() else {}),
         "Best found": found.set_index("problem")["objective"],
     }
+    if runs["reference_kind"].eq("published").any():
+        facts["Source"] = first["reference_source"]
+    known = pd.DataFrame(facts)
+    lacking = [name for name in known if name != "Best found" and known[name].isna().all()]
     cells = means.pivot(index="problem", columns="solver", values="shown")
-    shown = cells[list(solvers or runs["solver"].unique())]
-    frame = pd.concat([pd.DataFrame(facts), shown], axis=1)
-    return Table(frame, {}, ("Instance", "Status"), means.drop(columns=["problem", "shown"]))
+    shown = cells[list(dict.fromkeys(solvers or runs["solver"].unique()))]
+    frame = pd.concat([known.drop(columns=lacking), shown], axis=1)
+    means["reference_source"] = means["problem"].map(first["reference_source"])
+    exact = _with_kind(means.drop(columns=["problem", "shown"]), runs)
+    return Table(frame, {}, ("Instance", "Status", "Source"), exact, basis(runs))
 
 
 def failures(runs: pd.DataFrame) -> Table:
@@ -126,8 +171,11 @@ def overruns(runs: pd.DataFrame) -> Table:
     return Table(exact.rename(columns=headings), _FORMATS, ("Solver", "Instance"), exact)
 
 
-def _of_summary(rows: pd.DataFrame, columns: str) -> Table:
-    """These columns, but for those that would say nothing."""
+def _of_summary(runs: pd.DataFrame, by: str | Sequence[str], columns: str) -> Table:
+    """The groups, the solver and these columns, but for those that would say nothing."""
+    runs = scored(runs)
+    rows = summary(runs, by)
+    keys = list(rows.columns[: list(rows).index("solver") + 1])
     texts = {
         "mean_interval": _intervals(rows["mean_gap_low"], rows["mean_gap_high"]),
         "median_interval": _intervals(rows["median_gap_low"], rows["median_gap_high"]),
@@ -136,14 +184,22 @@ def _of_summary(rows: pd.DataFrame, columns: str) -> Table:
             map(_optimal, rows["at_optimum"], rows["known_optima"], rows["instances"])
         ),
     }
-    frame = pd.DataFrame(dict(rows) | texts)[columns.split()].dropna(axis=1, how="all")
+    frame = pd.DataFrame(dict(rows) | texts)[keys + columns.split()].dropna(axis=1, how="all")
     idle = [name for name in ("zero_reference_runs", "over_budget") if not rows[name].any()]
     if not (rows["mean_gap_to_bound"] > rows["mean_gap"]).any():  # every reference is proven
         idle.append("mean_gap_to_bound")
     frame = frame.drop(columns=idle, errors="ignore")
     if rows["solver"].nunique() == 1:
         frame = frame.drop(columns=["mean_rank", "record"], errors="ignore")
-    return Table(frame.rename(columns=_HEADINGS), _FORMATS, ("Solver", "Family", "Objective"), rows)
+    headings = _HEADINGS | {key: heading(key) for key in keys}
+    words = [headings[key] for key in keys if not pd.api.types.is_numeric_dtype(rows[key])]
+    exact = _with_kind(rows, runs)
+    return Table(frame.rename(columns=headings), _FORMATS, tuple(words), exact, basis(runs))
+
+
+def _with_kind(exact: pd.DataFrame, runs: pd.DataFrame) -> pd.DataFrame:
+    """CSV has no room for a note, so a column says which references the gaps go to."""
+    return exact.assign(reference_kind=next(iter(runs["reference_kind"]), None))
 
 
 def _optimal(share: float, known: int, instances: int) -> str | None:
@@ -170,13 +226,15 @@ def _instance_means(runs: pd.DataFrame) -> pd.DataFrame:
     return cells[facts].join(solved, on=keys)
 
 
-def _outcome(gap: float, excess: Any, failed: int) -> str:
-    if pd.isna(excess):
+def _outcome(objective: float, gap: float, excess: Any, failed: int) -> str:
+    if pd.isna(objective):
         return "failed"
-    if not excess:
+    if pd.isna(excess):
+        text = "no reference"
+    elif not excess:
         text = "0"
     elif pd.isna(gap):
-        text = f"+{amount(round(excess, 4))}"
+        text = "+" * (excess > 0) + amount(round(excess, 4))
     else:
         text = percent(gap)
     return f"{text} ({failed} failed)" if failed else text

@@ -1,11 +1,34 @@
-"""The tables of a designed experiment, from `Tuning.responses`."""
+"""The tables of a tuning: a design's, from `Tuning.responses`, or a search's trials."""
 
 import pandas as pd
 
 from ..statistics import factorial
+from ..tuning import Tuning
 from .table import Table
 
 _INDEX = "z.3f"
+
+
+def of(tuning: Tuning, most: int | None = None) -> dict[str, Table]:
+    """By name, with at most so many settings."""
+    if tuning.trials:
+        return {"trials": trials(tuning, most)}
+    responses = tuning.responses
+    analysis = {"main-effects": main_effects(responses), "anova": anova(responses)}
+    return analysis | {"settings": settings(responses, most)}
+
+
+def trials(tuning: Tuning, most: int | None = None) -> Table:
+    """Best first. The baseline is always shown."""
+    rows = [
+        [number or "baseline", *map(trial.setting.get, tuning.factors), trial.gap]
+        for number, trial in enumerate(tuning.trials)
+    ]
+    rows.sort(key=lambda row: (row[-1] is None, row[-1]))
+    shown = [row for k, row in enumerate(rows) if k < (most or len(rows)) or row[0] == "baseline"]
+    frame = pd.DataFrame(shown, columns=["Setting", *tuning.factors, "Mean gap"], dtype=object)
+    note = "Gaps go to the best objective known before the search, the baseline's runs included."
+    return Table(frame, {"Mean gap": "z,.2%"}, ("Setting",), note=note)
 
 
 def main_effects(responses: pd.DataFrame) -> Table:

@@ -9,7 +9,8 @@ import pandas as pd
 
 from shopbench.instances.model.scale import Number
 
-from ..statistics import summary
+from ..statistics import scored, summary
+from ..statistics.basis import gap_basis
 from ..tables import render
 from ..wording import percent
 from .frame import frame_of
@@ -56,6 +57,8 @@ def _line(row: Row, places: int) -> Row:
         return None if value is None else f"{Decimal(str(value)):.{places}f}"
 
     proof = "proven" if row["reference_status"] == "optimal" else row["reference_status"]
+    is_published = row["reference_kind"] == "published" and row["reference"] is not None
+    status = ", ".join(filter(None, ["published" if is_published else None, proof]))
     missed_zero = row["gap"] is None and row["excess"]
     return {
         "instance": row["instance"],
@@ -68,7 +71,7 @@ def _line(row: Row, places: int) -> Row:
         "status": row["status"],
         "seconds": row["runtime"],
         "reference": padded(row["reference"]),
-        "": f"{proof}, non-permutation" if proof and row["free_order"] else proof,
+        "": f"{status}, non-permutation" if status and row["free_order"] else status,
         "over budget": _overrun(row, padded(row["late_objective"])),
         "error": row["error"],
     }
@@ -102,26 +105,26 @@ def _in_short(rows: Sequence[Row]) -> str:
 
 
 def _summary(rows: Sequence[Row], style: str) -> str:
-    solvers = summary(frame_of(rows))
+    runs = scored(frame_of(rows))
+    solvers = summary(runs)
     shares = {"at reference": solvers["at_reference"], "proven": solvers["proven"]}
     gaps = {"mean gap": solvers["mean_gap"], "median gap": solvers["median_gap"]}
     frame = pd.DataFrame(
-        {name: solvers[name] for name in ("solver", "instances", "runs", "failed")}
+        ({"objective": solvers["objective_name"]} if "objective_name" in solvers else {})
+        | {name: solvers[name] for name in ("solver", "instances", "runs", "failed")}
         | {name: [_gap_text(gap) for gap in column] for name, column in gaps.items()}
         | shares
         | {"seconds to best": solvers["time_to_best"]}
     )
     formats = dict.fromkeys(shares, ".0%") | {"seconds to best": ".3f"}
     text = render(frame, style, formats, right=list(gaps))
-    return "\n\n".join([text, " ".join(_footnotes(rows))])
+    return "\n\n".join([text, " ".join([gap_basis(runs), *_footnotes(rows)])])
 
 
 def _footnotes(rows: Sequence[Row]) -> list[str]:
     problems = {(row["fingerprint"], row["free_order"]): row["reference_status"] for row in rows}
     proven = sum(status == "optimal" for status in problems.values())
     notes = [f"References proven optimal: {proven} of {len(problems)}."]
-    if at_zero := sum(row["reference"] == 0 for row in rows):
-        notes.append(f"Runs left out of the gaps, since their reference is zero: {at_zero}.")
     if late := Counter(row["solver"] for row in rows if row["over_budget"]):
         counts = ", ".join(f"{count} of {solver}" for solver, count in late.items())
         notes.append(f"Runs over budget, ranked by what they found in time: {counts}.")

@@ -33,6 +33,7 @@ def _time_limits(runs: pd.DataFrame) -> list[str]:
     """In seconds, or as n·m·k ms where more instances share that k than those seconds."""
     limits = runs["time_limit"].astype(float)
     seconds = limits.map("{:.10g} s".format)
-    scaled = (1000 * limits / (runs["orders"] * runs["operations"])).map("n·m·{:.10g} ms".format)
+    each = 1000 * limits / (runs["orders"] * runs["operations"]).astype(float)
+    scaled = each.map("n·m·{:.10g} ms".format).where(each.notna(), seconds)
     sharing = [runs["fingerprint"].groupby(way).transform("nunique") for way in (seconds, scaled)]
     return list(seconds.where(sharing[0] >= sharing[1], scaled).where(limits.notna(), ""))

@@ -7,7 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .scores import per_instance
+from shopbench.instances.errors import InputError, log, suggestion
+
+from .scores import per_instance, scored
 
 LEVEL = 0.05
 #: With fewer differences, no two-sided signed-rank test reaches LEVEL: 2 / 2^5 is above it.
@@ -53,10 +55,18 @@ class _Standing(NamedTuple):
 
 
 def friedman(runs: pd.DataFrame) -> Friedman | None:
-    """Friedman's test on the instances that all ran. It needs three solvers and two instances."""
+    """Friedman's test on the instances that all ran. It needs three solvers and two instances.
+
+    It is for one objective. Of several it takes the one with the most instances, and says so.
+    """
     from scipy import stats
 
-    ranks = per_instance(runs).pivot(index="problem", columns="solver", values="rank").dropna()
+    cells = per_instance(runs)
+    sizes = cells.groupby("objective_name")["problem"].nunique()
+    if len(sizes) > 1:
+        log.warning(f"of {len(sizes)} objectives, Friedman's test takes only {sizes.idxmax()}")
+        cells = cells[cells["objective_name"] == sizes.idxmax()]
+    ranks = cells.pivot(index="problem", columns="solver", values="rank").dropna()
     instances, solvers = ranks.shape
     if solvers < 3 or instances < 2:
         return None
@@ -66,18 +76,37 @@ def friedman(runs: pd.DataFrame) -> Friedman | None:
     return Friedman(float(test.statistic), float(test.pvalue), solvers, instances)
 
 
-def pairwise(runs: pd.DataFrame) -> pd.DataFrame:
+def pairwise(runs: pd.DataFrame, control: str | None = None) -> pd.DataFrame:
     """The `Duel` of each pair of solvers, told from the side that is ahead.
 
-    `p_holm` is corrected for the number of pairs.
+    With a `control`, that of each other solver against it. `p_holm` is corrected for the number of
+    duels. Several objectives are tested apart, and `objective_name` then tells them.
     """
+    runs = scored(runs)
+    solvers = list(runs["solver"].unique())
+    if control is not None and control not in solvers:
+        raise InputError(f"the control {control!r} has no runs{suggestion(control, solvers)}")
+    if runs["objective_name"].nunique() < 2:
+        return _tests(runs, control)
+    tests = {name: _tests(own, control) for name, own in runs.groupby("objective_name")}
+    joined = pd.concat({name: one for name, one in tests.items() if len(one)} or tests)
+    return joined.droplevel(1).reset_index(names="objective_name")
+
+
+def _tests(runs: pd.DataFrame, control: str | None) -> pd.DataFrame:
     from statsmodels.stats.multitest import multipletests
 
     standings = _standings(runs)
-    duels = (_duel(standings, *pair) for pair in combinations(standings, 2))
-    rows = [one if one.ahead else one.reversed() for one in duels if one.instances]
-    pairs = pd.DataFrame(rows, columns=list(Duel._fields)).drop(columns="ahead")
-    return pairs.assign(p_holm=multipletests(pairs["p"], method="holm")[1] if rows else np.nan)
+    if control is None:
+        duels = [_duel(standings, *pair) for pair in combinations(standings, 2)]
+        duels = [one if one.ahead else one.reversed() for one in duels]
+    else:
+        others = [solver for solver in standings if solver != control and control in standings]
+        duels = [_duel(standings, solver, control) for solver in others]
+    rows = [one for one in duels if one.instances]
+    pairs = pd.DataFrame(rows, columns=list(Duel._fields))
+    pairs["p_holm"] = multipletests(pairs["p"], method="holm")[1] if rows else np.nan
+    return pairs.drop(columns="ahead") if control is None else pairs
 
 
 def duel(runs: pd.DataFrame, solver: str, rival: str) -> Duel:
@@ -119,7 +148,7 @@ def _standings(runs: pd.DataFrame) -> dict[str, _Standing]:
 
 def _duel(standings: dict[str, _Standing], solver: str, rival: str) -> Duel:
     own, other = standings[solver], standings[rival]
-    larger = np.maximum(own.charged, other.charged)
+    larger = np.maximum(abs(own.charged), abs(other.charged))
     leads = (other.above_best - own.above_best) / np.where(larger == 0, 1, larger)
     leads = leads[~np.isnan(leads)]
     ahead, behind, p = signed_ranks(leads)

@@ -1,32 +1,52 @@
-"""The average relative percentage deviation (ARPD), by which flow-shop papers compare solvers."""
+"""The two measures by which flow-shop papers compare solvers, for groups of instances."""
+
+from collections.abc import Sequence
 
 import pandas as pd
 
-from .scores import per_instance
+from .columns import SIZE, as_given, grouping
+from .scores import per_instance, scored
 
-#: An instance's size is its orders × operations. Deviations of different problems are not mixed.
-PROBLEM, SIZE = ["objective_name", "free_order"], ["orders", "operations"]
+#: Deviations of different problems are not mixed.
+PROBLEM = ["objective_name", "free_order"]
 
 
-def arpd(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each solver at each size, and one with no size for all its instances.
+def arpd(runs: pd.DataFrame, by: str | Sequence[str] = SIZE) -> pd.DataFrame:
+    """A row for each solver in each group, and an `overall` one for all its instances.
 
     `arpd` is the mean over instances and seeds of 100 × (objective − reference) / reference, and
-    `arpd_to_bound` the same from the lower bound, if every instance has one. An instance whose
-    reference is zero is left out. `instances` counts the solver's, and `of` all that any ran.
+    `arpd_to_bound` the same from the lower bound, if every instance has one. An instance without
+    a reference above zero is left out. `instances` counts the solver's, and `of` all that any ran.
     """
-    cells = per_instance(runs)
-    cells = cells[cells["target"] > 0].astype(dict.fromkeys(SIZE, "Int64"))
-    whole = cells.assign(**{name: cells[name].mask(cells[name] >= 0) for name in SIZE})
-    cells = pd.concat([cells, whole], ignore_index=True)
-    cells["of"] = cells.groupby(PROBLEM + SIZE, dropna=False)["problem"].transform("nunique")
-    groups = cells.groupby([*PROBLEM, *SIZE, "solver"], dropna=False)
-    bounded = groups["gap_to_bound"].count() == groups.size()
-    columns = {
-        "instances": groups.size(),
-        "of": groups["of"].first(),
-        "arpd": 100 * groups["charged_gap"].mean(),
-        "arpd_to_bound": 100 * groups["gap_to_bound"].mean().where(bounded),
-    }
-    counts = groups[["runs", "failed", "over_budget"]].sum()
-    return pd.DataFrame(columns).join(counts).reset_index()
+    cells, keys = _cells(runs, by)
+    measures = {"arpd": "charged_gap", "arpd_to_bound": "gap_to_bound"}
+    means = _means(cells[cells["target"] > 0], keys, measures)
+    return means.assign(**{name: 100 * means[name] for name in measures})
+
+
+def rdi(runs: pd.DataFrame, by: str | Sequence[str] = SIZE) -> pd.DataFrame:
+    """As `arpd`, for the relative deviation index, from 0 to 1. It leaves no instance out."""
+    return _means(*_cells(runs, by), {"rdi": "rdi"})
+
+
+def _cells(runs: pd.DataFrame, by: str | Sequence[str]) -> tuple[pd.DataFrame, list[str]]:
+    runs = scored(runs)
+    keys = [key for key in grouping(runs, by) if key not in PROBLEM]
+    return per_instance(runs, keys), keys
+
+
+def _means(cells: pd.DataFrame, keys: list[str], measures: dict[str, str]) -> pd.DataFrame:
+    """A mean is NaN unless every instance of its group has a value."""
+    cells = cells.assign(**{key: cells[key].convert_dtypes() for key in keys}, overall=False)
+    whole = cells.assign(**{key: cells[key].where(cells["overall"]) for key in keys}, overall=True)
+    has_groups = cells[keys].notna().any(axis=None)
+    cells = pd.concat([cells, whole], ignore_index=True) if has_groups else whole
+    group = [*PROBLEM, "overall", *keys]
+    cells["of"] = cells.groupby(group, dropna=False)["problem"].transform("nunique")
+    groups = cells.groupby([*group, "solver"], dropna=False)
+    columns = {"instances": groups["problem"].nunique(), "of": groups["of"].first()}
+    for name, source in measures.items():
+        columns[name] = groups[source].mean().where(groups[source].count() == groups.size())
+    columns |= {name: groups[name].sum() for name in ("runs", "failed", "over_budget")}
+    means = pd.DataFrame(columns).reset_index()
+    return as_given(means.assign(overall=means.pop("overall")))

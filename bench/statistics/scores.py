@@ -9,38 +9,34 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from .budgets import with_budgets_named
+from .columns import completed, history_of
 
 #: A failed run is charged this many times the worst objective on its instance, as in PAR2.
 PENALTY = 2
 #: What `per_instance` averages over the seeds.
 _MEASURES = [
     *("charged", "above_best", "charged_gap", "charged_excess", "rdi", "primal_integral"),
-    *("charged_time", "at_reference", "at_optimum", "proven", "gap_to_bound"),
+    *("charged_time", "at_reference", "at_optimum", "proven", "gap_to_bound", "runtime"),
 ]
 _FACTS = [
     *("instance", "orders", "operations", "family", "objective_name", "free_order"),
     *("best", "target"),
 ]
-#: Frames that earlier versions made lack these columns.
-_DEFAULTS: dict[str, float | str] = {
-    "over_budget": False,
-    "late_objective": np.nan,
-    "reference_bound": np.nan,
-    "objective_name": "",
-}
 
 
 def scored(runs: pd.DataFrame) -> pd.DataFrame:
     """The runs with the columns below. Runs that have them already stay as they are.
 
+    Any table with the columns `instance`, `solver` and `objective` will do.
+
     problem         numbers the instances; the non-permutation problem counts as another
     failed          the run has no solution
     best            the least of the reference and the objectives found
-    target          the reference, or else the best objective found
+    target          the reference, or else the best objective found; NaN for a lacking published one
     charged         the objective, or the penalty of a failed run
     above_best      charged − best
     charged_excess  charged − target
-    charged_gap     charged_excess / target, NaN for every run where the target is zero
+    charged_gap     charged_excess / target, NaN for every run where the target is not positive
     gap_to_bound       (charged − reference_bound) / reference_bound, NaN without a positive bound
     rdi             (objective − best) / (worst − best), and 1 for a failed run
     horizon         the longest time limit on the instance, or runtime where there is none
@@ -48,27 +44,32 @@ def scored(runs: pd.DataFrame) -> pd.DataFrame:
     charged_time    the time to best, or the horizon for a failed run
     at_reference, at_optimum, proven    1 or 0; at_optimum is NaN where no optimum is known
     """
-    if "problem" in runs:
+    if {"problem", "above_best", "charged_gap"} <= set(runs):
         return runs
-    runs = with_budgets_named(runs.reset_index(drop=True))
-    runs = runs.assign(**{name: value for name, value in _DEFAULTS.items() if name not in runs})
-    runs["problem"] = runs.groupby(["fingerprint", "free_order"], sort=False).ngroup()
-    runs["failed"] = runs["objective"].isna() | runs["status"].isin(["error", "timeout"])
+    runs = with_budgets_named(completed(runs))
+    problem = ["fingerprint", "free_order", "objective_name"]
+    runs["problem"] = runs.groupby(problem, sort=False).ngroup()
+    runs["failed"] = runs["objective"].isna() | runs["status"].eq("error")
     _add_distances(runs)
     _add_successes(runs)
     _add_times(runs)
     return runs
 
 
-def per_instance(runs: pd.DataFrame) -> pd.DataFrame:
-    """A row for each solver on each instance: means over seeds, and its rank among the solvers."""
-    seeds = scored(runs).groupby(["problem", "solver"], sort=False)
-    cells = seeds[_FACTS].first().join(seeds[_MEASURES].mean())
+def per_instance(runs: pd.DataFrame, by: Sequence[str] = ()) -> pd.DataFrame:
+    """A row for each solver on each instance: means over seeds, and its rank among the solvers.
+
+    The columns `by` are kept. One that varies on an instance splits its rows.
+    """
+    contest = ["problem", *by]
+    seeds = scored(runs).groupby([*contest, "solver"], sort=False, dropna=False)
+    facts, measures = ([name for name in names if name not in by] for names in (_FACTS, _MEASURES))
+    cells = pd.concat([seeds[facts].first(), seeds[measures].mean()], axis=1)
     cells["runs"], cells["failed"] = seeds.size(), seeds["failed"].sum()
     cells["over_budget"] = seeds["over_budget"].sum()
     # Equal means must tie, in whatever order their seeds were added up.
     cells["above_best"] = [float(f"{value:.13g}") for value in cells["above_best"]]
-    rivals = cells.groupby("problem")["above_best"]
+    rivals = cells.groupby(contest, dropna=False)["above_best"]
     first, last = rivals.rank(method="min"), rivals.rank(method="max")
     cells["rank"] = (first + last) / 2
     cells["wins"] = (rivals.transform("size") - last).astype(int)
@@ -91,10 +92,11 @@ def primal_gaps(history: Sequence[Sequence[float]], best: float) -> tuple[list[f
 
 def histories(runs: pd.DataFrame) -> list[Sequence[Sequence[float]]]:
     """Each scored run's improvements. Those of a failed run were never checked, so it has none."""
-    columns = (runs[name] for name in ("failed", "history", "runtime", "objective"))
+    columns = (runs[name] for name in ("failed", "runtime", "objective"))
+    given = map(history_of, runs["history"])
     return [
-        [] if failed else history or [(runtime, objective)]
-        for failed, history, runtime, objective in zip(*columns, strict=True)
+        [] if failed or history is None else history or [(runtime, objective)]
+        for history, failed, runtime, objective in zip(given, *columns, strict=True)
     ]
 
 
@@ -110,6 +112,9 @@ def _add_distances(runs: pd.DataFrame) -> None:
         known = [value for k in members if (value := references[k]) is not None]
         rows[members] = _distances([objectives[k] for k in members], found, known)
     runs[["best", "target", "charged", "above_best", "charged_excess", "rdi"]] = rows[alike]
+    if runs["reference_kind"].eq("published").any():
+        is_lacking = runs["reference"].isna().groupby(runs["problem"]).transform("all")
+        runs.loc[is_lacking, ["target", "charged_excess"]] = np.nan
     runs["charged_gap"] = runs["charged_excess"] / runs["target"].where(runs["target"] > 0)
     bound = runs["reference_bound"].astype(float)
     runs["gap_to_bound"] = (runs["charged"] - bound) / bound.where(bound > 0)
@@ -121,7 +126,8 @@ def _distances(
     nothing = Decimal("NaN")
     best, target = min(found + references, default=nothing), min(references or found or [nothing])
     worst = max(found or references or [Decimal(0)])
-    penalty = PENALTY * max([worst, *references]) or Decimal(1)
+    highest = max([worst, *references])
+    penalty = highest + ((PENALTY - 1) * abs(highest) or 1)
     rows: list[tuple[Decimal | int, ...]] = []
     for objective in objectives:
         charged = penalty if objective is None else objective
@@ -141,7 +147,8 @@ def _add_successes(runs: pd.DataFrame) -> None:
     settled = proven | runs["reference_status"].isin(["optimal"]) | runs["best"].eq(0)
     optimum_known = settled.groupby(runs["problem"]).transform("any")
     runs["proven"] = proven.astype(float)
-    runs["at_reference"] = runs["charged_excess"].le(0).astype(float)
+    is_comparable = runs["target"].notna() | runs["best"].isna()
+    runs["at_reference"] = runs["charged_excess"].le(0).astype(float).where(is_comparable)
     runs["at_optimum"] = runs["above_best"].eq(0).astype(float).where(optimum_known)
 
 
@@ -149,9 +156,12 @@ def _add_times(runs: pd.DataFrame) -> None:
     runtime = runs["runtime"].astype(float).where(runs["status"] != "error")
     allowed = runs["time_limit"].astype(float).fillna(runtime)
     runs["horizon"] = allowed.groupby(runs["problem"]).transform("max").fillna(0.0)
-    taken = runs["time_to_best"].astype(float).fillna(runtime)
-    runs["charged_time"] = taken.where(~runs["failed"], runs["horizon"])
-    runs["primal_integral"] = _primal_integrals(runs)
+    is_traced = runs["history"].notna()  # a table from elsewhere may tell no times
+    taken = runs["time_to_best"].astype(float).fillna(runtime.where(is_traced))
+    is_timed = (is_traced | taken.notna()).groupby(runs["solver"]).transform("any")
+    runs["runtime"] = runs["runtime"].astype(float)
+    runs["charged_time"] = taken.where(~runs["failed"], runs["horizon"]).where(is_timed)
+    runs["primal_integral"] = np.where(is_traced, _primal_integrals(runs), np.nan)
 
 
 def _primal_integrals(runs: pd.DataFrame) -> NDArray[np.float64]:

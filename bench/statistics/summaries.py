@@ -7,7 +7,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from .scores import per_instance
+from .columns import as_given, grouping
+from .scores import per_instance, scored
 
 Interval = tuple[float, float]
 
@@ -17,17 +18,20 @@ _RESAMPLES = 2000
 def summary(runs: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
     """A row per solver, best first, within each value of `by`, such as "orders" or "family".
 
-    Shares and gaps are fractions. docs/statistics.md defines the columns.
+    Each objective has its own rows. Shares and gaps are fractions. docs/statistics.md defines the
+    columns.
     """
-    keys = [by] if isinstance(by, str) else list(by)
-    cells = per_instance(runs)
+    runs = scored(runs)
+    keys = grouping(runs, by)
+    if runs["objective_name"].nunique() > 1 and "objective_name" not in keys:
+        keys.insert(0, "objective_name")
+    cells = per_instance(runs, keys)
     # A mean rank compares fairly only on the instances that every solver ran.
     groups = [cells[key] for key in ("free_order", *keys)]
     entrants = cells["solver"].groupby(groups, dropna=False).transform("nunique")
-    cells["rank"] = cells["rank"].where(
-        cells.groupby("problem")["solver"].transform("size") == entrants
-    )
-    names = [*keys, "solver", "free_order"]
+    present = cells.groupby(["problem", *keys], dropna=False)["solver"].transform("size")
+    cells["rank"] = cells["rank"].where(present == entrants)
+    names = list(dict.fromkeys([*keys, "solver", "free_order"]))
     rows = [
         dict(zip(names, values, strict=True)) | _row(own)
         for values, own in cells.groupby(names, sort=False, dropna=False)
@@ -35,7 +39,7 @@ def summary(runs: pd.DataFrame, by: str | Sequence[str] = ()) -> pd.DataFrame:
     if not rows:
         return pd.DataFrame(columns=names)
     order = [*keys, "free_order", "mean_rank", "rdi", "time_to_best"]
-    return pd.DataFrame(rows).sort_values(order, kind="stable", ignore_index=True)
+    return as_given(pd.DataFrame(rows).sort_values(order, kind="stable", ignore_index=True))
 
 
 def bootstrap_intervals(values: "pd.Series[float]") -> tuple[Interval, Interval]:
@@ -85,4 +89,5 @@ def _row(cells: pd.DataFrame) -> dict[str, float]:
         "losses": cells["losses"].sum(),
         "over_budget": cells["over_budget"].sum(),
         "mean_gap_to_bound": cells.loc[gaps.index, "gap_to_bound"].mean(skipna=False),
+        "runtime": cells["runtime"].mean(),
     }

@@ -1,4 +1,4 @@
-"""Designed experiments on a solver's parameters."""
+"""Choose a solver's parameters, by a factorial design or by a search over ranges."""
 
 from .experiment import tune
 from .record import Tuning, load_tuning

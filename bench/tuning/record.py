@@ -1,4 +1,4 @@
-"""The outcome of a designed experiment, which a store keeps beside its runs."""
+"""The outcome of a designed experiment or a search, which a store keeps beside its runs."""
 
 from pathlib import Path
 from typing import Literal
@@ -28,24 +28,34 @@ class Confirmation(msgspec.Struct, frozen=True):
     confirmed: bool
 
 
+class Trial(msgspec.Struct, frozen=True):
+    """A setting that a search over ranges has tried."""
+
+    setting: dict[str, str]  # empty for the baseline
+    gap: float | None  # the mean, to references that no trial moves; None if a run failed
+
+
 class Tuning(msgspec.Struct, frozen=True):
     """Stores hold this as JSON, and `--json` prints it."""
 
-    version: Literal[1]
+    version: Literal[1, 2]  # 2 for a search, which older releases cannot read
     baseline: str
     recommended: str
     factors: Factors
-    specs: list[str]  # of the settings, with the last factor changing fastest
+    specs: list[str]  # of the settings: with the last factor changing fastest, or as tried
     instances: list[str]  # those tuned on
     fingerprints: list[str]
     rdi: list[list[float]]  # [instance][setting]
     runs: int
     failed: int
     confirmation: Confirmation | None  # None where the baseline is what is recommended
+    trials: list[Trial] = []  # for each of `specs`, if ranges were searched
 
     @property
     def responses(self) -> pd.DataFrame:
         """The table that `statistics.factorial` and the effects plots take."""
+        if self.trials:
+            raise ValueError("a search over ranges is no factorial design; see its trials")
         return responses_of(self.factors, self.rdi)
 
     @property
@@ -67,6 +77,8 @@ class Tuning(msgspec.Struct, frozen=True):
 
     def to_json(self) -> str:
         """The fields, and for other programs to read, the analysis that follows from them."""
+        if self.trials:
+            return to_json(self, indent=2)
         analysis = {
             "main_effects": factorial.main_effects(self.responses).to_dict("records"),
             "anova": factorial.anova(self.responses).to_dict("records"),
@@ -95,6 +107,7 @@ def load_tuning(folder: str | Path) -> Tuning | None:
         tuning = msgspec.json.decode(path.read_bytes(), type=Tuning)
     except msgspec.DecodeError as error:
         raise InputError(f"{path}: damaged, or from a newer shopbench: {error}") from None
-    if {len(values) for values in tuning.rdi} != {len(settings_of(tuning.factors))}:
+    settings = tuning.trials or settings_of(tuning.factors)
+    if {len(values) for values in tuning.rdi} != {len(settings)}:
         raise InputError(f"{path}: damaged: it does not hold a result for every setting")
     return tuning

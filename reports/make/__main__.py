@@ -11,7 +11,7 @@ from shopbench.instances import InputError
 from shopbench.instances.errors import log
 from shopbench.solvers import SolverError
 
-from . import case, public, solvers, tuning
+from . import baselines, case, public, solvers, tuning
 from .laboratory import Laboratory
 from .page import Page
 from .parts import INPUTS, PARTS, STUDIES, Part
@@ -21,6 +21,7 @@ _BUILD = _REPORTS.parent / ".build"
 _FACTS = {
     "case": case.facts,
     "solvers": solvers.facts,
+    "baselines": baselines.facts,
     "tuning": tuning.facts,
     "public": public.facts,
 }

@@ -25,6 +25,7 @@ LOOKS = looks_of(
     [
         *("auto", "ig", "memetic", "tabu-tuned", "tabu:moves=insert", "tabu:restarts=true"),
         *("tabu", "neh", "atcs", "wmdd", "edd", "exact", "cpsat", "pyjobshop"),
+        *("ig-rs", "ig-lsps", "ig-rls", "neh-ff"),
     ]
 )
 

@@ -82,6 +82,7 @@ STUDIES = {
         Part("peers"),
         Part("classic"),
     ],
+    "baselines": [Part("baselines")],
     "tuning": [DESIGN, Part("heuristics")],
     "public": [
         Part("cicirello"),

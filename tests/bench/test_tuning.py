@@ -8,9 +8,9 @@ import pytest
 from shopbench import bench
 from shopbench.bench.cli import invoke
 from shopbench.bench.report.contents import Contents
+from shopbench.bench.report.sources import results_of
 from shopbench.bench.runner.group import Group, Settings
 from shopbench.bench.runner.planned_run import Case
-from shopbench.bench.runner.stored_runs import load_stored
 from shopbench.bench.tuning import load_tuning, tune
 from shopbench.bench.tuning.design import factors_for, parse_factors
 from shopbench.bench.tuning.holdout import instance_of, separated
@@ -60,9 +60,7 @@ def test_it_finds_confirms_stores_and_reports_the_best_setting(capsys, tmp_path)
     runs = bench.load_runs("runs")
     assert (len(runs), runs["time_limit"].nunique()) == (4 * 6 + 2 * 6, 1)
 
-    assert set(Contents(load_stored("runs"), tuning).runs["instance"]) == {
-        *tuning.confirmation.instances
-    }
+    assert set(Contents(results_of("runs")).runs["instance"]) == {*tuning.confirmation.instances}
     assert invoke(["report", "runs"]) == 0
     page = (tmp_path / "runs" / "report.html").read_text()
     assert 'id="main_effects"' in page and 'id="interactions"' in page and "Use sorter.py" in page

@@ -35,7 +35,7 @@ def command(
     runner: RunnerFlags,
     reading: ReadingFlags,
     solvers: options.Specs = None,
-    reference: options.Reference = "best",
+    reference: options.Reference = None,
     dry_run: DryRun = False,
     table: Table = Style.TEXT,
     as_json: options.Json = False,
@@ -51,7 +51,8 @@ def command(
     from ...runner.experiment import execute, plan, seldom_collecting
     from ...runner.targets import groups_of
 
-    settings, how = budget.settings(solvers), replace(runner.run_options(), reference=reference)
+    settings = budget.settings(solvers)
+    how = replace(runner.run_options(), reference=reference or "best")
     with seldom_collecting():
         with how.pool() as pool:
             groups = groups_of(targets, settings, reading.options())

@@ -21,7 +21,8 @@ Factors = Annotated[
     typer.Option(
         "--factor",
         metavar="NAME=A,B",
-        help="A parameter and its levels. Repeat for more. By default, all that SPEC does not set.",
+        help="A parameter and its levels, or its range, as in t=0.1..2. Repeat for more. "
+        "By default, all that SPEC does not set.",
     ),
 ]
 Confirm = Annotated[
@@ -31,7 +32,15 @@ Confirm = Annotated[
     ),
 ]
 
+Trials = Annotated[
+    int | None, typer.Option(metavar="N", help="How many settings to try in ranges: 30 by default.")
+]
+
 _BEST_SHOWN = 5
+_TITLES = {
+    "main-effects": "Main effects (RDI: 0 is best, 1 worst)",
+    "anova": "Analysis of variance",
+}
 
 
 def command(
@@ -42,9 +51,10 @@ def command(
     solver: Baseline = None,
     factors: Factors = None,
     confirm: Confirm = None,
+    trials: Trials = None,
     as_json: options.Json = False,
 ) -> None:
-    """Choose a solver's parameters by a factorial experiment.
+    """Choose a solver's parameters by a factorial experiment, or by a search in ranges.
 
     The choice is then confirmed on other instances. Without a budget it takes about a minute.
     """
@@ -59,6 +69,7 @@ def command(
         solver,
         parse_factors(factors or ()),
         confirm=confirm or (),
+        trials=trials,
         **budget.keywords(),
         **runner.keywords(),
         **reading.keywords(),
@@ -66,13 +77,8 @@ def command(
     if as_json:
         print(tuning.to_json())
     else:
-        tables = {
-            "Main effects (RDI: 0 is best, 1 worst)": tuning_tables.main_effects(tuning.responses),
-            "Analysis of variance": tuning_tables.anova(tuning.responses),
-            "Best settings": tuning_tables.settings(tuning.responses, _BEST_SHOWN),
-        }
-        for title, table in tables.items():
-            print(f"{title}\n\n{table.render('text')}\n")
+        for name, table in tuning_tables.of(tuning, _BEST_SHOWN).items():
+            print(f"{_TITLES.get(name, 'Best settings')}\n\n{table.render('text')}\n")
         print(printable(tuning.finding))
     if tuning.failed:
         raise typer.Exit(FAILED)

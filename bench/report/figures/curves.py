@@ -6,11 +6,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import LogLocator, MaxNLocator, NullLocator, PercentFormatter
 
-from ...drawing.figures import styled
+from ...drawing.figures import is_narrow, styled
 from ...statistics import curves, scored
 from .parts import Looks, line_style, looks_in, plain, scale_from_zero, with_legend
 
 _MARKERS_ON_A_CURVE = 5
+_SETTLED = 0.05  # of the budget; the gaps of first solutions would flatten all the rest
 
 
 @styled()
@@ -21,6 +22,19 @@ def convergence(runs: pd.DataFrame, looks: Looks | None = None) -> Figure:
     figure, axes = _steps(gaps, looks_in(runs, looks), by_ratio=True)
     scale_from_zero(axes.yaxis, [*gaps.iloc[-1], 1], percentages=True)
     axes.set(xlabel="Seconds", ylabel="Mean primal gap")
+    return figure
+
+
+@styled()
+def convergence_by_budget(runs: pd.DataFrame, looks: Looks | None = None) -> Figure:
+    """The mean gap against the share of the budget, in which instances of all sizes count alike."""
+    runs = scored(runs)
+    gaps = curves.progress(runs)
+    drawn = {solver: look for solver, look in looks_in(runs, looks).items() if solver in gaps}
+    figure, axes = _steps(gaps, drawn, by_ratio=False)
+    scale_from_zero(axes.yaxis, gaps.loc[_SETTLED:], percentages=True)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.set(xlabel="Share of the budget", ylabel="Mean gap to the reference")
     return figure
 
 
@@ -66,10 +80,10 @@ def _steps(table: pd.DataFrame, looks: Looks, by_ratio: bool) -> tuple[Figure, A
         axes.plot(places, heights, zorder=3, **line_style(look._replace(dashes="")))
     if by_ratio:
         axes.set_xscale("log")
-        subs = (1, 2, 5) if grid[-1] < 2000 * grid[0] else (1,)
-        axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=9))
+        subs = (1, 2, 5) if grid[-1] < (50 if is_narrow() else 2000) * grid[0] else (1,)
+        axes.xaxis.set_major_locator(LogLocator(subs=subs, numticks=5 if is_narrow() else 9))
     else:
-        axes.xaxis.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+        axes.xaxis.set_major_locator(MaxNLocator(5 if is_narrow() else 7, steps=[1, 2, 5, 10]))
     axes.xaxis.set_minor_locator(NullLocator())
     axes.xaxis.set_major_formatter(lambda value, _: plain(value))
     axes.set_xlim(grid[0], grid[-1])

@@ -1,5 +1,6 @@
 """How far solvers end from the references. Excesses over a reference of zero get a panel apart."""
 
+import textwrap
 from typing import NamedTuple
 
 import numpy as np
@@ -8,14 +9,15 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import NullLocator
 
-from ...drawing.colours import BAND, INK, Look
-from ...drawing.figures import styled
+from ...drawing.colours import INK, Look
+from ...drawing.figures import is_narrow, styled
 from ...statistics import per_instance
 from .parts import (
     Looks,
     blank,
     line_style,
     looks_in,
+    name_rows,
     names_of,
     row_height,
     scale_from_zero,
@@ -37,19 +39,15 @@ def gap_distribution(runs: pd.DataFrame, looks: Looks | None = None) -> Figure:
     cells = per_instance(runs)
     looks, panels = looks_in(cells, looks), _panels(cells)
     names = names_of(looks)
-    figure = blank(50 + row_height(names) * len(names))
-    grid = figure.subplots(1, len(panels), sharey=True, squeeze=False)[0]
-    for axes, panel in zip(grid, panels, strict=True):
+    rows = len(panels) if is_narrow() else 1
+    figure = blank(rows * (50 + row_height(names) * len(names)))
+    grid = figure.subplots(rows, len(panels) // rows, sharey=True, squeeze=False)
+    for axes, panel in zip(grid.flat, panels, strict=True):
         for row, (solver, look) in enumerate(looks.items()):
             _draw_spread(axes, panel.cells[panel.cells["solver"] == solver], row, look)
-        scale_from_zero(axes.xaxis, panel.cells["value"], panel.relative, 8 // len(panels))
+        scale_from_zero(axes.xaxis, panel.cells["value"], panel.relative, 8 // grid.shape[1])
         axes.set_xlabel(panel.label)
-        axes.spines["left"].set_visible(False)
-        for row in range(0, len(names), 2):
-            axes.axhspan(row - 0.5, row + 0.5, color=BAND, linewidth=0, zorder=0)
-        axes.tick_params(axis="y", length=0, labelcolor=INK)
-    grid[0].set_yticks(range(len(names)), names)
-    grid[0].set_ylim(len(names) - 0.5, -0.5)
+        name_rows(axes, names)
     return figure
 
 
@@ -66,8 +64,8 @@ def gap_by_size(runs: pd.DataFrame, looks: Looks | None = None) -> Figure:
             own = means[solver].dropna()
             axes.plot(own.index, own, **line_style(looks[solver]))
         scale_from_zero(axes.yaxis, means, panel.relative)
-        axes.set_ylabel(f"Mean {panel.label.lower()}")
-    _scale_sizes(grid[-1], sorted(cells["orders"].unique()))
+        axes.set_ylabel(textwrap.fill(f"Mean {panel.label.lower()}", 26 if is_narrow() else 70))
+    _scale_sizes(grid[-1], sorted(map(int, cells["orders"].dropna().unique())))
     return figure
 
 
@@ -103,7 +101,7 @@ def _scale_sizes(axes: Axes, sizes: list[int]) -> None:
     places = np.log(sizes) if by_ratio else np.array(sizes)
     marked = [0]
     for number, place in enumerate(places):
-        if place - places[marked[-1]] > (places[-1] - places[0]) / 14:
+        if place - places[marked[-1]] > (places[-1] - places[0]) / (7 if is_narrow() else 14):
             marked.append(number)
     axes.set_xscale("log" if by_ratio else "linear")
     axes.set_xticks([sizes[k] for k in marked], [f"{sizes[k]:,}" for k in marked])

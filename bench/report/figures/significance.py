@@ -8,15 +8,16 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Patch, Rectangle
 
 from ...drawing.colours import BAND, INK, ink_on
-from ...drawing.figures import styled
+from ...drawing.figures import is_narrow, styled
 from ...drawing.lettering import width_of
 from ...statistics import pairwise, scored
 from ...statistics.comparison import LEVEL
 from ...wording import record
-from .parts import WIDTH, Looks, blank, looks_in, names_of, row_height
+from .parts import Looks, blank, looks_in, names_of, row_height, widest, width
 
 _SIZE = 8.5
-_BETTER, _WORSE = "#2166ac", "#f8cfae"  # dark against light, which needs no colour vision
+_BETTER, _WORSE = "#2166ac", "#f2b27e"  # dark against light, which needs no colour vision
+_NARROWEST_CELL = 25  # points; many solvers make the figure wider than a column
 _BESIDE_NAMES = 55  # points, for the margins and the solvers' numbers
 
 
@@ -39,22 +40,24 @@ def significance(
     place = {solver: number for number, solver in enumerate(looks_in(runs, looks))}
     cells = _cells(pairwise(runs) if pairs is None else pairs, place)
     names = names_of(place)
-    widest = max(width_of(line) for name in names for line in name.split("\n"))
-    room = WIDTH - _BESIDE_NAMES - widest
+    longest = widest(names)
+    room = max(width() - _BESIDE_NAMES - longest, _NARROWEST_CELL * len(names))
     columns = max(len(names), int(room // 110))  # a few solvers do not fill the width
     cell_width = room / columns - 4
     stacked = any(width_of(cell.text, _SIZE) > cell_width for cell in cells)
-    figure = blank(62 + max(row_height(names), 38 * stacked) * len(names))
+    figure = blank(
+        62 + max(row_height(names), 38 * stacked) * len(names), room + _BESIDE_NAMES + longest
+    )
     axes = figure.subplots()
     for cell in cells:
         _draw_cell(axes, cell._replace(text=cell.text.replace("–", "\n")) if stacked else cell)
-    _name_solvers(axes, names, by_number=widest > cell_width)
+    _name_solvers(axes, names, by_number=longest > cell_width)
     axes.set(xlim=(-0.5, columns - 0.5), ylim=(len(names) - 0.5, -0.5))
     axes.tick_params(length=0, labelcolor=INK, labeltop=True, labelbottom=False)
     axes.spines[:].set_visible(False)
     keys = {"the row is better": _BETTER, "the row is worse": _WORSE, "not significant": BAND}
     patches = [Patch(color=colour, label=label) for label, colour in keys.items()]
-    figure.legend(handles=patches, loc="outside lower left", ncols=3)
+    figure.legend(handles=patches, loc="outside lower left", ncols=2 if is_narrow() else 3)
     return figure
 
 
@@ -81,5 +84,10 @@ def _draw_cell(axes: Axes, cell: _Cell) -> None:
     row, column, text, colour = cell
     corner = (column - 0.5, row - 0.5)
     axes.add_artist(Rectangle(corner, 1, 1, facecolor=colour, edgecolor="white", in_layout=False))
-    look = {"ha": "center", "va": "center", "size": _SIZE, "color": ink_on(colour)}
+    look = {
+        "ha": "center",
+        "va": "center",
+        "size": "small" if is_narrow() else _SIZE,
+        "color": ink_on(colour),
+    }
     axes.text(column, row, text, look, in_layout=False)

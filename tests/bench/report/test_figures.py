@@ -1,6 +1,7 @@
 """The report's figures, with few and many solvers, zeros, failures and awkward names."""
 
 import itertools
+from functools import partial
 
 import numpy as np
 import pytest
@@ -48,6 +49,28 @@ RUNS = {
 def test_no_label_overlaps_or_is_cut_off(kind):
     runs = scored(RUNS[kind]())
     assert {draw.__name__: faults for draw in FIGURES if (faults := label_faults(draw(runs)))} == {}
+
+
+@pytest.mark.parametrize("kind", RUNS)
+def test_every_figure_also_fits_one_column(kind):
+    runs = scored(RUNS[kind]())
+    drawn = [*FIGURES, partial(figures.means, measure="rdi")]
+    if runs["target"].any():
+        drawn += [
+            figures.means,
+            figures.convergence_by_budget,
+            partial(figures.means_by, by="size"),
+        ]
+    with figures.one_column():
+        made = {draw: draw(runs) for draw in drawn}
+        assert {draw: faults for draw in made if (faults := label_faults(made[draw]))} == {}
+    assert made[figures.convergence].get_figwidth() == pytest.approx(3.5)
+
+
+def test_in_one_column_lines_differ_without_their_colours():
+    with figures.one_column():
+        [legend] = figures.convergence(runs_of({name: [5] for name in "abcd"})).legends
+    assert len({line.get_linestyle() for line in legend.get_lines()}) == 4
 
 
 def test_the_effects_plots_have_room_for_long_levels():

@@ -12,7 +12,7 @@ from shopbench.bench.cli import invoke
 from shopbench.bench.report import schedules, tables
 from shopbench.bench.report.contents import Contents
 from shopbench.bench.report.finding import finding
-from shopbench.bench.runner.stored_runs import load_stored
+from shopbench.bench.report.sources import Results, results_of
 from shopbench.bench.statistics import pairwise, summary
 from shopbench.instances import generate
 
@@ -89,14 +89,14 @@ def test_bad_input_is_one_line(store, tmp_path, capsys):
 
 def test_the_largest_charts_give_way(store, monkeypatch):
     monkeypatch.setattr(schedules, "_ROOM", 1000)
-    contents = Contents(load_stored(store), None)
-    drawn = schedules.packed_charts(contents.archive, contents.runs)
+    contents = Contents(results_of(store))
+    drawn = schedules.packed_charts(contents.stored, contents.runs)
     assert sorted(contents.tables["instances"].frame["Orders"][list(drawn)]) == [5, 7, 9, 12, 20]
 
 
-def test_free_order_gets_a_ranking_of_its_own(store):
+def test_free_order_gets_a_ranking_of_its_own():
     runs = runs_of({"a": [9], "b": [8], "free": [5]}, free_order=[False, False, True])
-    made = Contents(replace(load_stored(store), runs=runs), None).tables
+    made = Contents(Results(runs)).tables
     assert list(made["ranking"].frame["Solver"]) == ["b", "a"]
     assert list(made["free-order"].frame["Solver"]) == ["free"]
     assert list(made["instances"].frame["Instance"]) == ["i0", "i0 (non-permutation)"]

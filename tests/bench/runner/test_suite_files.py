@@ -7,7 +7,7 @@ from shopbench.bench.runner.group import Effort, Settings
 from shopbench.bench.runner.plan import runs_of
 from shopbench.bench.runner.planned_run import SolverInfo
 from shopbench.bench.runner.targets import groups_of
-from shopbench.instances import InputError, generate, save
+from shopbench.instances import InputError, generate, load, save
 from shopbench.instances.options import ReadingOptions
 from shopbench.solvers import Budget
 
@@ -163,3 +163,21 @@ def test_a_suite_beyond_all_reason_is_refused_at_once(tmp_path, text, fault):
     (tmp_path / "suite.toml").write_text(text)
     with pytest.raises(InputError, match=fault):
         bench.run(tmp_path / "suite.toml")
+
+
+def test_solvers_take_labels_that_a_store_keeps(tmp_path):
+    (tmp_path / "s.toml").write_text(
+        'instances = "case10"\n'
+        'solvers = ["Due=edd", { solver = "atcs", k1 = [1, 2], label = "A{k1}" }]'
+    )
+    runs = bench.run(tmp_path / "s.toml", out=tmp_path, progress=False)
+    assert list(runs["solver"]) == list(bench.load_runs(tmp_path)["solver"]) == ["Due", "A1", "A2"]
+    assert bench.run("case10", {"E": "edd"}, out=tmp_path, progress=False)["cached"].item()
+    with pytest.raises(InputError, match="'X' names both edd and spt"):
+        bench.run("case10", ["X=edd", "X=spt"])
+
+
+def test_a_pattern_passes_over_the_lock_of_an_open_workbook(tmp_path):
+    save(load("case10"), tmp_path / "week.xlsx")
+    (tmp_path / "~$week.xlsx").write_bytes(b"\x05owner")
+    assert len(bench.run(f"{tmp_path}/*.xlsx", "edd", progress=False)) == 1
