@@ -30,7 +30,15 @@ WEEKDAYS = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
 ROLES = {
     "orders": _ORDER_ROLES,
     "details": _ORDER_ROLES,
-    "operations": ("operation", "after", "machine", "unit-list", "changeover", *_RULE_ROLES),
+    "operations": (
+        "operation",
+        "after",
+        "machine",
+        "unit-list",
+        "units",
+        "changeover",
+        *_RULE_ROLES,
+    ),
     "changeovers": (),
     "changeover-list": ("from", "to", "time", "machine"),
     "machines": (

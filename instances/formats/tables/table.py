@@ -1,6 +1,7 @@
 """A sheet as columns under headings, cut out as its mapping says, and the join of two such."""
 
 import itertools
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -137,13 +138,23 @@ def table_of(sheet: Sheet, spec: SheetMap, rows: list[Row] | None = None) -> Tab
     width = max((len(row.cells) for row in rows), default=0)
     prefix = "" if spec.role == "orders" else f"{sheet.title}!"
     columns: dict[str, Column] = {}
+    parents = Counter(text.partition("/")[0] for text in headings if "/" in text)
     for index, text in itertools.zip_longest(range(max(width, len(headings))), headings):
         if text or any(row.text(index) for row in rows):
             line = f"row {index + 1}" if spec.transposed else f"column {column_letters(index)}"
             label = f"{text} ({line})" if text in columns else text or line
             own = spec.columns.get(label) or ColumnMap()
-            columns[label] = Column(sheet, label, heading_of(text or ""), index, rows, own, prefix)
+            heading = _heading(text or "", parents)
+            columns[label] = Column(sheet, label, heading, index, rows, own, prefix)
     return Table(sheet, spec, titles, list(columns.values()), rows)
+
+
+def _heading(text: str, parents: Counter[str]) -> Heading:
+    """An export heads the fields of a nested table as in `Work Orders/Duration`."""
+    parent, _, field = text.partition("/")
+    heading = heading_of(text)
+    is_nested = parents[parent] > 1 and field and not heading.pace and not heading.unit
+    return replace(heading_of(field), text=text) if is_nested and "(" not in parent else heading
 
 
 def _transposed(rows: list[Row]) -> tuple[list[str], list[Row]]:

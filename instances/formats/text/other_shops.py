@@ -1,28 +1,19 @@
 """Files of problems that look like flow shops and are none."""
 
-import math
 import re
 
 import numpy as np
 
 from ...errors import InputError, log
 from ...model.builder import MAX_OPERATIONS, MAX_ORDERS
+from ..foreign import FACTORIES, other_problem
 from .header import Header, full_header
 from .labels import plain
 from .rows import Numbers, Rows, is_numbering
 
 _ONLY_FLOW = "shopbench solves flow shops, in which all orders take one route"
-_FACTORIES = "factories, as in a distributed flow shop, which shopbench does not solve"
 _LABELLED_NUMBER = re.compile(r"([^\W\d][\w .-]*?) ?[:=] ?(\d+(?:\.\d+)?) ?[;.]?")
-_HARMLESS = re.compile(r"\b(?:instance|problem|case|example|test|id|no|name|version|year|date)\b")
-#: By their labels, the numbers that make another problem unless they have a neutral value.
-_OTHER_PROBLEMS = {
-    r"factor(?:y|ies)|\bplants?\b|^f$": (1, _FACTORIES),
-    r"buffer|storage": (math.inf, "buffers, which this layout cannot state (see --variant)"),
-    r"worker|operator|server|robot|vehicle": (0, "a second resource, which shopbench lacks"),
-    r"parallel|per stage|units": (1, "parallel machines, which JSON or a workbook can state"),
-    r"sublot|scenario|re ?entr|passes": (1, "another problem than the flow shop"),
-}
+_HARMLESS = re.compile(r"\b(?:instance|problem|case|example|test|id|name|version|year|date)\b")
 
 
 def job_shop(line: int) -> str:
@@ -37,7 +28,7 @@ def other_shop(rows: Rows) -> str | None:
     if not 2 <= orders <= MAX_ORDERS or len(body) < orders or body.count == header.cells:
         return None
     if _has_factories(header):
-        return f"line {body.line}: {body.values[0]:g} seems to count {_FACTORIES}"
+        return f"line {body.line}: {body.values[0]:g} seems to count {FACTORIES}"
     if _has_routes_apart(header):
         return f"each order has its own route, so this is a job shop or an open shop; {_ONLY_FLOW}"
     lines = np.split(body[:orders].values, np.cumsum(body[:orders].widths)[:-1])
@@ -60,14 +51,13 @@ def account_for_labels(rows: Rows) -> None:
     """A line such as `Factories: 2` is no title. It is refused if it makes another problem."""
     for label in rows.labels:
         found = label.role is None and _LABELLED_NUMBER.fullmatch(label.text)
-        if not found or _HARMLESS.search(words := plain(found[1])):
+        if not found or _HARMLESS.search(plain(found[1])):
             continue
-        for spelling, (neutral, what) in _OTHER_PROBLEMS.items():
-            if re.search(spelling, words) and float(found[2]) != neutral:
-                raise InputError(
-                    f"line {label.line}: {label.text[:40]!r} gives {what}; "
-                    "delete the line to solve the plain flow shop"
-                )
+        if what := other_problem(found[1], float(found[2])):
+            raise InputError(
+                f"line {label.line}: {label.text[:40]!r} gives {what}; "
+                "delete the line to solve the plain flow shop"
+            )
         log.warning(f"line {label.line}: {label.text[:40]!r} is not used")
 
 

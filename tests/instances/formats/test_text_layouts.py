@@ -300,3 +300,25 @@ def test_the_writer_refuses_what_the_layout_cannot_hold(tmp_path, more, message)
     instance = load({"operations": [{"name": "cut"}], "orders": orders, **more})
     with pytest.raises(InputError, match=f"cannot hold .*{message}"):
         save(instance, tmp_path / "plant.txt")
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "kind"),
+    [
+        ("a.dzn", "n = 2;\ndur = [| 1, 2 | 3 |];\nwho = [| a |];", "MiniZinc"),
+        ("a.xml", "<?xml version='1.0'?><shop/>", "XML"),
+        ("a.txt", "NAME: a\nNODE_COORD_SECTION\n1 0 0\n2 3 4\nEOF", "TSPLIB"),
+        ("a.json", '{"solver": "other"}', "another tool's JSON"),
+        ("a.txt", "Buffer size = 0\n3 2\n4 6 8\n5 7 9", "buffers"),
+    ],
+)
+def test_other_tools_files_and_other_problems_are_named(tmp_path, name, text, kind):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=kind):
+        load(tmp_path / name)
+
+
+def test_a_labelled_number_that_is_not_used_gets_a_warning(tmp_path, caplog):
+    (tmp_path / "a.txt").write_text("Instance: 7\nHorizon: 99\nFactories: 1\n3 2\n4 6 8\n5 7 9")
+    assert len(load(tmp_path / "a.txt").orders) == 3
+    assert "'Horizon: 99' is not used" in caplog.text and "Instance" not in caplog.text

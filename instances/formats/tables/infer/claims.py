@@ -133,6 +133,7 @@ def numbered(text: str, kind: str) -> str | None:
 def says_changeover(heading: Heading) -> bool:
     words = joined_words(heading.name)
     is_worded = "change" in words or "c/o" in heading.name.lower() or "".join(words) in ("sj", "si")
+    is_worded |= words[-2:] in (["est", "set"], ["std", "set"])  # as in `EstSetHours`
     return is_worded or bool(known("changeovers").intersection(words))
 
 

@@ -12,6 +12,7 @@ from shopbench.instances.formats.numbers import is_value, typed
 from shopbench.instances.formats.sheet import text_of
 from shopbench.instances.notation.dates import is_date
 from shopbench.instances.notation.labels import key_of, words_of
+from shopbench.instances.notation.time_units import unit_named
 from shopbench.instances.notation.vocabulary import known
 
 from ..read.dates import SERIAL_DATES
@@ -40,6 +41,18 @@ def may_hold_times(column: Column) -> bool:
     # One mistyped time must not lose the operation: it is refused when the column is read.
     share = sum(cell in numeric for cell in cells) / len(cells)
     return share >= 0.25 or bool(heading.unit and not all(map(is_date, cells)))
+
+
+def holds_units(column: Column) -> bool:
+    """As MIN or H in each row."""
+    texts = set(column.texts) - {""}
+    return bool(texts) and all(unit_named(text) and not is_value(text) for text in texts)
+
+
+def has_unit_beside(column: Column, table: Table) -> bool:
+    """Then it holds times, whatever its heading."""
+    beside = (c for c in table.columns if c.sheet is column.sheet and c.index == column.index + 1)
+    return any(map(holds_units, beside)) and all(map(is_value, column.filled))
 
 
 def _is_not_finite(text: str) -> bool:

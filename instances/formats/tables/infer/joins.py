@@ -30,6 +30,9 @@ def guess_details(
     is_sure = any(c.role or says_time(c.heading) or names_process(c.heading) for c in own)
     timed = [p for p in partners if _times(p) and (not own or _says_times(p, is_sure))]
     timed = [partner for partner in timed if _says_times(partner, False)] or timed
+    bridges = []
+    if not own and not timed and (found := _through_another(partners, others)):
+        bridges, timed = [found[0]], [found[1]]
     if not own and not timed:
         timed = [other for other in others if _has_paces_for_all(other)][:1]
     if len(timed) > 1 and not are_listed and not any(one in stated for one in timed):
@@ -43,15 +46,27 @@ def guess_details(
     present = {
         column.role or claimed_role(column.label) for column in orders.columns if column.filled
     }
-    for other in others:
+    for other in dict.fromkeys([*bridges, *others]):
         is_by_order = other.spec.link in [column.label for column in orders.having("order")]
         wanted = {"due", "weight", "release", "family"} if is_by_order else {"family"}
         offered = {column.role or claimed_role(column.label) for column in other.columns}
-        if other in (*timed, *stated) or (other in partners and offered & (wanted - present)):
+        is_offering = other in partners and offered & (wanted - present)
+        if other in (*timed, *stated, *bridges) or is_offering:
             present |= offered
             _prepare(other, orders, has_times=other in (*timed, *stated))
             used.append(other)
     return used
+
+
+def _through_another(
+    partners: Sequence[Table], others: Sequence[Table]
+) -> tuple[Table, Table] | None:
+    """An order names its item, the item its routing, and the routing has the times."""
+    for bridge in partners:
+        for other in others:
+            if other not in partners and _times(other) and _guess_keys(bridge, other):
+                return bridge, other
+    return None
 
 
 def _times(table: Table) -> list[Column]:

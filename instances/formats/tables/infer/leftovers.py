@@ -5,17 +5,20 @@ from collections.abc import Sequence
 from datetime import datetime, timedelta
 
 from shopbench.instances.errors import InputError, listing
-from shopbench.instances.formats.numbers import is_nothing, is_numeric, is_value
+from shopbench.instances.formats.foreign import other_problem
+from shopbench.instances.formats.numbers import is_nothing, is_numeric, is_value, typed
 from shopbench.instances.formats.sheet import Cell, Row, Sheet, text_of
 from shopbench.instances.notation.dates import is_date, moment_of
 from shopbench.instances.notation.labels import folded, key_of, words_of
 from shopbench.instances.notation.vocabulary import known, meanings
-from shopbench.instances.options import TIME_ROLES
+from shopbench.instances.options import TIME_ROLES, ReadingOptions
 
 from ..read.rows import names_of
+from ..read.settings import entries
 from ..table import Column, Table
 from .claims import claim_of, says_other, says_record
 from .doubts import Doubts, flags, sheet_flags
+from .layout import lists_orders
 
 # As in `ca. 2` or `1-2`, or a duration that a spreadsheet has saved as `1:30:00 AM`.
 _ROUGH = re.compile(r"(?i)(?:~|ca\.?|about|approx\.?)? ?\d[-–\d., ]*\??|\d[\d:]+ ?[ap]m")
@@ -74,6 +77,32 @@ def _doubt_unheaded(column: Column, doubts: Doubts) -> None:
         )
 
 
+def doubt_numbers(sheet: Sheet, rows: Sequence[Row], orders: Table, doubts: Doubts) -> None:
+    """Labelled numbers in these rows may count the orders, or make another problem of them."""
+    count = len(set(names_of(orders)))
+    for label, row, (column, *more) in entries(rows, side_by_side=False):
+        if more or not (number := typed(row.at(column))):
+            continue
+        said, words = f"{row.place(column)}: {label[:40]!r}", words_of(label)
+        is_count = words[-1:] in (("orders",), ("jobs",)) and set(words[:-1]) <= known("counting")
+        if is_count and number.value != count:
+            doubts.warn(sheet, f"{said} is {row.text(column)}, but {count} orders are listed")
+        elif what := other_problem(label, float(number.value)):
+            doubts.warn(sheet, f"{said} is not used; it seems to give {what}")
+
+
+def check_no_table_beside(table: Table) -> None:
+    """Its orders would be lost, and its times pass for further operations."""
+    order = table.one("order")
+    for column in table.columns if order else ():
+        is_twin = order and column is not order and column.heading.text == order.heading.text != ""
+        if order and is_twin and not column.role and set(column.filled) - set(order.filled):
+            raise InputError(
+                f"{column} begins a second table; put its rows under the first, or on a sheet of "
+                "its own"
+            )
+
+
 def check_no_matrix_below(rows: Sequence[Row]) -> None:
     """Its rows would pass for orders."""
     for position, header in enumerate(rows[:-2]):
@@ -100,7 +129,11 @@ def doubt_sheet(
     end = max(_dates_within(dues, start, datetime.max), default=None)
     dated = [row for row in sheet.top if start and _dates_within(row.cells[:50], start, end)]
     is_dated = 2 * sum(any(map(is_date, row.cells[:50])) for row in sheet.top) >= len(sheet.top)
-    if dated and is_dated and not named_orders:
+    doubt_numbers(sheet, sheet.top, orders, doubts)
+    if not named_orders and lists_orders(sheet, ReadingOptions(), needs_due=True):
+        text = "it is not used, but seems to list more orders; to plan them, move them to the rest"
+        doubts.warn(sheet, f"{text}, or else {sheet_flags(sheet, 'ignore')}")
+    elif dated and is_dated and not named_orders:
         text = f"it is not used, but {dated[0]} has a date in the plan's time, as a holiday would"
         doubts.stop(sheet, f"{text}; {sheet_flags(sheet, 'closed', 'ignore')}")
     elif named_orders:

@@ -75,6 +75,13 @@ def headed_listing(sheet: Sheet, kind: str, options: ReadingOptions) -> Table:
     for column, role in sorted(roles.items(), key=lambda pair: pair[0].heading.key != pair[1]):
         if role in ROLES[kind] and (role in LIMIT_ROLES or not table.having(role)):
             column.spec.role = role
+    for column in table.having("machine") if table.having("operation") else ():
+        if (
+            column.heading.key.endswith("s")
+            and _share(column, _is_count) == 1
+            and not table.having("units")
+        ):
+            column.spec.role = "units"  # as in `Stage, Machines`
     if kind == "machines":
         _guess_unit_column(table, roles)
     return table
@@ -199,14 +206,12 @@ def _doubt_unused(column: Column, table: Table, names: Labels, doubts: Doubts) -
         doubts.warn(column, f"{column} is not used; if that is right, {flags(column, 'ignore')}")
 
 
-def _roles_by_values(column: Column, names: Labels) -> list[str]:
-    def is_count(cell: Cell) -> bool:
-        return (
-            text_of(cell).isdecimal()
-            and len(text := text_of(cell)) < 9
-            and 0 < int(text) <= _MOST_UNITS
-        )
+def _is_count(cell: Cell) -> bool:
+    text = text_of(cell)
+    return text.isdecimal() and len(text) < 9 and 0 < int(text) <= _MOST_UNITS
 
+
+def _roles_by_values(column: Column, names: Labels) -> list[str]:
     def are_days(cell: Cell) -> bool:
         try:
             return bool(parse_days(text_of(cell)))
@@ -219,7 +224,7 @@ def _roles_by_values(column: Column, names: Labels) -> list[str]:
         return ["ready", "from", "to"]
     if _share(column, is_time_of_day) >= 0.5:
         return ["from", "to"]
-    if _share(column, is_count) == 1 and set(column.texts) - {"", "1"} and not column.heading.unit:
+    if _share(column, _is_count) == 1 and set(column.texts) - {"", "1"} and not column.heading.unit:
         return ["units"]
     return ["days"] if _share(column, are_days) >= 0.5 else []
 

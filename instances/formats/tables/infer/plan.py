@@ -184,6 +184,7 @@ class _Guesser:
             guess_unit_times(table, self.units)
             take_listed(table, listed, as_written=True)
         guess_order(table)
+        leftovers.check_no_table_beside(table)
         if table.spec.transposed:
             self.doubts.warn(
                 sheet,
@@ -246,6 +247,7 @@ class _Guesser:
         of_products = [column for column in table.columns if column.sheet in by_product]
         guess_quantities(table, titles, of_products, doubts)
         guess_moments(table, self.start, doubts)
+        leftovers.doubt_numbers(table.sheet, table.titles, table, doubts)
         self._doubt_what_lacks(table)
         return table
 
@@ -284,7 +286,10 @@ class _Guesser:
         machines = [name for op in operations for name in (op.name, op.machine) if name]
         machines += [name for units in self.units.values() for name in units]
         changeovers = ChangeoverGuesser(orders, operations, self.as_written, self.doubts)
-        declared = set()
+        counted = [table for table in self.listings.values() if table.having("units")]
+        declared = {
+            key_of(t) for table in counted for c in table.having("operation") for t in c.texts
+        }
         for sheet in self.left():
             role = self.roles.get(sheet)
             with sheet.reading():

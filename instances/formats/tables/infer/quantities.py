@@ -4,13 +4,13 @@ import functools
 from collections.abc import Collection
 
 from shopbench.instances.errors import listing
-from shopbench.instances.notation.headings import Heading, Pace, pace_in_titles
-from shopbench.instances.notation.labels import key_of, words_of
+from shopbench.instances.notation.headings import Heading, Pace, bare_name, pace_in_titles
+from shopbench.instances.notation.labels import key_of
 from shopbench.instances.notation.vocabulary import known, meanings
 from shopbench.instances.options import TIME_ROLES
 
 from ..table import Column, Table
-from .claims import names_process
+from .claims import names_process, says_changeover
 from .doubts import Doubts, either, flags
 
 _COUNTED = {"pieces", "sheets", "copies", "pairs"}  # what a plain `Qty` may count
@@ -38,6 +38,7 @@ def guess_quantities(
             _guess_quantity(column, pace or Pace(), table, doubts)
     _guess_made(table, doubts)
     _doubt_whole_times(table, by_product, doubts)
+    _doubt_speeds(table, doubts)
     for column in table.having("batch") if not table.having("per-batch") else ():
         column.spec.role = "ignore"
 
@@ -125,9 +126,9 @@ def _fit(heading: Heading, measure: str) -> int | None:
 
 
 def _says_made(heading: Heading) -> bool:
-    others = set(words_of(heading.text)) - known("made")
+    others = set(heading.words) - known("made")
     is_counted = others <= known("quantities", "measures", "identifiers") | {"already", "so", "far"}
-    return is_counted and len(others) < len(words_of(heading.text))
+    return is_counted and len(others) < len(heading.words)
 
 
 def _guess_made(table: Table, doubts: Doubts) -> None:
@@ -160,10 +161,21 @@ def _doubt_whole_times(table: Table, by_product: Collection[Column], doubts: Dou
                 f"is {column} the time of one piece or of all {found[0]}? Add it to the heading, "
                 f"as in (min/pc), or {flags(column, 'per-piece', 'operation')}",
             )
+        elif table.having("step") and known("standards").intersection(column.heading.words):
+            advice = flags(column, "per-piece", "operation")
+            doubts.warn(column, f"{column} is read as the time of all {found[0]}; {advice}")
+
+
+def _doubt_speeds(table: Table, doubts: Doubts) -> None:
+    """Beside a quantity or its own setup time, `Print speed` is meant to give an operation."""
+    setups = {bare_name(c.name) for c in table.columns if says_changeover(c.heading)}
     for column in table.having(""):
         heading = column.heading
         is_speed = heading.words[-1:] in (("rate",), ("speed",)) and not heading.is_money
-        if is_speed and names_process(heading) and _has_numbers(column):
+        if not is_speed or not _has_numbers(column):
+            continue
+        is_work = names_process(heading) and quantities_for(Pace(), table)
+        if is_work or bare_name(column.name) in setups - {""}:
             doubts.stop(
                 column,
                 f"{column} may be a rate, but has no unit; add one, as in (pcs/h), or "

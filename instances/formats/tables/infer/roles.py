@@ -13,6 +13,7 @@ from ..table import Column, Table
 from . import claims
 from .claims import Claim, claim_of, is_headed, limit_in, names_process, says_rank, says_time
 from .doubts import Doubts, flags
+from .evidence import has_unit_beside
 
 _DEADLINE = "a hard deadline"
 _HOURS = {str(hour) for hour in range(25)}
@@ -33,6 +34,8 @@ def guess_order(table: Table) -> Column | None:
         is_names = is_text or not first.heading.text or (counts and len(cells) > 1 and not is_work)
     if table.spec.transposed and table.spec.header:
         chosen: Column | None = first
+    elif _steps(table) and "" in first.texts and _claiming("order", [first]):
+        chosen = first  # an export names each order once, above the rows of its operations
     elif claimed := _claiming("order", free):
         chosen = max(claimed, key=lambda column: len(set(column.texts)))
     else:
@@ -54,6 +57,7 @@ def guess_steps(table: Table, doubts: Doubts) -> None:
         return
     free = [column for column in table.having("") if column.filled]
     repeats = len(set(order.texts)) < len(order.texts)
+    free = [column for column in free if not has_unit_beside(column, table)]
     machines = [column for column in free if is_headed(column.heading, "machines")]
     steps = [column for column in free if is_headed(column.heading, "steps")]
     numbers = [column for column in free if is_headed(column.heading, "positions")] + steps
@@ -63,7 +67,10 @@ def guess_steps(table: Table, doubts: Doubts) -> None:
         named = [column for column in steps if column not in numbers]
         candidates = [*named, *sorted(machines, key=lambda c: is_numeric(c.filled[0])), *steps]
         if candidates:
-            max(candidates, key=lambda step: _tells_apart(order, step)).spec.role = "step"
+            step = max(candidates, key=lambda step: _tells_apart(order, step))
+            step.spec.role = "step"
+            for number in [column for column in steps if step in machines and column in numbers]:
+                _doubt_choice(order, number, step, doubts)
     if repeats and not table.having("component"):
         for column in [c for c in free if _says_component(c) and not c.role][:1]:
             column.spec.role = "component"
@@ -76,6 +83,17 @@ def guess_steps(table: Table, doubts: Doubts) -> None:
             machines[0],
             f"{machines[0]} is not used, so every order runs on every machine that has a time; if "
             f"each runs on its own alone, {flags(machines[0], 'step')}",
+        )
+
+
+def _doubt_choice(order: Column, number: Column, machine: Column, doubts: Doubts) -> None:
+    """Tables of flexible shops repeat an operation's number for each machine that can do it."""
+    rows = set(zip(order.texts, number.texts, machine.texts, strict=True))
+    if all(number.texts) and len({row[:2] for row in rows}) < len(rows):
+        doubts.stop(
+            number,
+            f"an order has the same {number} on several machines; if it needs one of them, give "
+            f"{number.flag('step')}, and if it needs all, {machine.flag('step')}",
         )
 
 
@@ -135,6 +153,8 @@ def _choose(role: str, table: Table, doubts: Doubts) -> None:
         if found:
             best, *rivals = found
             best.spec.role = role
+            if rivals and role == "status" and table.having("step"):
+                rivals[0].spec.role = role
             if rivals and role != "status" and best.filled:
                 rivals[0].spec.role = "ignore"
                 doubts.stop(

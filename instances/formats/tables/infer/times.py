@@ -5,17 +5,23 @@ import re
 from collections.abc import Sequence
 
 from shopbench.instances.errors import InputError, listing, suggestion
-from shopbench.instances.formats.numbers import is_numeric
 from shopbench.instances.notation.headings import bare_name, heading_of, joined_words
 from shopbench.instances.notation.labels import Labels, key_of
-from shopbench.instances.notation.time_units import unit_named
 from shopbench.instances.notation.vocabulary import known
 from shopbench.instances.options import TIME_ROLES
 
 from ..table import Column, Table
 from .claims import claim_of, names_process, names_wait, says_changeover, says_time
 from .doubts import Doubts, either, flags
-from .evidence import Numbers, is_one_of_a_row, is_said_to_be_time, may_hold_times, objection
+from .evidence import (
+    Numbers,
+    has_unit_beside,
+    holds_units,
+    is_one_of_a_row,
+    is_said_to_be_time,
+    may_hold_times,
+    objection,
+)
 from .quantities import quantities_for
 
 
@@ -56,9 +62,15 @@ def take_listed(table: Table, listed: Sequence[str], as_written: bool) -> list[C
 def guess_times(table: Table, are_listed: bool, doubts: Doubts) -> None:
     """Where the operations `are_listed`, they have their role, and no other column is one."""
     stated = table.having(*TIME_ROLES)
-    candidates = [column for column in table.having("") if may_hold_times(column)]
+    candidates = [
+        column
+        for column in table.having("")
+        if may_hold_times(column) or (table.having("step") and has_unit_beside(column, table))
+    ]
     own = [c for c in candidates if _is_changeover(c, [*stated, *candidates])]
     if not stated and len(own) == len(candidates):  # a lone `Setup` is an operation
+        for column in own:
+            doubts.warn(column, f"{column} is read as work, since no other column holds times")
         own = []
     candidates = [column for column in candidates if column not in own]
     if table.having("step"):
@@ -67,24 +79,20 @@ def guess_times(table: Table, are_listed: bool, doubts: Doubts) -> None:
         if not are_listed:
             _guess_in_columns(table, _without_paces(candidates, table), doubts)
         _assign_changeovers(table, own, are_listed, doubts)
-    for column in table.having(""):
-        is_units = column.filled and all(map(unit_named, filter(None, column.texts)))
-        if is_units and not any(map(is_numeric, column.filled)):
-            _guess_unit_column(column, table)
+    _guess_unit_columns(table)
 
 
-def _guess_unit_column(column: Column, table: Table) -> None:
-    """A column of units such as MIN is for the times just before it, or else for all."""
-    times = [c for c in table.having(*TIME_ROLES, "changeover") if c.sheet is column.sheet]
-    is_said = {"unit", "uom", "einheit", "un", "units"}.intersection(column.heading.words)
-    if is_said and times and not any(time.unit for time in times):
-        column.spec.role = "time-unit"
-        alike = [
-            c for c in table.columns if c.filled and set(c.texts) <= {*column.texts, "H", "MIN"}
-        ]
-        before = [time for time in times if time.index < column.index]
-        if len(alike) > 1 and before:
-            column.spec.of = before[-1].label
+def _guess_unit_columns(table: Table) -> None:
+    """A column of units such as MIN is for all times, or among several for the one before it."""
+    found = [c for c in table.having("") if known("units").intersection(c.heading.words)]
+    found = list(filter(holds_units, found))
+    for column in found:
+        times = [c for c in table.having(*TIME_ROLES, "changeover") if c.sheet is column.sheet]
+        before = [time for time in times if time.index == column.index - 1]
+        if len(found) > 1 and before and not before[0].unit:
+            column.spec.role, column.spec.of = "time-unit", before[0].label
+        elif len(found) == 1 and times and not any(time.unit for time in times):
+            column.spec.role = "time-unit"
 
 
 def _guess_in_rows(table: Table, timed: list[Column], own: list[Column], doubts: Doubts) -> None:
@@ -98,6 +106,8 @@ def _guess_in_rows(table: Table, timed: list[Column], own: list[Column], doubts:
         columns.sort(key=lambda column: names_wait(column.label) or not says_time(column.heading))
         if columns:
             columns[0].spec.role = role
+        for rival in columns[1:]:
+            rival.spec.role = "ignore"
         if len(columns) > 1:
             doubts.stop(
                 columns[0],

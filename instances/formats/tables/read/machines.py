@@ -1,25 +1,21 @@
 """The sheets of machines. A row is a machine or one of its units, with its speed and its state."""
 
-import re
 from collections.abc import Sequence
-from typing import Literal
 
 from shopbench.instances.errors import InputError, located, log, suggestion
 from shopbench.instances.formats.numbers import typed
 from shopbench.instances.formats.sheet import Row
 from shopbench.instances.model.draft import UNLIMITED, OperationDraft
-from shopbench.instances.model.plant_builder import MAX_UNITS
 from shopbench.instances.notation.dates import day_comes_first
 from shopbench.instances.notation.labels import folded, key_of
 from shopbench.instances.notation.shifts import parse_shifts
-from shopbench.instances.notation.vocabulary import known
 from shopbench.instances.options import LIMIT_ROLES
 
 from ..table import Table
 from .listing import Listing
 from .operations import read_rules, users_of
 from .plant import Plant, Stated
-from .units import PLANT, Place, Units, machine_of, numbered_unit, unit_names
+from .units import PLANT, Place, Units, count_of, machine_of, numbered_unit, unit_names
 
 #: What a row may say of a machine that the plan does not use.
 _HARMLESS = ("machine", "operation", "unit-name", "efficiency")
@@ -92,7 +88,7 @@ def _read_units(found: Listing, plant: Plant) -> None:
         if text := found.label(row, "units"):
             for place in _places(found, row, plant):
                 with located(found.place(row, "units")):
-                    units.set_count(place, _units(text, place))
+                    units.set_count(place, count_of(text, place))
 
 
 def _read_facts(found: Listing, plant: Plant) -> None:
@@ -152,17 +148,6 @@ def _places(found: Listing, row: Row, plant: Plant) -> list[Place]:
     if places == [PLANT]:
         raise InputError(f"{found.place(row, 'machine')}: name the machine")
     return places
-
-
-def _units(text: str, place: Place) -> int | Literal["unlimited"]:
-    if text == "∞" or key_of(text) in known("unlimited"):
-        return UNLIMITED
-    count = re.fullmatch(r"(?:x ?)?([0-9]{1,9})(?:[.,]0+)?(?: ?[^\W\d]+)?", text)
-    if count and int(count[1]) == 0:
-        raise InputError(f"with 0 units, {place} is never open; close it on a sheet 'closed'")
-    if not count or int(count[1]) > MAX_UNITS:
-        raise InputError(f"expected 1 to {MAX_UNITS:,} units or 'unlimited', not {text[:40]!r}")
-    return int(count[1])
 
 
 def _efficiency(found: Listing, row: Row) -> float:

@@ -14,7 +14,7 @@ from ..table import Table
 from .listing import Listing
 from .plant import Plant
 from .series import Series
-from .units import unit_names
+from .units import Place, count_of, machine_of, unit_names
 
 
 def read_operations(table: Table) -> list[OperationDraft]:
@@ -50,6 +50,10 @@ def read_units_and_rules(table: Table, plant: Plant) -> None:
     found, rows = _rows(table)
     for operation, row in zip(plant.units.operations, rows, strict=True):
         plant.units.assign(operation, unit_names(found.label(row, "unit-list")))
+        if (text := found.label(row, "units")) and not found.label(row, "unit-list"):
+            place = Place(machine_of(operation))
+            with located(found.place(row, "units")):
+                plant.units.set_count(place, count_of(text, place))
         read_rules(found, row, operation, plant)
 
 

@@ -26,7 +26,9 @@ _LEFT_OUT = ("done", "cancelled", "on hold")
 
 def planned_rows(orders: Table, details: Sequence[Table]) -> Table:
     table = _tidied(orders, orders.one("order"))
-    for other in details:
+    # A sheet may be linked to a column that another sheet of details brings.
+    own = {None, *(column.label for column in orders.columns)}
+    for other in sorted(details, key=lambda other: other.spec.link not in own):
         other = _tidied(other, other.called(other.spec.key) if other.spec.key else None)
         _note_join(table, other)
         table = joined(table, other)

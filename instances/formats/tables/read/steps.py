@@ -137,8 +137,8 @@ def _steps_in_rows(table: Table, step: Column, groups: dict[str, list[int]]) -> 
     choices = (own for route in routes.values() for own in route.values() if len(own) > 1)
     if own := next((own for own in choices if numbers[own[0]] is None), None):
         log.warning(
-            f"{step.rows[own[0]]} and {step.rows[own[1]]} are read as a choice of machines for "
-            f"{step.texts[own[0]]!r}; if the order needs both, give them different names"
+            f"{step.address(own[0])} and {step.address(own[1])} are read as a choice of machines "
+            f"for {step.texts[own[0]]!r}; if the order needs both, give them different names"
         )
     log.info(f"a row for each {step} of an order, with its time in {time}")
     return list(steps.values())

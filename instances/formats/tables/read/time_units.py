@@ -75,15 +75,16 @@ def _fill_in_units(times: Times, default: str | None) -> None:
     if len(units) == 1 and not _units(times.work) and is_far_fetched:
         log.warning(
             f"the processing times state no unit, so they are read in {units[0]}; "
-            "for another, add it to their headings, as in 'cut (min)'"
+            "for another, add it to their headings, as in 'cut (min)', or to a mapping"
         )
     _give([*times.work, *times.moments], units)
     bare = [series for series in times.changeovers if not series.unit and series.floats.any()]
     _give(times.changeovers, _units(times.work))
     if bare and bare[0].unit:  # beside work in hours, changeovers are often in minutes
+        named = listing(dict.fromkeys(series.what for series in bare))
         log.warning(
-            f"read in {bare[0].unit}, like the processing times: {listing(s.what for s in bare)}; "
-            "for another unit, write it in the matrix's corner, as in (min)"
+            f"read in {bare[0].unit}, like the processing times: {named}; "
+            "for another unit, write it in the heading or the matrix's corner, as in (min)"
         )
 
 

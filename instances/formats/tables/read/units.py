@@ -11,8 +11,10 @@ from typing import Literal, NamedTuple
 
 from shopbench.instances.errors import InputError
 from shopbench.instances.model.draft import UNLIMITED, OperationDraft
+from shopbench.instances.model.plant_builder import MAX_UNITS
 from shopbench.instances.notation.headings import bare_name
 from shopbench.instances.notation.labels import Labels, folded, key_of
+from shopbench.instances.notation.vocabulary import known
 
 _NUMBERED = re.compile(r"(?i)(.*?\S)(?:[\s_-]*(?:#|no\.?|nr\.?|unit)?\s*(\d{1,4})|[\s_-]+([a-z]))")
 _BETWEEN_UNITS = re.compile(r"\s*(?:[,;|\n]|\s(?:/|or|and|oder|und|&|\+)\s)\s*")
@@ -45,6 +47,17 @@ def numbered_unit(text: str) -> tuple[str, int] | None:
     if not (found := _NUMBERED.fullmatch(text[:200])):
         return None
     return found[1], int(found[2]) if found[2] else ord(found[3].lower()) - ord("a") + 1
+
+
+def count_of(text: str, place: Place) -> int | Literal["unlimited"]:
+    if text == "∞" or key_of(text) in known("unlimited"):
+        return UNLIMITED
+    count = re.fullmatch(r"(?:x ?)?([0-9]{1,9})(?:[.,]0+)?(?: ?[^\W\d]+)?", text)
+    if count and int(count[1]) == 0:
+        raise InputError(f"with 0 units, {place} is never open; close it on a sheet 'closed'")
+    if not count or int(count[1]) > MAX_UNITS:
+        raise InputError(f"expected 1 to {MAX_UNITS:,} units or 'unlimited', not {text[:40]!r}")
+    return int(count[1])
 
 
 class Units:
@@ -119,28 +132,28 @@ class Units:
 
     def places(self, text: str) -> list[Place]:
         """The machines and units in a list of them. A machine may go by its operation's name."""
-        known: dict[str, list[Place]] = {}
+        named: dict[str, list[Place]] = {}
         for operation in self.operations:
             machine = machine_of(operation)
             is_whole = len(self.of(operation)) == len(self.names.get(machine, ()))
             own = [Place(machine, unit) for unit in self.of(operation)]
-            known[operation.name] = [Place(machine)] if is_whole else own
-        known |= {machine: [Place(machine)] for machine in map(machine_of, self.operations)}
-        known |= {n: [Place(machine, n)] for machine, names in self.names.items() for n in names}
+            named[operation.name] = [Place(machine)] if is_whole else own
+        named |= {machine: [Place(machine)] for machine in map(machine_of, self.operations)}
+        named |= {n: [Place(machine, n)] for machine, names in self.names.items() for n in names}
         for (machine, name), copies in self._groups.items():
-            known[name or machine] = [Place(machine, copy) for copy in copies]
-        labels = Labels(known, key_of, bare_name)
+            named[name or machine] = [Place(machine, copy) for copy in copies]
+        labels = Labels(named, key_of, bare_name)
         try:
             names = labels.all_in(text, "machine")
-            return list(dict.fromkeys(place for name in names for place in known[name]))
+            return list(dict.fromkeys(place for name in names for place in named[name]))
         except InputError:
             found = []
             for part in unit_names(text):
                 machine, number = numbered_unit(part) or ("", 0)
                 if (position := labels.find(part)) is not None:
-                    found += known[labels.all[position]]
+                    found += named[labels.all[position]]
                 elif (position := labels.find(machine)) is not None:
-                    found.append(self.unit(known[labels.all[position]][0].machine, str(number)))
+                    found.append(self.unit(named[labels.all[position]][0].machine, str(number)))
                 else:
                     raise
             if not found:
