@@ -60,16 +60,16 @@ class Heading:
     #: Whether its time is for one batch, which may or may not be the whole order.
     is_per_batch: bool = False
 
-    @property
+    @functools.cached_property
     def key(self) -> str:
         return "".join(self.words)
 
-    @property
+    @functools.cached_property
     def words(self) -> tuple[str, ...]:
         """Those of the name, up to any bracket."""
         return words_of(re.split(r"[(\[（]", self.name)[0])
 
-    @property
+    @functools.cached_property
     def measures(self) -> set[str]:
         """The units other than of time, as in `Weight (kg)` or `Net kg`. `Oven L` has none."""
         # Before another word, a thing such as `Carton` or `Page` may be what is worked on.
@@ -81,7 +81,7 @@ class Heading:
             meanings("measures")[word] for word in (*words, *remark) if word in known("measures")
         }
 
-    @property
+    @functools.cached_property
     def is_money(self) -> bool:
         said = known("currencies").intersection(words_of(self.text)) - {"cad", "sek"}
         return bool(said) or any(unicodedata.category(char) == "Sc" for char in self.text)
@@ -115,8 +115,10 @@ def heading_of(text: str) -> Heading:
 
 
 def _with_slash(plain: str) -> str:
-    """A program's heading has no room for one: `fill_rate_kg_hr`, `cut_min_pc`."""
-    *name, above, below = ["", "", *plain.split("_")]
+    """A program's heading has no room for one: `fill_rate_kg_hr`, `Cut Min Pc`."""
+    *name, above, below = ["", "", *re.split("[_ ]", plain)]
+    if "_" not in plain and len(name) < 3:  # `Units hours` has no name before them
+        return plain
     is_rate = key_of(above) in known("measures") and key_of(below) in UNITS
     is_per_piece = key_of(above) in UNITS and key_of(below) in known("measures")
     return f"{' '.join(name)} {above}/{below}".strip() if is_rate or is_per_piece else plain

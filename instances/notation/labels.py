@@ -13,6 +13,7 @@ _HUMP, _ASCII_WORD = re.compile("(?<=[a-z])(?=[A-Z])"), re.compile("[a-z0-9]+")
 _PADDING = "".join(filter(str.isspace, map(chr, range(0x3001)))) + "\0\x1a\u200b\u2060\ufeff"
 
 
+@functools.lru_cache(maxsize=2**14)
 def trimmed(text: str) -> str:
     return text.strip(_PADDING).replace("\xa0", " ")
 

@@ -16,7 +16,7 @@ _WIDE_GAP = re.compile(r"\s{2,}")
 
 def roles_in(cells: Sequence[Cell], source: Source) -> set[str]:
     """Of `order` and `due`, those that the cells could head. That tells how to split a line."""
-    headings = [heading_of(text_of(cell)) for cell in cells]
+    headings = [heading_of(text) for text in map(text_of, cells) if not text.isdecimal()]
     keys = {key for heading in headings for key in (heading.key, *heading.words[:1])}
     stated = {one.role for one in source.options.roles if heading_of(one.heading).key in keys}
     return {role for role in ("order", "due") if role in stated or keys & known(f"roles.{role}")}

@@ -22,14 +22,17 @@ from .scanning import MOST_NUMBERS, scan
 from .writing import write_ruiz
 
 _TOP_LINES = 2500  # enough for a whole file of OR-Library
+_TOP_OF_A_SHEET = 150  # enough for a text by this name, and most are tables that need no scan
+_SHEETS = (".csv", ".tsv")
 _IN_NO_TABLE = {Role.TITLE, Role.RELDUE, Role.CHANGEOVERS}
 
 
 @functools.lru_cache(maxsize=1)
 def _top(source: Source) -> tuple[Rows, bool]:
     """The first rows, and whether the text goes on."""
-    *lines, last = source.head.split("\n", _TOP_LINES)
-    goes_on = len(lines) == _TOP_LINES or len(source.head) > 100_000
+    most = _TOP_OF_A_SHEET if source.path.suffix.lower() in _SHEETS else _TOP_LINES
+    *lines, last = source.head.split("\n", most)
+    goes_on = len(lines) == most or len(source.head) > 100_000
     return scan(lines if goes_on and lines else [*lines, last]), goes_on
 
 
@@ -40,7 +43,7 @@ def _recognises(source: Source) -> bool:
     evidence, _ = best_evidence(rows)
     if evidence == Evidence.SIGNATURE and rows.roles & _IN_NO_TABLE:
         return True
-    if source.path.suffix.lower() in (".csv", ".tsv"):
+    if source.path.suffix.lower() in _SHEETS:
         # A sheet is a table, unless its first line is shorter and has the counts.
         if rows.grid() is not None or evidence == Evidence.LABELS:
             return False

@@ -3,7 +3,7 @@
 import functools
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
@@ -30,17 +30,15 @@ def is_plain(code: str | int) -> bool:
     return not _padding(code) and bool(re.fullmatch(r"(?i)general|[0#.,]*", code))
 
 
-def rows_of(corner: tuple[int, int], values: Sequence[list[Any]], marks: Marks) -> Iterator[Row]:
-    """The rows that are not empty."""
-    top, left = corner
+def rows_of(left: int, values: Mapping[int, list[Any]], marks: Marks) -> Iterator[Row]:
+    """The rows that are not empty. `values` has them by number, from the column `left` on."""
     marked: dict[int, list[int]] = defaultdict(list)
     for number, column in {*marks.errors, *marks.formulas}:
         marked[number].append(column)
-    is_uncalculated = marks.is_stale and _stores_only_zeros(corner, values, marks)
-    for number in sorted({*range(top + 1, top + 1 + len(values)), *marked, *marks.runs}):
-        given = values[number - top - 1] if 0 < number - top <= len(values) else []
+    is_uncalculated = marks.is_stale and _stores_only_zeros(left, values, marks)
+    for number in sorted({*values, *marked, *marks.runs}):
         cells: list[Cell] = []
-        if given.count("") < len(given):
+        if given := values.get(number):
             width = _width(given)
             check_width(number, left + width)
             cells = [""] * left + given[:width]
@@ -81,12 +79,11 @@ def _put(cells: list[Cell], number: int, column: int, more: list[Cell]) -> None:
     cells[column : column + len(more)] = more
 
 
-def _stores_only_zeros(corner: tuple[int, int], values: Sequence[list[Any]], marks: Marks) -> bool:
+def _stores_only_zeros(left: int, values: Mapping[int, list[Any]], marks: Marks) -> bool:
     """A writer that cannot calculate stores 0 for each formula."""
     for number, column in marks.formulas:
-        down, across = number - corner[0] - 1, column - corner[1]
-        is_inside = 0 <= down < len(values) and 0 <= across < len(values[down])
-        if is_inside and values[down][across] not in ("", 0, time()):
+        row = values.get(number, [])
+        if 0 <= column - left < len(row) and row[column - left] not in ("", 0, time()):
             return False
     return True
 

@@ -54,8 +54,8 @@ def sheets_of(source: Source) -> list[Sheet]:
 
 
 def _sheet(found: values.Values, marks: Marks) -> Sheet:
-    title, hidden, corner, rows = found
-    stream = functools.partial(rows_of, corner, rows, marks)
+    title, hidden, left, rows = found
+    stream = functools.partial(rows_of, left, rows, marks)
     return Sheet(title, stream, f"sheet {title!r}", hidden, layout=marks.layout)
 
 

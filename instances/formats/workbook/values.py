@@ -12,8 +12,8 @@ from typing import Any
 
 import python_calamine as calamine
 
-#: A sheet's title, whether it is hidden, its first row and column from 0, and its rows.
-Values = tuple[str, bool, tuple[int, int], list[list[Any]]]
+#: A sheet's title, whether it is hidden, its first column from 0, and by number each filled row.
+Values = tuple[str, bool, int, dict[int, list[Any]]]
 
 _MOST_MEMORY = 2**31
 
@@ -27,7 +27,10 @@ def values_of(content: bytes) -> list[Values]:
                 if about.typ == calamine.SheetTypeEnum.WorkSheet:
                     sheet = book.get_sheet_by_index(position)
                     hidden = about.visible != calamine.SheetVisibleEnum.Visible
-                    found.append((about.name, hidden, sheet.start or (0, 0), sheet.to_python()))
+                    top, left = sheet.start or (0, 0)
+                    blank, rows = [""] * sheet.width, enumerate(sheet.to_python(), top + 1)
+                    filled = {number: row for number, row in rows if row != blank}
+                    found.append((about.name, hidden, left, filled))
     except calamine.PasswordError:
         raise ValueError("it has a password; save it without") from None
     except KeyboardInterrupt:

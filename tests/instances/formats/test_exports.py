@@ -106,3 +106,17 @@ def test_routine_notes_are_no_warnings(plan, caplog):
 def test_a_second_table_beside_the_first_is_refused(plan):
     with pytest.raises(InputError, match="begins a second table"):
         plan("Job,Cut (h),Due,,Job,Cut (h),Due\nA,3,4,,C,1,5\nB,2,5,,D,1,6")
+
+
+def test_rows_for_each_component_may_spell_their_order_and_operation_differently(plan):
+    rows = "a1,9,Cut,2,glue\nA1,9,CUT.,2,foil\nA1,9,Sew,3,yarn"
+    assert times(plan(f"Order,Due,Operation,Time,Component\n{rows}")) == {"a1": [2, 3]}
+
+
+def test_a_rate_may_be_spelt_without_its_slash(plan):
+    assert times(plan("Job,Due,Quantity Kg,Fill Rate Kg Hr\nA,9,1200,600")) == {"A": [2]}
+
+
+def test_a_total_under_spelt_durations_is_no_order(plan):
+    text = "Job,Cut,Due (min)\nA,1h 5m,100\nB,45m 30s,90\nTotal,,190"
+    assert times(plan(text)) == {"A": [65], "B": [45.5]}

@@ -107,7 +107,7 @@ class ChangeoverGuesser:
     def _list(self, sheet: Sheet, is_expected: bool) -> tuple[SheetMap, list[str], str] | None:
         """Its mapping, its labels, and the heading that may say what those are."""
         for row in sheet.top[:_MARGIN]:
-            if not 3 <= len(row.texts()) <= len(row.cells) <= _WIDEST_LIST:
+            if len(row.cells) > _WIDEST_LIST or len(row.texts()) < 3:
                 continue
             spec = SheetMap("changeover-list", row.number)
             table = table_of(sheet, spec, list(itertools.islice(sheet.stream(), MAX_LINES)))
@@ -259,9 +259,9 @@ def _matrix(sheet: Sheet) -> tuple[SheetMap, list[str], str] | None:
     """Its header is the row with the most labels that come again down a column."""
     rows, best, most = sheet.top, None, 0
     for position, header in enumerate(rows):
-        if most >= len(rows) - position - 1:  # no later row can do better
-            break
         for side in range(min(_MARGIN, len(header.cells))):
+            if most >= len(rows) - position - 1:  # nothing further can do better
+                return best
             across = [text for cell in header.cells[side + 1 :] if (text := text_of(cell))]
             down = {unpadded(row.text(side)) for row in rows[position + 1 :]}
             if (shared := len(down.intersection(map(unpadded, across)))) > most:

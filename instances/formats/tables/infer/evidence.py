@@ -6,7 +6,7 @@ many the user is asked. It takes twice as many against a heading that names a ki
 
 import statistics
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from shopbench.instances.formats.numbers import is_value, typed
 from shopbench.instances.formats.sheet import text_of
@@ -45,8 +45,9 @@ def may_hold_times(column: Column) -> bool:
 
 def holds_units(column: Column) -> bool:
     """As MIN or H in each row."""
-    texts = set(column.texts) - {""}
-    return bool(texts) and all(unit_named(text) and not is_value(text) for text in texts)
+    texts = (text for cell in column.cells if (text := text_of(cell)))
+    first = next(texts, "")
+    return all(not is_value(text) and unit_named(text) for text in chain([first], texts))
 
 
 def has_unit_beside(column: Column, table: Table) -> bool:

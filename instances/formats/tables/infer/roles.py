@@ -288,6 +288,8 @@ def _names_other_orders(column: Column, table: Table) -> bool:
     if not (order := table.one("order")) or claim_of(column.heading):
         return False
     is_said = not known("predecessors").isdisjoint([*column.heading.words, column.heading.key])
+    if not is_said and all(map(is_numeric, set(column.filled))):
+        return False
     names = {name for name in order.texts if is_said or not is_numeric(name)} - {""}
     return bool(names) and any(
         (names & {text, *text.replace(",", " ").replace(";", " ").split()}) - {own}

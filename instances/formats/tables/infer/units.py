@@ -61,7 +61,7 @@ def guess_unit_times(orders: Table, units: dict[str, list[str]]) -> None:
 def guess_choices(orders: Table, units: dict[str, list[str]]) -> None:
     """A column of the orders whose cells name units says which of them may take each order."""
     names = Labels({name for own in units.values() for name in own}, key_of)
-    for column in orders.having(""):
+    for column in orders.having("") if units else ():
         parts = {
             p for cell in column.filled for p in unit_names(text_of(cell)) if not says_every(p)
         }

@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from shopbench.instances.errors import InputError, listing, log
 from shopbench.instances.formats.numbers import is_formula, is_nothing, is_numeric, is_value, typed
 from shopbench.instances.formats.sheet import Cell, text_of
-from shopbench.instances.notation.labels import key_of, words_of
+from shopbench.instances.notation.labels import folded, key_of, words_of
 from shopbench.instances.notation.vocabulary import known, meanings
 from shopbench.instances.options import TIME_ROLES
 
@@ -49,9 +49,12 @@ def names_of(table: Table) -> list[str]:
     """Each row's order. Orders without names go by their position."""
     if not (order := table.one("order")):
         return [str(number) for number in range(1, len(table.rows) + 1)]
+    names, first = order.labels(), dict[str, str]()
     if line := table.one("order-line"):
-        return [f"{a}/{b}" if b else a for a, b in zip(order.labels(), line.labels(), strict=True)]
-    return order.labels()
+        names = [f"{a}/{b}" if b else a for a, b in zip(names, line.labels(), strict=True)]
+    if table.having("step", "component"):  # an order's rows may spell it differently
+        return [first.setdefault(folded(name), name) for name in names]
+    return names
 
 
 def _tidied(table: Table, key: Column | None) -> Table:
@@ -109,6 +112,8 @@ def _steps_only(table: Table) -> Table:
         is_step = step.texts[position] and (has_time or not is_note(step.rows[position]))
         is_total = says_total(row) and not step.texts[position]
         keeps.append(not is_total and bool(is_step or has_time or is_lacking))
+        if keeps[-1] and not names[position]:
+            raise InputError(f"{table.having('order')[0].place(position)}: the order has no name")
     planned = {name for name, keep in zip(names, keeps, strict=True) if keep}
     rows = zip(names, table.rows, strict=True)
     if idle := [repr(name) for name, row in rows if name not in planned and not says_total(row)]:
@@ -171,7 +176,8 @@ def _is_total(table: Table, position: int, above: list[int], group_start: int) -
         return False
     is_undated = not due or is_nothing(due.cells[position]) or is_formula(due.cells[position])
     is_statistic = key_of(name) in known("statistics") and _is_statistic(times[0], position, above)
-    if not name or is_undated or is_statistic or times[0].rows[position] is NO_ROW:
+    has_no_times = not any(text_of(column.cells[position]) for column in times)
+    if not name or is_undated or is_statistic or has_no_times or times[0].rows[position] is NO_ROW:
         return True
     if len(above) > 1 and all(_exceeds(column, position, above) for column in times):
         log.warning(f"{row} is read as totals, though the times do not add up to it")

@@ -79,7 +79,7 @@ def _only_row(table: Table, rows: Sequence[int]) -> int:
     """Rows may be repeated for each component, and otherwise not."""
     if len(rows) == 1:
         return rows[0]
-    differing = [c for c in table.columns if len({c.texts[k] for k in rows} - {""}) > 1]
+    differing = [c for c in table.columns if len({_spelling(c.texts[k]) for k in rows} - {""}) > 1]
     is_alike = all(column.role in ("ignore", "component", "position") for column in differing)
     if is_alike and table.having("component"):
         return rows[0]
@@ -99,13 +99,18 @@ def _only_row(table: Table, rows: Sequence[int]) -> int:
     )
 
 
+def _spelling(text: str) -> str:
+    """The same for cells that were meant to be."""
+    return folded(text).rstrip(".") or text
+
+
 def _agreed(column: Column, groups: dict[str, list[int]]) -> list[int]:
     """For each order, a row that has its value in the column."""
     chosen = []
     for name, rows in groups.items():
         filled = [k for k in rows if not is_nothing(column.cells[k])]
         other = next((k for k in filled if column.cells[k] != column.cells[filled[0]]), None)
-        if other is not None and column.role in OF_THE_ORDER:
+        if other is not None and column.role in OF_THE_ORDER and column.role != "order":
             raise InputError(
                 f"{column.place(other)}: the rows of order {name!r} differ here; make them agree, "
                 f"or give {column.flag('ignore')}"
@@ -171,10 +176,10 @@ def _route(table: Table, step: Column, rows: list[int], numbers: list[int | None
     for position in rows:
         if not (name := step.rows[position].label(step.index)):
             raise InputError(f"{step.place(position)}: it is empty; name the operation")
-        earlier = [k for same in visits.get(folded(name), {}).values() for k in same]
+        earlier = [k for same in visits.get(_spelling(name), {}).values() for k in same]
         if earlier and numbers[earlier[0]] != numbers[position]:
             _only_row(table, [earlier[0], position])  # a second visit is no choice of machines
-        choices = visits.setdefault(folded(name), {})
+        choices = visits.setdefault(_spelling(name), {})
         choices.setdefault(folded(machine.texts[position]) if machine else "", []).append(position)
     return {key: [_only_row(table, same) for same in own.values()] for key, own in visits.items()}
 
