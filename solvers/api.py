@@ -16,9 +16,14 @@ from shopbench.instances import (
     load,
 )
 from shopbench.instances.errors import located
+from shopbench.instances.model.features import Feature
+from shopbench.instances.model.objectives import CHANGEOVER_TIME
 from shopbench.instances.options import ReadingOptions
 from shopbench.instances.parameters import validated
 from shopbench.instances.reader import Reader
+from shopbench.instances.replanning.earlier import EarlierPlan
+from shopbench.instances.replanning.file import frozen_for, read_earlier
+from shopbench.instances.replanning.progress import brought_up_to_date
 from shopbench.instances.schedule.file import checked_plan, read_plan
 
 from .core.result import Interrupted, Result, SolverError
@@ -27,6 +32,9 @@ from .core.solver import Solver
 from .registry import solver_from
 
 MOST_THREADS = 4096
+
+#: The path of a plan, or the content of a schedule file.
+PlanSource = str | Path | Mapping[str, Any]
 
 
 def solve(
@@ -42,11 +50,17 @@ def solve(
     objective: str | None = None,
     sequencing: str | None = None,
     variant: str | None = None,
+    then: str | None = None,
+    from_plan: PlanSource | None = None,
+    freeze: str | float | None = None,
 ) -> Result:
     """Solve with a solver such as "tabu:tenure=7". Without limits, it sets its own budget.
 
     `initial` has the orders' names in a sequence to start from. The result is never worse.
     `objective`, `sequencing` and `variant` change the instance as they do in `load`.
+    With then="changeover_time", it seeks the least of that among the plans with the best objective.
+    `from_plan` is an earlier schedule, of which it moves only what pays. Its tasks that were to
+    start within `freeze`, such as "8h", keep their unit and their turn.
     """
     options = ReadingOptions(objective=objective, sequencing=sequencing, variant=variant)
     if isinstance(instance, Instance):
@@ -54,7 +68,8 @@ def solve(
     else:
         instance = load(instance, **options.keywords())
     solver, label = _solver_and_label(spec)
-    instance = problem_for(solver, instance)
+    instance, earlier = _from_earlier(problem_for(solver, instance), from_plan, freeze)
+    has_second_phase = _seeks_few_changeovers(instance, then) or earlier
     check_threads(threads)
     if not 0 <= seed < 2**63:
         raise InputError(f"the seed must be from 0 to 2^63 - 1, not {seed}")
@@ -79,30 +94,37 @@ def solve(
     if start and given:
         run.offer_schedule(given, start.cost or 0)
     try:
-        solver.search(run)
+        if has_second_phase:
+            from .phases import search_in_phases  # it loads Numba, which not every solver needs
+
+            search_in_phases(solver, run, earlier)
+        else:
+            solver.search(run)
     except KeyboardInterrupt:
         run.stopped = True
-        raise Interrupted(_checked(run, label)) from None
+        raise Interrupted(_checked(run, label, earlier)) from None
     except SolverError as error:
         with suppress(SolverError):
-            error.result = None if run.cost is None else _checked(run, label)
+            error.result = None if run.cost is None else _checked(run, label, earlier)
         raise
-    return _checked(run, label)
+    return _checked(run, label, earlier)
 
 
 def evaluate(
     instance: Instance | str | Path,
     sequence: Sequence[str] | Sequence[int] | None = None,
     *,
-    plan: str | Path | Mapping[str, Any] | None = None,
+    plan: PlanSource | None = None,
+    from_plan: PlanSource | None = None,
 ) -> Result:
     """Time a sequence, or check and score a `plan`: a schedule file or its content.
 
     A sequence has the orders' names as texts, or their positions from 0 as integers. The instance's
-    sequencing says whether a plan's orders may overtake.
+    sequencing says whether a plan's orders may overtake. `from_plan` is as in `solve`.
     """
     if not isinstance(instance, Instance):
         instance = load(instance)
+    instance, earlier = _from_earlier(instance, from_plan, None)
     if sequence is not None and plan is None:
         schedule = earliest_schedule(instance, instance.sequence_of(_names(instance, sequence)))
     elif isinstance(plan, Mapping) and sequence is None:
@@ -114,7 +136,8 @@ def evaluate(
     else:
         raise InputError("give either a sequence or a plan")
     cost = check(instance, schedule)
-    return Result(instance, "given", None, cost, None if cost else 0, schedule.of(instance), 0.0)
+    bound = None if cost else 0
+    return Result(instance, "given", None, cost, bound, schedule.of(instance), 0.0, earlier=earlier)
 
 
 def problem_for(solver: Solver, instance: Instance) -> Instance:
@@ -125,6 +148,27 @@ def problem_for(solver: Solver, instance: Instance) -> Instance:
 def check_threads(threads: int | None) -> None:
     if threads is not None and not 1 <= threads <= MOST_THREADS:
         raise InputError(f"threads must be from 1 to {MOST_THREADS}, not {threads}")
+
+
+def _from_earlier(
+    instance: Instance, source: PlanSource | None, freeze: str | float | None
+) -> tuple[Instance, EarlierPlan | None]:
+    if source is None:
+        if freeze is not None:
+            raise InputError("--freeze holds tasks of an earlier plan; name one with --from")
+        return instance, None
+    plan = read_earlier(instance, source)
+    if freeze is not None:
+        with located("freeze"):
+            plan = frozen_for(instance, plan, freeze)
+    return brought_up_to_date(instance, plan)
+
+
+def _seeks_few_changeovers(instance: Instance, then: str | None) -> bool:
+    if then not in (None, "none", CHANGEOVER_TIME.name):
+        raise InputError(f"unknown second objective {then!r}; expected changeover_time or none")
+    is_asked = then == CHANGEOVER_TIME.name and instance.criterion is not CHANGEOVER_TIME
+    return is_asked and Feature.CHANGEOVERS in instance.features
 
 
 def _names(instance: Instance, sequence: Sequence[str] | Sequence[int]) -> list[str]:
@@ -155,7 +199,7 @@ def _solver_and_label(spec: str | Solver | Callable[..., object]) -> tuple[Solve
         return validated(solver_class_of(spec, label), {}), label
 
 
-def _checked(run: Run, label: str) -> Result:
+def _checked(run: Run, label: str, earlier: EarlierPlan | None = None) -> Result:
     runtime, instance = run.elapsed, run.instance
     schedule = run.schedule
     try:
@@ -180,6 +224,7 @@ def _checked(run: Run, label: str) -> Result:
         tuple(run.improvements),
         None if run.trace is None else tuple(run.trace),
         over_budget=runtime > run.budget.allowance,
+        earlier=earlier,
     )
 
 

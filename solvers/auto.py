@@ -2,6 +2,7 @@
 
 import math
 from contextlib import suppress
+from typing import ClassVar
 
 from shopbench.instances import Instance
 
@@ -21,6 +22,8 @@ _FEW = 8  # orders, up to which enumeration is as quick, and saves compiling all
 
 class Auto(OpenEnded, frozen=True):
     """The best search for the instance; proves small ones optimal."""
+
+    enumerates_changeovers: ClassVar[int | None] = 12
 
     def default_budget(self, instance: Instance) -> Budget:
         return Budget(10.0) if len(instance.orders) <= _PROVABLE else seconds_for(instance)

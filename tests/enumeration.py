@@ -75,8 +75,12 @@ def _by_next_task(instance):
 
 
 def _by_queues(instance):
+    return min(check(instance, schedule) for schedule in free_schedules(instance))
+
+
+def free_schedules(instance):
     """Time every choice of units and queues."""
-    listed, best = earliest_schedule(instance, range(len(instance.orders))), math.inf
+    listed = earliest_schedule(instance, range(len(instance.orders)))
     machines = map(functools.partial(_queues_of, instance), instance.resources, listed.visits)
     for choice in itertools.product(*machines):
         units = [[0] * len(instance.operations) for _ in instance.orders]
@@ -85,8 +89,8 @@ def _by_queues(instance):
         visits = tuple(tuple(visit for visit, _ in queues) for queues in choice)
         if schedule := left_shifted(instance, Schedule(None, listed.starts, visits, units)):
             with suppress(CheckError):  # the fixed orders are not first
-                best = min(best, check(instance, schedule))
-    return best
+                check(instance, schedule)
+                yield schedule
 
 
 def _queues_of(instance, resource, visits):

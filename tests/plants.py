@@ -5,9 +5,9 @@ import random
 from dataclasses import replace
 from datetime import datetime
 
-from enumeration import free_optimum
+from enumeration import free_optimum, free_schedules
 
-from shopbench.instances import InputError, earliest_schedule
+from shopbench.instances import InputError, check, earliest_schedule
 from shopbench.instances.model.builder import build
 from shopbench.instances.model.draft import (
     Draft,
@@ -20,6 +20,7 @@ from shopbench.instances.model.draft import (
 )
 from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import OBJECTIVES
+from shopbench.instances.schedule.schedule import changeover_time
 from support import checked_cost, random_instance
 
 #: The keywords of `random_plant` that can give an instance each feature.
@@ -296,3 +297,12 @@ def blocked_lines():
     )
     instance = build(draft)
     return instance, earliest_schedule(instance, range(3))
+
+
+def changeover_optimum(instance):
+    """The least cost, and the least changeover time at that cost."""
+    if instance.sequencing == "free":
+        schedules = free_schedules(instance)
+    else:
+        schedules = (earliest_schedule(instance, one) for one in sequences_of(instance))
+    return min((check(instance, one), changeover_time(instance, one)) for one in schedules)

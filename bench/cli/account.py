@@ -9,6 +9,7 @@ from shopbench.instances.schedule.schedule import completions_in_turn
 from shopbench.solvers import Result
 
 from ..assessment import Assessment, common_sequence_cost, edd_cost
+from ..planner.changes import Changes
 from ..planner.overtaking import could_gain_by_overtaking
 from ..planner.phrases import Calendar, Phrasing
 from ..planner.summary import Summary
@@ -32,7 +33,10 @@ def account(assessment: Assessment, calendar: Calendar | None, solved: bool) -> 
         parts.append(_trace(result))
     if result.schedule:
         parts.append(_orders(result.schedule, say))
-        parts.append(facts(Summary(result.instance, result.schedule).facts(say)))
+        summary = Summary(result.instance, result.schedule)
+        parts.append(facts(summary.facts(say)))
+        if result.earlier:
+            parts.append(facts(Changes(summary, result.earlier).facts(say)))
     outcome = [*_outcome(result, say), *_gaps(assessment, say), *_comparisons(assessment, say)]
     parts.append(facts([*outcome, *(_effort(result) if solved else ())]))
     return "\n\n".join(parts)
@@ -82,6 +86,13 @@ def _outcome(result: Result, say: Phrasing) -> Iterator[tuple[str, str]]:
         rule = ", with all work on the unit that ends it first"
         status += " for one sequence" + rule * (Feature.CHOICE_OF_UNITS in instance.features)
         status += "; --sequencing free lets orders overtake, which may do better"
+    if (
+        result.status == "optimal"
+        and result.cost
+        and result.earlier
+        and result.earlier.frozen_until
+    ):
+        status = status.replace("(proven)", "(proven) behind what is frozen,", 1).rstrip(",")
     yield "status", status
 
 

@@ -47,7 +47,9 @@ class Exports:
             if self.timetable:
                 from ..planner.timetable import save_timetable
 
-                save_timetable(result.instance, result.schedule, self.timetable, calendar)
+                save_timetable(
+                    result.instance, result.schedule, self.timetable, calendar, result.earlier
+                )
                 log.info(f"wrote {self.timetable}")
         finally:
             if self.gantt:

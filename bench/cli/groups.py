@@ -21,8 +21,8 @@ if TYPE_CHECKING:
 
 # Spelt out, since the modules that define them would slow `--help` down. A test compares the lists.
 _OBJECTIVE = (
-    "Over the file's: weighted_tardiness, makespan, weighted_flow_time, weighted_tardy_orders or "
-    "max_tardiness."
+    "Over the file's: weighted_tardiness, makespan, weighted_flow_time, weighted_tardy_orders, "
+    "max_tardiness or changeover_time."
 )
 _SEQUENCING = "Over the file's: common (one sequence for all machines) or free (orders overtake)."
 _COLUMN = (

@@ -60,6 +60,12 @@ ColourBy = Annotated[
     option("--colour-by", "WHAT", "The chart's colours: order, family or a column of the orders."),
 ]
 Fold = Annotated[bool, option("--fold/--no-fold", None, "Fold closed time away in the chart.")]
+Earlier = Annotated[
+    Path | None,
+    option(
+        "--from", "PLAN", "An earlier schedule, .json or .xlsx, to plan on from and compare with."
+    ),
+]
 Why = Annotated[
     str | None, option("--why", "ORDER", "Show what this order waited for, and how long.")
 ]

@@ -7,12 +7,13 @@ from shopbench.instances.output import to_json
 from shopbench.solvers import SolverError
 
 from ..assessment import Assessment
+from ..planner.changes import Changes
 from ..planner.delays import Delays
 from ..planner.phrases import Calendar, Phrasing
 from ..planner.summary import Summary
 from .account import account
 from .exports import Exports
-from .sequences import format_sequence
+from .sequences import format_sequence, order_asked
 from .why import why_dict, why_text
 
 
@@ -21,14 +22,15 @@ def present(
     exports: Exports,
     as_json: bool,
     solved: bool = True,
-    why: int | None = None,
+    why: str | None = None,
 ) -> None:
     """Neither a full disk nor a closed pipe costs the other kind of output."""
     result = assessment.result
     start = result.instance.start
     calendar = Calendar.of(result.instance, start) if start else None
     try:
-        text = _json(assessment, why) if as_json else _text(assessment, calendar, solved, why)
+        asked = order_asked(why, result.instance)
+        text = _json(assessment, asked) if as_json else _text(assessment, calendar, solved, asked)
         print(text, flush=True)
     finally:
         exports.write(result, calendar)
@@ -42,6 +44,9 @@ def present(
 
 def _json(assessment: Assessment, why: int | None) -> str:
     result, fields = assessment.result, assessment.to_dict()
+    if result.schedule and result.earlier:
+        summary = Summary(result.instance, result.schedule)
+        fields["changes"] = Changes(summary, result.earlier).to_dict()
     if result.schedule and why is not None:
         fields["why"] = why_dict(Delays(Summary(result.instance, result.schedule)), why)
     return to_json(fields)

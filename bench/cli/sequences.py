@@ -32,7 +32,13 @@ def parse_sequence(text: str, known: Collection[str]) -> list[str]:
 
 
 def orders_named(text: str, instance: Instance) -> list[str]:
-    return parse_sequence(text, {order.name for order in instance.orders})
+    """Without those that the file leaves out, such as orders that are done."""
+    planned = {order.name for order in instance.orders}
+    names = parse_sequence(text, {*planned, *instance.statuses})
+    if left_out := [name for name in names if name not in planned and name in instance.statuses]:
+        passed = (f"{name!r} ({instance.statuses[name]})" for name in left_out)
+        log.info(f"passed over, as they are not planned: {listing(passed, 8)}")
+    return [name for name in names if name not in left_out]
 
 
 def order_asked(name: str | None, instance: Instance) -> int | None:

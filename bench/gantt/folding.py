@@ -30,7 +30,8 @@ class Folding:
 
     def place(self, times: ArrayLike) -> NDArray[np.float64]:
         edges, saved = self._saved()
-        return np.asarray(times, np.float64) - np.interp(np.asarray(times, float), edges, saved)
+        given = np.asarray(times, np.float64)
+        return np.asarray(given - np.interp(given, edges, saved))
 
     def time(self, places: ArrayLike) -> NDArray[np.float64]:
         edges, saved = self._saved()

@@ -82,7 +82,9 @@ class Summary:
 
     @cached_property
     def cost(self) -> int:
-        return self.instance.criterion.cost(self.instance.orders, self.completions)
+        return self.instance.criterion.cost(
+            self.instance.orders, self.completions, self.changeover_time
+        )
 
     @cached_property
     def late(self) -> dict[int, int]:

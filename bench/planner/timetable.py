@@ -10,8 +10,12 @@ from shopbench.instances.model.features import Feature
 from shopbench.instances.model.instance import Instance
 from shopbench.instances.model.scale import Number, unscale
 from shopbench.instances.output import atomic_write
+from shopbench.instances.replanning.earlier import EarlierPlan
+from shopbench.instances.replanning.file import LAST_OF_LATENESS
+from shopbench.instances.schedule.file import attributes_of, closures_of
 from shopbench.instances.schedule.schedule import Schedule, Task, completions_in_turn
 
+from .changes import Changes
 from .delays import Delays
 from .phrases import Calendar, Phrasing
 from .summary import Summary
@@ -34,16 +38,28 @@ def is_timetable(csv_file: Path) -> bool:
 
 
 def save_timetable(
-    instance: Instance, schedule: Schedule, path: Path, calendar: Calendar | None = None
+    instance: Instance,
+    schedule: Schedule,
+    path: Path,
+    calendar: Calendar | None = None,
+    earlier: EarlierPlan | None = None,
 ) -> None:
     """Write the schedule file, or a CSV with a row for each operation and its order's lateness.
 
     A workbook has those on two sheets, then a summary, and a work list for each unit. With a
     calendar, by default the instance's own, columns such as `start_at` give the dates too.
+    After an `earlier` plan it also lists the changes, and keeps what a later one needs of the past.
     """
     check_timetable_path(path)
+    past = earlier.past_records(instance) if earlier else []
+    attributes = (
+        {t.order: earlier.attributes.get(t.order, {}) for t in earlier.past} if earlier else {}
+    )
+    attributes = {name: own for name, own in (attributes | attributes_of(instance)).items() if own}
     if path.suffix.lower() == ".json":
-        return save_schedule(instance, schedule, path)
+        return save_schedule(
+            instance, schedule, path, attributes=attributes or None, past=past or None
+        )
     say, summary = (
         Phrasing(instance, calendar or Calendar.own(instance)),
         Summary(instance, schedule),
@@ -56,30 +72,41 @@ def save_timetable(
     from shopbench.instances.formats.workbook.writing import workbook_bytes
 
     work = [visit for k in orders for visit in visits[k]] or [_NO_TASK]
-    delays = Delays(summary)
+    delays, changes = Delays(summary), Changes(summary, earlier) if earlier else None
+
+    def described(record: Record) -> Record:
+        further = attributes.get(str(record["order"]), {})
+        return record | {key: value for key, value in further.items() if key not in record}
+
+    lateness = (
+        one | _dates(one, say, True) | _verdict(k, delays, say) for k, one in orders.items()
+    )
     tables = {
         "schedule": _table([visit | _dates(visit, say, True) for visit in work]),
-        "lateness": _table(
-            [one | _dates(one, say, True) | _verdict(k, delays, say) for k, one in orders.items()]
-        ),
-        "summary": _summary(summary, say),
+        "lateness": _table([*map(described, lateness)]),
+        "summary": _summary(summary, changes, say),
+        **({"changes": changes.rows(say)} if changes else {}),
         **{title: _table(records) for title, records in work_lists(summary, say).items()},
+        **({"past": _table([*map(described, past)])} if past else {}),
     }
     atomic_write(path, workbook_bytes(tables, "ddd d mmm hh:mm", set_up_for_printing))
 
 
-def _summary(summary: Summary, say: Phrasing) -> list[list[Value]]:
+def _summary(summary: Summary, changes: Changes | None, say: Phrasing) -> list[list[Value]]:
     instance = summary.instance
-    rows: list[list[Value]] = [["plan", instance.name]]
-    if say.note:
-        rows.append(["note", say.note])
-    if say.calendar:
-        rows.append(["start", say.calendar.start.isoformat(" ", "auto").removesuffix(":00")])
-    if instance.time_unit:
-        rows.append(["times in", instance.time_unit])
-    rows.append([instance.criterion.label, say.exact_cost(summary.cost)])
-    rows += [[label, text] for label, text in summary.facts(say)]
-    rows += [[]]
+    start = say.calendar and say.calendar.start
+    stated = {
+        "plan": instance.name,
+        "note": say.note,
+        "start": start and start.isoformat(" ", "seconds" if start.second else "minutes"),
+        "times in": instance.time_unit,
+        "closed": ", ".join(f"{begin} to {end}" for begin, end in closures_of(instance)),
+        "sequencing": "free" if summary.schedule.sequence is None else None,
+        instance.criterion.label: say.exact_cost(summary.cost),
+    }
+    facts = [*stated.items(), *summary.facts(say), *(changes.facts(say) if changes else ())]
+    rows: list[list[Value]] = [[label, text] for label, text in facts if text]
+    rows.append([])
     return rows + [[instance.machines[load.machine], str(load)] for load in summary.loads]
 
 
@@ -106,12 +133,12 @@ def _verdict(order: int, delays: Delays, say: Phrasing) -> Record:
     """How late the order is and why, or how much later it could be."""
     instance, due = say.instance, say.instance.orders[order].due
     if due is None:
-        return {}
+        return dict.fromkeys(("late by", "slack", LAST_OF_LATENESS))
     lateness = delays.summary.completions[order] - due
     shown = say.duration(abs(lateness)) if say.calendar else instance.to_time(abs(lateness))
     if lateness > 0:
-        return {"late by": shown, "slack": None, "main cause": delays.main_cause(order, say)}
-    return {"late by": None, "slack": shown, "main cause": None}
+        return {"late by": shown, "slack": None, LAST_OF_LATENESS: delays.main_cause(order, say)}
+    return {"late by": None, "slack": shown, LAST_OF_LATENESS: None}
 
 
 def _orders(instance: Instance, schedule: Schedule) -> dict[int, Record]:
@@ -132,8 +159,8 @@ def _orders(instance: Instance, schedule: Schedule) -> dict[int, Record]:
 
 
 def _table(records: list[Record]) -> list[list[Value]]:
-    """An order that skips everything has fewer keys than the others."""
-    keys = [*max(records, key=len)]
+    """Some records have fewer keys, such as that of an order that skips everything."""
+    keys = dict.fromkeys([*max(records, key=len), *(key for record in records for key in record)])
     return [[*keys], *([record.get(key) for key in keys] for record in records)]
 
 

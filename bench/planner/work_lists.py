@@ -17,7 +17,8 @@ Record = dict[str, Value]
 
 _LONGEST_TITLE = 31
 _NOT_IN_TITLES = re.compile(r"[\[\]:*?/\\\x00-\x1f\ud800-\udfff\ufffe\uffff]")
-_OTHER_SHEETS = ("schedule", "lateness", "summary", "changes", "history")  # the last is Excel's own
+_OTHER_SHEETS = ("schedule", "lateness", "summary", "changes", "past")
+_EXCELS_OWN = "history"
 _MOST_LISTS = 40  # for one machine. Nobody leafs through more, and each takes 10 ms to write
 _TICK = "done"  # a column to tick off on paper
 
@@ -33,7 +34,7 @@ def work_lists(summary: Summary, say: Phrasing) -> dict[str, list[Record]]:
             shared += ({"unit": name, **record} for record in records)
         else:
             by_place[machine, name] = list(records)
-    taken, lists = set(_OTHER_SHEETS), {}
+    taken, lists = {*_OTHER_SHEETS, _EXCELS_OWN}, {}
     for (_, name), own in by_place.items():
         title = next(title for title in _titles(name) if title.casefold() not in taken)
         taken.add(title.casefold())
@@ -64,9 +65,7 @@ def _queue_records(queue: list[Task], summary: Summary, say: Phrasing) -> Iterat
     """For each task: its changeover, its work, and the time for which it blocks the unit."""
     instance = say.instance
     takes = f"takes ({instance.time_unit})" if instance.time_unit and not say.calendar else "takes"
-    attributes = dict.fromkeys(
-        key for task in queue for key in instance.orders[task.order].attributes
-    )
+    attributes = dict.fromkeys(key for task in queue for key in _details(instance, task.order))
 
     def record(task: Task, what: str, start: int, end: int, time: int) -> Record:
         order = instance.orders[task.order]
@@ -95,15 +94,21 @@ def _queue_records(queue: list[Task], summary: Summary, say: Phrasing) -> Iterat
             }
         name, late = instance.operations[task.operation].name, summary.late.get(task.order)
         work = record(task, name, task.start, task.end, task.time(instance))
+        own = _details(instance, task.order)
         further = list(work)[len(work) - len(attributes) :]
         yield work | {
             "order is due": None if order.due is None else say.end(order.due),
             "late by": say.duration(late) if late else None,
-            **dict(zip(further, map(order.attributes.get, attributes), strict=True)),
+            **dict(zip(further, map(own.get, attributes), strict=True)),
         }
         if task.departure > task.end:
             blocked = unit.open_time(task.end, task.departure)
             yield record(task, "blocked", task.end, task.departure, blocked)
+
+
+def _details(instance: Instance, position: int) -> dict[str, str]:
+    order = instance.orders[position]
+    return {**order.attributes, **instance.details.get(order.name, {})}
 
 
 def _state(instance: Instance, operation: int, order: int) -> str:

@@ -76,6 +76,8 @@ def build(draft: Draft, least_scale: int = 1) -> Instance:
         weight_scale,
         start=draft.start and draft.start.replace(microsecond=0),
         sequencing=sequencing_named(draft.sequencing),
+        statuses=draft.statuses,
+        details=draft.details,
     )
     built = plant.plant(instance.machines, plant_times.tolist(), time_scale)
     if built != Plant(instance.resources):

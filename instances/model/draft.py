@@ -95,6 +95,10 @@ class Draft:
     machines: dict[str, MachineDraft] = field(default_factory=dict)
     sequencing: str = "common"
     overtime: Stretches = ()
+    #: By the order's name, what a table says besides the problem. No format writes these.
+    #: A status is "open" or "running", or one that leaves the order out, such as "done".
+    statuses: Mapping[str, str] = field(default_factory=dict)
+    details: Mapping[str, Mapping[str, str]] = field(default_factory=dict)  # cells by heading
 
 
 def check_names(kind: str, names: Iterable[str]) -> None:
@@ -145,6 +149,8 @@ def draft_of(instance: Instance) -> Draft:
         fixed=instance.names_of(fixed) or (),
         machines=_machine_drafts(instance),
         sequencing=instance.sequencing,
+        statuses=instance.statuses,
+        details=instance.details,
         **_hours_keys(instance, instance.plant.hours if instance.plant else Hours()),
     )
 

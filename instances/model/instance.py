@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from ..errors import InputError, listing, located, suggestion
 from .features import Feature
 from .fingerprint import fingerprint_of
-from .objectives import OBJECTIVES, Objective
+from .objectives import Objective, objective_named
 from .plant import Plant, Resource, latest_end
 from .scale import Magnitude, Number, unscale
 
@@ -50,6 +50,14 @@ class Order:
     def time_on(self, operation: int, unit: int) -> int | None:
         by_unit = self.unit_times.get(operation)
         return by_unit[unit] if by_unit else self.times[operation]
+
+    def with_time(self, operation: int, time: int | None) -> "Order":
+        """The same order, with this time for that operation on any unit that can take it."""
+        times = (*self.times[:operation], time, *self.times[operation + 1 :])
+        by_unit = {k: own for k, own in self.unit_times.items() if k != operation}
+        if time is not None and None in (own := self.unit_times.get(operation, ())):
+            by_unit[operation] = tuple(None if one is None else time for one in own)
+        return replace(self, times=times, unit_times=by_unit)
 
     def only_on(self, operation: int, unit: int, units: int) -> "Order":
         """The same order, where no other of its machine's `units` can take that operation."""
@@ -107,6 +115,9 @@ class Instance:
     #: The unit of each (order, operation) that is under way. It is first there, with no changeover.
     running: Mapping[tuple[int, int], int] = field(default_factory=dict)
     stated_fixed: tuple[int, ...] = field(default=(), compare=False)
+    #: What a table says of its orders besides the problem: see `Draft`.
+    statuses: Mapping[str, str] = field(default_factory=dict, compare=False)
+    details: Mapping[str, Mapping[str, str]] = field(default_factory=dict, compare=False)
 
     def __repr__(self) -> str:
         return (
@@ -120,7 +131,7 @@ class Instance:
     @property
     def criterion(self) -> Objective:
         """The objective's definition."""
-        return OBJECTIVES[self.objective]
+        return objective_named(self.objective)
 
     @cached_property
     def features(self) -> frozenset[Feature]:
@@ -334,6 +345,8 @@ class Instance:
                     f"expected the orders' names as texts, not {name!r:.40}; "
                     "instance.names_of converts positions"
                 )
+            if name not in positions and name in self.statuses:
+                raise InputError(f"order {name!r} is not planned, as it is {self.statuses[name]}")
             if name not in positions:
                 raise InputError(f"no order named {name!r}{suggestion(name, positions)}")
             if name in seen:

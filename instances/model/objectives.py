@@ -1,7 +1,7 @@
 """The objectives. Each is defined here and nowhere else.
 
 An order costs `weight × penalty(max(0, completion − threshold))`, and the orders' costs combine
-by a sum or a maximum.
+by a sum or a maximum. Changeover time alone does not depend on when the orders complete.
 """
 
 from collections.abc import Callable, Iterable, Sequence
@@ -30,6 +30,8 @@ class Property(Flag):
     LIPSCHITZ = auto()
     #: Every threshold is zero.
     FROM_ZERO = auto()
+    #: The cost is the sum of all changeovers. Only a method that names this may take it.
+    CHANGEOVERS = auto()
 
 
 @dataclass(frozen=True)
@@ -62,9 +64,9 @@ class Dated(Protocol):
 class Objective:
     name: str
     notation: str  # the γ of α|β|γ (Graham, Lawler, Lenstra and Rinnooy Kan 1979)
-    counts_from: Literal["due", "release", "zero"]
+    counts_from: Literal["due", "release", "zero", "never"]
     penalty: Penalty
-    combination: Literal["weighted sum", "maximum"]
+    combination: Literal["weighted sum", "maximum", "changeovers"]
 
     @property
     def label(self) -> str:
@@ -80,13 +82,15 @@ class Objective:
 
     @property
     def properties(self) -> Property:
+        if self.combination == "changeovers":
+            return Property.REGULAR | Property.CHANGEOVERS
         combining = Property.SUM if self.weighted else Property.MAXIMUM
         origin = Property.FROM_ZERO if self.counts_from == "zero" else Property.NONE
         return self.penalty.properties | combining | origin
 
     def threshold(self, order: Dated) -> int | None:
         """The time up to which the order costs nothing. None if it never costs anything."""
-        return {"due": order.due, "release": order.release, "zero": 0}[self.counts_from]
+        return {"due": order.due, "release": order.release, "zero": 0}.get(self.counts_from)
 
     def weight(self, order: Dated) -> int:
         """Zero for an order that never costs anything."""
@@ -101,7 +105,11 @@ class Objective:
     def combine(self, costs: Iterable[int]) -> int:
         return sum(costs) if self.weighted else max(costs, default=0)
 
-    def cost(self, orders: Sequence[Dated], completions: Iterable[int]) -> int:
+    def cost(
+        self, orders: Sequence[Dated], completions: Iterable[int], changeovers: int = 0
+    ) -> int:
+        if self.combination == "changeovers":
+            return changeovers
         pairs = zip(orders, completions, strict=True)
         return self.combine(self.order_cost(order, completion) for order, completion in pairs)
 
@@ -110,6 +118,7 @@ class Objective:
         return int(time_scale**self.penalty.time_power) * (weight_scale if self.weighted else 1)
 
 
+#: Those that go by the orders' completions.
 OBJECTIVES = {
     objective.name: objective
     for objective in (
@@ -120,6 +129,7 @@ OBJECTIVES = {
         Objective("max_tardiness", "Tmax", "due", EXCESS, "maximum"),
     )
 }
+CHANGEOVER_TIME = Objective("changeover_time", "Σsᵢⱼ", "never", EXCESS, "changeovers")
 _UNWEIGHTED = {
     "tardiness": "weighted_tardiness",
     "flow_time": "weighted_flow_time",
@@ -131,8 +141,10 @@ _UNWEIGHTED = {
 
 
 def objective_named(name: str) -> Objective:
+    if name == CHANGEOVER_TIME.name:
+        return CHANGEOVER_TIME
     if name not in OBJECTIVES:
-        hint = suggestion(name, OBJECTIVES)
+        hint = suggestion(name, [*OBJECTIVES, CHANGEOVER_TIME.name])
         if weighted := _UNWEIGHTED.get(name.removeprefix("total_")):
             hint = f"; use {weighted!r}, which is that where all weights are 1"
         raise InputError(f"unknown objective {name!r}{hint}")

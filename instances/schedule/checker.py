@@ -47,7 +47,7 @@ def check(instance: Instance, schedule: Schedule) -> int:
         checking.turns(schedule.sequence, "does not follow the sequence")
         if instance.sequencing == "common":
             checking.choice_of_units(schedule.sequence)
-    return instance.criterion.cost(instance.orders, checking.completions())
+    return instance.criterion.cost(instance.orders, checking.completions(), checking.changeovers)
 
 
 def _check_form(instance: Instance, schedule: Schedule) -> None:
@@ -96,6 +96,7 @@ class _Check:
     def __init__(self, instance: Instance, schedule: Schedule) -> None:
         self._instance, self._schedule = instance, schedule
         self._timings: list[dict[int, _Timing]] = [{} for _ in instance.orders]  # by operation
+        self.changeovers = 0  # their sum, once they have been checked
         #: The visits in turn, by machine and unit. A wait has no queue.
         self._queues: dict[tuple[int, int], list[_Visit]] = {}
         for machine, visits in enumerate(schedule.visits):
@@ -148,7 +149,9 @@ class _Check:
             free, previous = unit.ready, None
             for order, operation in queue:
                 start = self._start(order, operation)
-                prepared = _end(unit, free, _changeover(instance, unit, operation, previous, order))
+                changeover = _changeover(instance, unit, operation, previous, order)
+                prepared = _end(unit, free, changeover)
+                self.changeovers += changeover
                 if start < prepared:
                     cause = self._what_holds(operation, previous, free, prepared, start)
                     raise self._too_early(

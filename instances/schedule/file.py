@@ -12,10 +12,11 @@ from typing import Any, NamedTuple
 
 from ..errors import InputError, file_errors, listing, located, log, suggestion
 from ..model.builder import build
+from ..model.calendars import merged
 from ..model.draft import draft_of
 from ..model.features import Feature
 from ..model.instance import Instance
-from ..model.scale import LARGEST, PLACES
+from ..model.scale import LARGEST, PLACES, Number
 from ..notation.dates import moment_of
 from ..notation.time_units import SECONDS, unit_named
 from ..output import atomic_write, to_json
@@ -43,21 +44,43 @@ class _Listed(NamedTuple):
 
 def task_records(instance: Instance, schedule: Schedule) -> list[dict[str, object]]:
     """The file's `tasks`: machine by machine, and each unit's in turn."""
-    records = []
-    for task in sorted(tasks(instance, schedule), key=lambda task: (task.machine, task.unit)):
-        record: dict[str, object] = {
-            "order": instance.orders[task.order].name,
-            "operation": instance.operations[task.operation].name,
-        }
-        if unit := instance.resources[task.machine].label(task.unit):
-            record["unit"] = unit
-        record["start"], record["end"] = instance.to_time(task.start), instance.to_time(task.end)
-        records.append(record)
-    return records
+    in_turn = sorted(tasks(instance, schedule), key=lambda task: (task.machine, task.unit))
+    return [
+        task_record(instance, instance.orders[t.order].name, t.operation, t.unit, t.start, t.end)
+        for t in in_turn
+    ]
 
 
-def save_schedule(instance: Instance, schedule: Schedule, path: str | Path) -> None:
-    """Write the schedule file, with a line for each task."""
+def task_record(
+    instance: Instance, order: str, operation: int, unit: int, start: int, end: int
+) -> dict[str, object]:
+    record: dict[str, object] = {"order": order, "operation": instance.operations[operation].name}
+    if label := instance.resources[instance.machine_of[operation]].label(unit):
+        record["unit"] = label
+    return record | {"start": instance.to_time(start), "end": instance.to_time(end)}
+
+
+def closures_of(instance: Instance) -> list[list[Number]]:
+    """Those of any machine, so that a later plan can tell which of its own are new."""
+    levels = [instance.plant.hours, *instance.plant.own_hours.values()] if instance.plant else []
+    stretches = merged(stretch for hours in levels for stretch in hours.closed)
+    return [[*map(instance.to_time, stretch)] for stretch in stretches]
+
+
+def attributes_of(instance: Instance) -> dict[str, dict[str, str]]:
+    """By order, what its changeovers go by. A later plan may need it when the order is gone."""
+    found: dict[str, dict[str, str]] = {}
+    for table in instance.changeovers.values():
+        for order, row in zip(instance.orders, table.index, strict=True) if table.families else ():
+            if (value := (table.families or ())[row]) in (order.family, *order.attributes.values()):
+                found.setdefault(order.name, {})[table.by or "family"] = value
+    return found
+
+
+def save_schedule(
+    instance: Instance, schedule: Schedule, path: str | Path, **further: object
+) -> None:
+    """Write the schedule file, with a line for each task, and any `further` keys."""
     start, sequence = instance.start, schedule.sequence
     head = {
         "format": FORMAT,
@@ -68,6 +91,9 @@ def save_schedule(instance: Instance, schedule: Schedule, path: str | Path) -> N
         "objective_name": instance.objective,
         "objective": instance.to_objective(check(instance, schedule)),
         "sequence": sequence and instance.names_of(sequence),
+        "attributes": attributes_of(instance) or None,
+        "closed": closures_of(instance) or None,
+        **further,
     }
     lines = [f'  "{key}": {to_json(value)},' for key, value in head.items() if value is not None]
     listed = ",\n".join(f"    {to_json(record)}" for record in task_records(instance, schedule))
@@ -149,9 +175,9 @@ def _listed(instance: Instance, records: object) -> list[_Listed]:
                 raise InputError(f"expected an object, not {record!r:.40}")
             order = _position("order", record, orders)
             operation = _position("operation", record, operations)
-            unit = _unit(instance, instance.machine_of[operation], record.get("unit"))
-            end = None if record.get("end") is None else _time("end", record)
-            listed.append(_Listed(order, operation, unit, _time("start", record), end))
+            unit = unit_called(instance, instance.machine_of[operation], record.get("unit"))
+            end = None if record.get("end") is None else time_in("end", record)
+            listed.append(_Listed(order, operation, unit, time_in("start", record), end))
     return listed
 
 
@@ -163,7 +189,7 @@ def _position(key: str, record: Mapping[str, Any], positions: Mapping[str, int])
     return positions[name]
 
 
-def _unit(instance: Instance, machine: int, given: object) -> int:
+def unit_called(instance: Instance, machine: int, given: object) -> int:
     name, count = instance.machines[machine], instance.resources[machine].units
     if count is None or (count == 1 and given in (None, name)):
         return 0
@@ -178,7 +204,7 @@ def _unit(instance: Instance, machine: int, given: object) -> int:
     return int(number) - 1
 
 
-def _time(key: str, record: Mapping[str, Any]) -> Fraction:
+def time_in(key: str, record: Mapping[str, Any]) -> Fraction:
     given = record.get(key)
     if isinstance(given, Real | Decimal) and not isinstance(given, bool):
         exact = Decimal(int(given) if isinstance(given, Integral) else str(given))
@@ -187,10 +213,8 @@ def _time(key: str, record: Mapping[str, Any]) -> Fraction:
     raise InputError(f"{key}: expected a time as a number, not {given!r:.40}")
 
 
-def _in_instance_time(
-    instance: Instance, plan: Mapping[str, Any], listed: list[_Listed]
-) -> list[_Listed]:
-    """A plan may have another unit of time and another start than its instance."""
+def clock_of(instance: Instance, plan: Mapping[str, Any]) -> tuple[Fraction, Fraction]:
+    """A plan's unit of time and its start, both in the instance's unit."""
     own, stated = instance.time_unit, plan.get("time_unit")
     unit, rate, offset = unit_named(own or ""), Fraction(1), Fraction(0)
     if own and stated and stated != own:
@@ -203,6 +227,13 @@ def _in_instance_time(
         if start.tzinfo is None or instance.start.tzinfo is None:
             start = start.replace(tzinfo=instance.start.tzinfo)
         offset = Fraction(int((start - instance.start).total_seconds()), SECONDS[unit])
+    return rate, offset
+
+
+def _in_instance_time(
+    instance: Instance, plan: Mapping[str, Any], listed: list[_Listed]
+) -> list[_Listed]:
+    rate, offset = clock_of(instance, plan)
     return [
         task._replace(
             start=offset + rate * task.start,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from shopbench.instances import Instance, Schedule
 from shopbench.instances.model.scale import Number
+from shopbench.instances.replanning.earlier import EarlierPlan
 from shopbench.instances.schedule.file import task_records
 from shopbench.instances.schedule.schedule import changeover_time
 
@@ -34,6 +35,8 @@ class Result:
     trace: tuple[Step, ...] | None = None
     #: It took more than its time limit, plus 10%, plus 50 ms. A late solution is still given here.
     over_budget: bool = False
+    #: The plan that it was made from. `instance` then has the progress that this supplied.
+    earlier: EarlierPlan | None = None
 
     def __repr__(self) -> str:
         found = "" if self.cost is None else f"{self.instance.objective} {self.objective}, "

@@ -183,6 +183,22 @@ class Run:
         """Report a schedule that the solver has timed, such as one in which orders overtake."""
         return self._keep(cost, schedule.sequence, schedule, seconds)
 
+    def settle(self, cost: int, sequence: Iterable[int] | None, schedule: Schedule | None) -> None:
+        """Take a solution that is better by a second objective, even at a higher cost."""
+        if self._keep(cost, sequence, schedule, None):
+            return
+        with self._lock:
+            orders, now = None if sequence is None else tuple(sequence), self.elapsed
+            found = [one for one in self.improvements if one.cost >= cost]
+            if not found or found[-1].cost != cost:
+                found.append(Improvement(now, cost))
+            self.cost, self.sequence, self.schedule, self.improvements = (
+                cost,
+                orders,
+                schedule,
+                found,
+            )
+
     def prove(self, bound: SupportsIndex) -> None:
         """Report that no solution costs less than `bound`."""
         with self._lock:

@@ -55,7 +55,8 @@ class Scope:
     def obstacle(self, instance: Instance) -> str | None:
         """What the instance has that is out of scope, in words, or None."""
         properties = instance.criterion.properties
-        if not any(needed | self.assumes in properties for needed in self.needs):
+        is_unnamed = Property.CHANGEOVERS in properties and Property.CHANGEOVERS not in self.needs
+        if is_unnamed or not any(needed | self.assumes in properties for needed in self.needs):
             return f"the objective {instance.objective}"
         if others := instance.features - self.handles:
             return _in_words(others)
@@ -80,4 +81,6 @@ def _in_words(features: Set[Feature]) -> str:
 
 
 #: For users' own solvers. They prove nothing, and the checker judges what they answer.
-UNRESTRICTED = Scope(handles=frozenset(Feature), below=ANY_NUMBERS, assumes=Property.NONE)
+UNRESTRICTED = Scope(
+    (Property.NONE, Property.CHANGEOVERS), frozenset(Feature), ANY_NUMBERS, assumes=Property.NONE
+)

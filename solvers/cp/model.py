@@ -8,7 +8,7 @@ from ortools.sat.python.cp_model import CpModel, IntervalVar, IntVar, LinearExpr
 
 from shopbench.instances import Instance, Schedule, check, earliest_schedule
 from shopbench.instances.model.features import Feature
-from shopbench.instances.model.objectives import Property
+from shopbench.instances.model.objectives import CHANGEOVER_TIME, Property
 from shopbench.instances.model.plant import Unit
 from shopbench.instances.schedule.queues import left_shifted
 from shopbench.instances.schedule.schedule import completions
@@ -51,6 +51,8 @@ class ShopModel:
         self._times = Variables(self.model, instance, hint, deadlines)
         self._orderings: list[tuple[list[Turn], Ordering]] = []
         self._circuits: list[tuple[list[Turn], dict[tuple[int, int], LiteralT]]] = []
+        #: Where they are the objective: whether each changeover takes place, and its length.
+        self._changeovers: list[tuple[LiteralT, int]] = []
 
         candidates: dict[tuple[int, int], list[Visit]] = defaultdict(list)  # in the hint's turn
         for machine, visits in enumerate(hint.visits):
@@ -62,7 +64,9 @@ class ShopModel:
             self._add_sequence(turns)
         else:
             self._add_queues(turns)
-        if instance.criterion.weighted:
+        if instance.criterion is CHANGEOVER_TIME:
+            self.model.minimize(sum(length * taken for taken, length in self._changeovers))
+        elif instance.criterion.weighted:
             self._minimise_sum()
         else:
             self._minimise_maximum()
@@ -157,6 +161,11 @@ class ShopModel:
             if i != j:
                 adjacent = ordering.neighbours(items)[nodes[i], nodes[j]]
                 self._keep_apart(unit, lasts[i], turns[j].visits[0], direct.item(i, j), [adjacent])
+        if self._instance.criterion is CHANGEOVER_TIME:
+            for i, j in zip(*direct.nonzero(), strict=True):
+                if i != j:
+                    adjacent = ordering.neighbours(items)[nodes[i], nodes[j]]
+                    self._changeovers.append((adjacent, direct.item(i, j)))
         self._add_no_overlap(unit, number, turns)
 
     def _add_optional(self, machine: int, number: int, turns: list[Turn]) -> None:
@@ -180,6 +189,7 @@ class ShopModel:
                 if j != DEPOT:
                     earlier = None if i == DEPOT else visits[i]
                     self._keep_apart(unit, earlier, visits[j], direct.item(i, j), [arcs[i, j]])
+                    self._changeovers.append((arcs[i, j], direct.item(i, j)))
         absent = [(k + 1, k + 1, ~chosen) for k, own in enumerate(conditions) for chosen in own]
         self.model.add_circuit([*((i + 1, j + 1, arc) for (i, j), arc in arcs.items()), *absent])
         for own in conditions:  # the depot stays by itself only on an idle unit

@@ -30,7 +30,7 @@ class CpSat(Solver, frozen=True):
 
     default_threads: ClassVar[int] = 2
     valid_for: ClassVar[Scope] = Scope(
-        (Property.LINEAR, Property.STEP),
+        (Property.LINEAR, Property.STEP, Property.CHANGEOVERS),
         MAX_PLUS | UNDER_WAY | PLANT | BETWEEN_OPERATIONS | {Feature.FREE_SEQUENCING},
         ANY_NUMBERS,
         only_if_free={Feature.CHOICE_OF_UNITS},  # the model has no rule that chooses a unit

@@ -9,11 +9,14 @@ import numpy as np
 
 from shopbench.instances import Instance
 from shopbench.instances.model.features import Feature
+from shopbench.instances.model.objectives import CHANGEOVER_TIME, Property
 
 from ..core.run import Budget, Run
 from ..core.scope import Scope
 from ..core.solver import Solver
 from ..runtime.kernels.arrays import Ints
+from .secondary.search import ChangeoverTimes, SecondSearch
+from .secondary.tour import as_one_machine, is_a_tour
 from .timing.forms import SHOP, Model, behind, fastest_form, shop_of
 from .timing.shop import NEVER, Shop
 from .timing.step import sequence_cost
@@ -21,6 +24,9 @@ from .timing.step import sequence_cost
 #: The work between two looks at the clock, about a millisecond. Work is counted, not timed, so
 #: that an iteration budget gives the same result on every machine.
 SLICE = 500_000
+
+#: What a search over sequences can take: any Shop, and changeover time by way of `secondary`.
+SEQUENCES = replace(SHOP, needs=(*SHOP.needs, Property.CHANGEOVERS))
 
 
 class Problem:
@@ -90,12 +96,19 @@ class CompiledSolver(Solver, frozen=True):
     """A solver that is made of kernels."""
 
     #: A sequence also gives a schedule under free sequencing, though not always the best.
-    valid_for: ClassVar[Scope] = replace(SHOP, handles=SHOP.handles | {Feature.FREE_SEQUENCING})
+    valid_for: ClassVar[Scope] = replace(
+        SEQUENCES, handles=SHOP.handles | {Feature.FREE_SEQUENCING}
+    )
+    #: Where changeover time is no tour's length, it minimises that with `SecondSearch`, and
+    #: enumerates up to so many orders. With None it searches the tour all the same.
+    enumerates_changeovers: ClassVar[int | None] = None
 
     def search(self, run: Run) -> None:
         if run.instance.sequencing == "free":
             with run.restricted_to(run.instance.with_sequencing("common")) as one_sequence:
                 return self.search(one_sequence)
+        if run.instance.criterion is CHANGEOVER_TIME:
+            return self._minimise_changeovers(run)
         problem = Problem(run)
         if problem.count:
             self.solve(problem)
@@ -104,6 +117,28 @@ class CompiledSolver(Solver, frozen=True):
 
     def solve(self, problem: Problem) -> None:
         raise NotImplementedError
+
+    def _minimise_changeovers(self, run: Run) -> None:
+        instance = run.instance
+        if self.enumerates_changeovers and not is_a_tour(instance):
+            listed = dict.fromkeys([*instance.fixed, *range(len(instance.orders))])
+            search = SecondSearch(run, run.initial or list(listed))
+            run.offer(search.best, search.cost)
+            for _ in search.slices(self.enumerates_changeovers):
+                run.offer(search.best, search.cost)
+            return run.prove(search.cost if search.is_complete else 0)
+        single, work = as_one_machine(instance)
+        times = None if is_a_tour(instance) else ChangeoverTimes(instance)
+        with run.restricted_to(single) as tour:
+
+            def pass_on() -> None:
+                sequence, length = tour.sequence or (), (tour.cost or 0) - work
+                run.offer(sequence, times.of(sequence) if times else length)
+
+            tour.on_change, tour.trace = pass_on, None
+            tour.prove(work)
+            self.search(tour)
+            run.prove(0 if times else (tour.bound or 0) - work)
 
 
 class OpenEnded(CompiledSolver, frozen=True):

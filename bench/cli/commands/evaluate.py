@@ -27,6 +27,7 @@ def command(
     sequence: Names = None,
     plan: Plan = None,
     fix: Fix = None,
+    earlier: options.Earlier = None,
     why: options.Why = None,
     gantt: options.Gantt = None,
     colour_by: options.ColourBy = None,
@@ -43,7 +44,7 @@ def command(
     from ...assessment import Assessment, known_reference
     from ..exports import Exports
     from ..presentation import present
-    from ..sequences import order_asked, orders_named, with_fix
+    from ..sequences import orders_named, with_fix
 
     if (sequence is None) == (plan is None):
         raise InputError("give either --sequence or --plan")
@@ -53,11 +54,13 @@ def command(
         instance = given = with_fix(given, fix)
     if plan is None:
         with located(source):
-            result = evaluate(instance, orders_named(sequence or "", instance))
+            result = evaluate(instance, orders_named(sequence or "", instance), from_plan=earlier)
     else:
         content = read_plan(plan)
         with located(plan):
             instance = instance if reading.sequencing else with_sequencing_of(content, instance)
-            result = evaluate(instance, plan=content)
-    assessment = Assessment(result, known_reference(source, instance), given)
-    present(assessment, exports, as_json, solved=False, why=order_asked(why, instance))
+            result = evaluate(instance, plan=content, from_plan=earlier)
+    assessment = Assessment(
+        result, known_reference(source, result.instance if earlier else instance), given
+    )
+    present(assessment, exports, as_json, solved=False, why=why)

@@ -18,6 +18,20 @@ Initial = Annotated[
     str | None,
     options.option("--initial", "NAMES", "A sequence to start from. The result is never worse."),
 ]
+Then = Annotated[
+    str | None,
+    options.option(
+        "--then",
+        "NAME",
+        "A second objective: changeover_time or none. With auto, a plan that has a start gets it.",
+    ),
+]
+Freeze = Annotated[
+    str | None,
+    options.option(
+        "--freeze", "TIME", "With --from, keep the tasks that start within, such as 8h."
+    ),
+]
 
 
 def command(
@@ -28,6 +42,9 @@ def command(
     seed: options.Seed = 1,
     fix: Fix = None,
     initial: Initial = None,
+    then: Then = None,
+    earlier: options.Earlier = None,
+    freeze: Freeze = None,
     trace: Trace = False,
     why: options.Why = None,
     gantt: options.Gantt = None,
@@ -44,7 +61,7 @@ def command(
     from shopbench.instances.errors import located
     from shopbench.solvers import Interrupted, SolverError, solve
     from shopbench.solvers.api import problem_for
-    from shopbench.solvers.registry import solver_from
+    from shopbench.solvers.registry import solver_from, split
 
     from ...assessment import Assessment, known_reference
     from ..exports import Exports
@@ -57,11 +74,23 @@ def command(
     with located(source):
         instance = with_fix(instance, fix)
     exports.check_for(instance)
-    asked = order_asked(why, instance)
+    order_asked(why, instance)
     names = None if initial is None else orders_named(initial, instance)
     reference = known_reference(source, problem_for(chosen, instance))
+    if then is None and instance.start and split(solver)[0] == "auto":
+        then = "changeover_time"
     try:
-        result = solve(instance, solver, seed=seed, trace=trace, initial=names, **budget.keywords())
+        result = solve(
+            instance,
+            solver,
+            seed=seed,
+            trace=trace,
+            initial=names,
+            then=then,
+            from_plan=earlier,
+            freeze=freeze,
+            **budget.keywords(),
+        )
         status = FAILED if result.cost is None else 0
     except Interrupted as interruption:
         result, status = interruption.result, INTERRUPTED
@@ -71,5 +100,7 @@ def command(
             raise
         result, status = error.result, FAILED
         say(f"error: {error}; this is its best before that")
-    present(Assessment(result, reference, instance), exports, as_json, why=asked)
+    if result.earlier:  # which may have changed the problem
+        reference = known_reference(source, result.instance)
+    present(Assessment(result, reference, instance), exports, as_json, why=why)
     raise typer.Exit(status)

@@ -12,11 +12,11 @@ from shopbench.solvers.core.scope import Scope
 from shopbench.solvers.runtime.threads import Workers
 
 from ..portfolio import Team
-from ..problem import CompiledSolver, Problem
+from ..problem import SEQUENCES, CompiledSolver, Problem
 from ..rules import Edd
-from ..timing.forms import SHOP
 from .capacity import CAPACITY, prove_by_surrogates, prove_instantly
 from .dp.labels import DOMINANCE, MAX_ORDERS
+from .enumeration import MOST_ORDERS
 from .loads import loads_of
 from .meter import STEPS_PER_UNIT, Finished, Meter
 from .methods import Method, methods_for
@@ -29,7 +29,8 @@ class Exact(CompiledSolver, frozen=True):
     """Proves optima up to about 30 orders, and far beyond in classic cases; else gives a bound."""
 
     #: Its bounds are for one sequence, so it does not take free sequencing.
-    valid_for: ClassVar[Scope] = SHOP
+    valid_for: ClassVar[Scope] = SEQUENCES
+    enumerates_changeovers: ClassVar[int | None] = MOST_ORDERS
 
     #: The first sequence: from the best heuristic, or by due date with no heuristic at all.
     start: Literal["auto", "edd"] = "auto"

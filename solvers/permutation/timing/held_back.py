@@ -23,6 +23,12 @@ def _at(shop: Shop, what: int, k: int) -> int:
 
 
 @inlined
+def unit_taken(shop: Shop, front: Ints, k: int) -> tuple[int, int]:
+    """The unit of the last order's operation k, or -1 if it took none, and the order before it."""
+    return front[_at(shop, _UNIT, k)], front[_at(shop, _OLD_LAST, k)]
+
+
+@inlined
 def _place(
     shop: Shop, plant: Plant, front: Ints, order: int, k: int, ready: int, unbroken: bool
 ) -> int:

@@ -23,7 +23,7 @@ from .operations import read_operations, read_units_and_rules
 from .orders import Orders, quantity_of
 from .periods import read_periods
 from .plant import Plant
-from .rows import planned_rows
+from .rows import details_in, planned_rows, statuses_in
 from .settings import Settings
 from .shifts import read_shifts, warn_of_replaced
 from .steps import Step, orders_and_steps
@@ -72,7 +72,7 @@ def _draft(table: Table, book: _Book, source: Source) -> Draft:
             settings.read(sheet, spec)
     details = book.tables("details")
     with table.sheet.reading():
-        table, steps = orders_and_steps(planned_rows(table, details))
+        listed, (table, steps) = table, orders_and_steps(planned_rows(table, details))
     operations, steps = _operations(steps, book)
 
     plant = _plant(operations, steps, book, settings, options)
@@ -97,6 +97,8 @@ def _draft(table: Table, book: _Book, source: Source) -> Draft:
     with table.sheet.reading():
         draft = Draft(settings.name or source.name, operations, orders.drafts())
         draft.time_unit = settings.time_unit if unit == stated_unit else unit
+        draft.statuses = statuses_in(listed)
+        draft.details = details_in(table, [other.spec.link for other in details])
         _describe(table, steps, draft, book.mapping)
         sequencing = options.sequencing or settings.sequencing or draft.sequencing
         first = orders.fixed(steps, sequencing_named(sequencing) == "free")

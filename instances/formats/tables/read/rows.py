@@ -4,7 +4,7 @@ Every row that is left out is named: notes, footers, totals, and orders by their
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from shopbench.instances.errors import InputError, listing, log
 from shopbench.instances.formats.numbers import is_formula, is_nothing, is_numeric, is_value, typed
@@ -21,6 +21,7 @@ OF_THE_ORDER = (
     *("attribute", "fixed", "unit-list"),
 )
 _SHOWN_ROUNDED = 0.051  # a mean may be shown with one decimal
+_MOST_DETAILS = 8  # columns; a work list must fit on a page
 _LEFT_OUT = ("done", "cancelled", "on hold")
 
 
@@ -239,6 +240,42 @@ def _by_status(table: Table) -> Table:
     if table.rows and not any(keeps):
         raise InputError(f"no order is left to plan; to plan all, give {columns[0].flag('ignore')}")
     return table.kept(keeps)
+
+
+def statuses_in(orders: Table) -> dict[str, str]:
+    """By order, before any is left out. One with some rows done and some open is running."""
+    table = _tidied(orders, orders.one("order")) if orders.having("step") else orders
+    found: dict[str, set[str]] = {}
+    for column in table.having("status") if table.one("order") else ():
+        for name, text in zip(names_of(table), column.texts, strict=True):
+            found.setdefault(name, set()).add(status_of(column, text) or "open")
+
+    def overall(own: set[str]) -> str:
+        if table.having("step") and "done" in own and not own.isdisjoint({"open", "running"}):
+            own = own - {"done", "cancelled"} | {"running"}
+        return next((one for one in (*reversed(_LEFT_OUT), "running") if one in own), "open")
+
+    return {name: overall(own) for name, own in found.items()}
+
+
+def details_in(table: Table, links: Collection[str | None]) -> dict[str, dict[str, str]]:
+    """By order, the cells that a work list shows: such as its product, quantity and customer."""
+    roles = ("quantity", "ignore")
+    shown = [
+        c
+        for c in table.columns
+        if c.heading.text
+        and not c.prefix
+        and (c.role in roles or (c.label in links and c.role not in ("order", "family")))
+    ]
+    return {
+        name: {
+            column.label: column.texts[position]
+            for column in shown[:_MOST_DETAILS]
+            if column.texts[position]
+        }
+        for position, name in enumerate(names_of(table) if shown else ())
+    }
 
 
 def status_of(column: Column, text: str) -> str | None:

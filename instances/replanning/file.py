@@ -1,0 +1,168 @@
+"""An earlier plan from a schedule file, or from the workbook that `--schedule` wrote."""
+
+import math
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from datetime import datetime, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, file_errors, listing, located, log
+from ..model.calendars import Stretch
+from ..model.instance import Instance
+from ..notation.time_units import SECONDS, unit_named
+from ..schedule.file import clock_of, read_plan, time_in, unit_called
+from .earlier import EarlierPlan, EarlierTask
+
+#: On the sheet `lateness`, the columns after this one are the orders' attributes.
+LAST_OF_LATENESS = "main cause"
+_LENGTH = re.compile(r"([0-9]{1,12}(?:\.[0-9]{1,12})?)\s*([^\W\d]*)")
+_STRETCH = re.compile(r"([0-9]+(?:\.[0-9]+)?) to ([0-9]+(?:\.[0-9]+)?)")
+_EXPECTED = "expected a plan as --schedule writes it, .json or .xlsx"
+
+
+def read_earlier(instance: Instance, source: str | Path | Mapping[str, Any]) -> EarlierPlan:
+    """`source` may also be the content of a schedule file."""
+    if isinstance(source, Mapping):
+        return _plan(instance, source)
+    suffix = Path(source).suffix.lower()
+    if suffix == ".csv":
+        raise InputError(f"{source}: {_EXPECTED}")
+    content = _workbook_content(Path(source)) if suffix == ".xlsx" else read_plan(source)
+    with located(source):
+        return _plan(instance, content)
+
+
+def _plan(instance: Instance, content: Mapping[str, Any]) -> EarlierPlan:
+    if not isinstance(content.get("tasks"), list):
+        raise InputError(f"it has no list of `tasks`; {_EXPECTED}")
+    tasks = tuple(_tasks(instance, content, "tasks"))
+    if {task.order for task in tasks}.isdisjoint(order.name for order in instance.orders):
+        raise InputError(f"none of its tasks is for an order and an operation of {instance.name!r}")
+    stated, attributes = content.get("sequence"), content.get("attributes")
+    by_start = (task.order for task in sorted(tasks, key=lambda task: task.start))
+    return EarlierPlan(
+        tasks,
+        tuple(dict.fromkeys([*map(str, stated if isinstance(stated, list) else ()), *by_start])),
+        round(clock_of(instance, content)[1] * instance.time_scale),
+        tuple(_tasks(instance, content, "past")) if isinstance(content.get("past"), list) else (),
+        tuple(_closures(instance, content)),
+        {
+            str(name): {str(key): str(value) for key, value in own.items()}
+            for name, own in (attributes.items() if isinstance(attributes, Mapping) else ())
+            if isinstance(own, Mapping)
+        },
+    )
+
+
+def _closures(instance: Instance, content: Mapping[str, Any]) -> Iterator[Stretch]:
+    (rate, offset), stated = clock_of(instance, content), content.get("closed")
+    for stretch in stated if isinstance(stated, list) else ():
+        if not (isinstance(stretch, list) and len(stretch) == 2):
+            raise InputError(f"closed: expected [from, to], not {stretch!r:.40}")
+        times = (offset + rate * time_in("closed", {"closed": edge}) for edge in stretch)
+        begin, end = (round(time * instance.time_scale) for time in times)
+        yield begin, end
+
+
+def _tasks(instance: Instance, content: Mapping[str, Any], key: str) -> Iterator[EarlierTask]:
+    rate, offset = clock_of(instance, content)
+    operations = {op.name: position for position, op in enumerate(instance.operations)}
+    times = {order.name: order.times for order in instance.orders}
+    unknown, seen = dict[str, None](), set[tuple[str, int]]()
+    for number, record in enumerate(content[key], 1):
+        with located(f"{'task' if key == 'tasks' else 'past task'} {number}"):
+            if not isinstance(record, Mapping) or None in map(record.get, ("order", "operation")):
+                raise InputError(f"expected an order and an operation, not {record!r:.60}")
+            order, operation = str(record["order"]), operations.get(str(record["operation"]))
+            if operation is None:
+                unknown[repr(record["operation"])] = None
+                continue
+            if (order, operation) in seen:
+                raise InputError(f"{record['operation']!r} of order {order!r} is listed twice")
+            seen.add((order, operation))
+            start = round((offset + rate * time_in("start", record)) * instance.time_scale)
+            end = start + ((order in times and times[order][operation]) or 0)
+            if record.get("end") is not None:
+                end = round((offset + rate * time_in("end", record)) * instance.time_scale)
+        machine, unit = instance.machine_of[operation], None
+        with suppress(InputError):  # a unit that is gone
+            if instance.resources[machine].units:
+                unit = unit_called(instance, machine, record.get("unit"))
+        yield EarlierTask(order, operation, unit, start, end)
+    if unknown:
+        log.warning(f"the earlier plan has operations that are gone: {listing(unknown)}")
+
+
+def _workbook_content(path: Path) -> dict[str, Any]:
+    """As the schedule file would have it."""
+    from ..formats.sheet import text_of
+    from ..formats.workbook.values import values_of
+
+    with file_errors(path):
+        raw = path.read_bytes()
+    try:
+        sheets = {title: rows for title, _, _, rows in values_of(raw) if rows}
+    except ValueError as error:
+        raise InputError(f"{path}: not a readable workbook: {error}") from None
+
+    def records(title: str) -> list[dict[str, Any]]:
+        headings, *rows = sheets.get(title, [[]])
+        found = [{str(k): v for k, v in zip(headings, row, strict=True) if v != ""} for row in rows]
+        names = ("order", "operation", "unit")
+        return [one | {k: text_of(one[k]) for k in names if k in one} for one in found if one]
+
+    if not (tasks := [task for task in records("schedule") if "operation" in task]):
+        raise InputError(f"{path}: it has no tasks on a sheet 'schedule'; {_EXPECTED}")
+    summary = {row[0]: row[1] for row in sheets.get("summary", ()) if len(row) > 1}
+    orders = [order for order in records("lateness") if "order" in order]
+    orders.sort(key=lambda one: one["position"] if isinstance(one.get("position"), float) else 0)
+    headings = [*map(str, sheets.get("lateness", [[]])[0]), LAST_OF_LATENESS]
+    further = headings[headings.index(LAST_OF_LATENESS) + 1 : -1]
+    past = records("past")
+    return {
+        "time_unit": summary.get("times in"),
+        "start": summary.get("start") or _start_of(tasks[0], summary.get("times in")),
+        "sequence": None if "sequencing" in summary else [order["order"] for order in orders],
+        "attributes": {
+            one["order"]: {key: text_of(one[key]) for key in further if key in one}
+            for one in (*past, *orders)
+            if "order" in one
+        },
+        "closed": [[*map(Decimal, pair)] for pair in _STRETCH.findall(str(summary.get("closed")))],
+        "tasks": tasks,
+        "past": past,
+    }
+
+
+def _start_of(task: Mapping[str, Any], time_unit: object) -> datetime | None:
+    """Where the summary does not state the plan's start, a task's date and number give it."""
+    date, time, unit = task.get("start_at"), task.get("start"), unit_named(str(time_unit))
+    if not (hasattr(date, "toordinal") and isinstance(time, float) and unit):
+        return None
+    moment = datetime.fromisoformat(str(date)) - timedelta(seconds=time * SECONDS[unit] - 30)
+    return moment.replace(second=0, microsecond=0)
+
+
+def frozen_for(instance: Instance, plan: EarlierPlan, length: str | float) -> EarlierPlan:
+    """Such as "8h" or "1 d 4 h" on the wall clock, or a number in the instance's unit."""
+    text, own = str(length).strip(), unit_named(instance.time_unit or "")
+    parts = _LENGTH.findall(text)
+    if (
+        not parts
+        or _LENGTH.sub("", text).strip()
+        or not all(unit_named(u) or (len(parts) == 1 and not u) for _, u in parts)
+    ):
+        raise InputError(f"expected a length of time such as 8h, 90min or 2d, not {text!r:.40}")
+    if not own and parts[0][1]:
+        raise InputError("the instance has no known time unit, so give a plain number")
+    time = sum(
+        Fraction(number)
+        * (Fraction(SECONDS[unit_named(unit) or ""], SECONDS[own or ""]) if unit else 1)
+        for number, unit in parts
+    )
+    return replace(plan, frozen_until=math.ceil(time * instance.time_scale))
