@@ -247,6 +247,9 @@ def _targets(mapping: Mapping, stated: StatedRole) -> list[tuple[SheetMap, Colum
         for heading, column in sheet.columns.items()
         if is_called(title, heading, stated.heading) and sheet.role != "ignore"
     ]
+    owner = mapping.sheets.get(stated.heading.partition("!")[0])
+    if not called and owner and owner.role == stated.role == "ignore":
+        return []  # without this column, its whole sheet is of no use
     if not called:
         headings = [heading for sheet in mapping.sheets.values() for heading in sheet.columns]
         hint = suggestion(stated.heading, headings)

@@ -6,12 +6,26 @@ import pytest
 from openpyxl import Workbook
 
 from shopbench.instances import load
+from shopbench.instances.errors import notes_about
+from shopbench.instances.options import ReadingOptions
+from shopbench.instances.reader import Reader
 
 
 def _stored(text):
     """As a spreadsheet stores what is typed into it."""
     is_number = text.replace(".", "", 1).isdecimal() and text != "007"
     return float(text) if is_number else text or None
+
+
+def _by_printed_mapping(path, keywords, mapping):
+    """Every table that a test loads must give the same instance by what `inspect` prints."""
+    with notes_about("again") as notes:
+        mapping.write_text(Reader(ReadingOptions(**keywords)).mapping_text(str(path)), "utf-8")
+        instance = load(
+            path, **keywords | {"columns": None, "operations": None, "mapping": mapping}
+        )
+        notes.clear()
+    return instance
 
 
 @pytest.fixture
@@ -46,6 +60,9 @@ def plan(request, tmp_path, workbook, caplog):
                 path.mkdir(exist_ok=True)
             for title, text in ({"orders": orders} | others).items():
                 (path / f"{title}.csv" if others else path).write_text(text, encoding="utf-8")
-        return load(path, start=start, objective=objective, **options or {})
+        keywords = {"start": start, "objective": objective, **(options or {})}
+        instance = load(path, **keywords)
+        assert _by_printed_mapping(path, keywords, tmp_path / "mapping.toml") == instance
+        return instance
 
     return read

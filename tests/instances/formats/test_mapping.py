@@ -234,6 +234,8 @@ REFUSED = [
     {"orders": "Job,Due\nA,9\nB,9", "a": "Job,Cut\nA,1\nB,2", "b": "Job,Sew\nA,1\nB,2"},
     {"orders": "Job,Due,Style,Qty\nA,9,x,30", "routing": "Style,Cut (min)\nx,2"},
     {"orders": WEEK, "settings": "start,2027-03-01", "Free": "What,When\nFair,2027-03-02"},
+    {"orders": "Job,Due,Style\nA,9,x", "catalogue": "Style,Fill (kg/h)\nx,2"},
+    {"orders": "Job,Due,Operation,Machine,Time\nA,9,1,M1,3\nA,9,1,M2,4\nA,9,2,M3,5"},
     {"orders": WEEK, "machines": "Machine,Unitz,Lots,Only\nCut,2,3,gold"},
     {"orders": WEEK, "Setups": "a,b\n1,2\n3,4\n5,6", "routing": "x,y\n1,2"},
     {"orders": WEEK, "Setup Cut": "From,To,Soon,Late\nA,B,1,2\nB,A,1,2"},
