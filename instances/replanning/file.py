@@ -22,6 +22,7 @@ from .earlier import EarlierPlan, EarlierTask
 LAST_OF_LATENESS = "main cause"
 _LENGTH = re.compile(r"([0-9]{1,12}(?:\.[0-9]{1,12})?)\s*([^\W\d]*)")
 _STRETCH = re.compile(r"([0-9]+(?:\.[0-9]+)?) to ([0-9]+(?:\.[0-9]+)?)")
+_SHEETS, _NAMES = ("schedule", "lateness", "summary", "past"), ("order", "operation", "unit")
 _EXPECTED = "expected a plan as --schedule writes it, .json or .xlsx"
 
 
@@ -100,21 +101,24 @@ def _tasks(instance: Instance, content: Mapping[str, Any], key: str) -> Iterator
 
 def _workbook_content(path: Path) -> dict[str, Any]:
     """As the schedule file would have it."""
+    from ..formats.base import Source
     from ..formats.sheet import text_of
-    from ..formats.workbook.values import values_of
+    from ..formats.workbook.opening import sheets_of
 
-    with file_errors(path):
-        raw = path.read_bytes()
-    try:
-        sheets = {title: rows for title, _, _, rows in values_of(raw) if rows}
-    except ValueError as error:
-        raise InputError(f"{path}: not a readable workbook: {error}") from None
+    with file_errors(path), located(path):
+        wanted = (one for one in sheets_of(Source(path)) if one.title in _SHEETS)
+        sheets = {
+            sheet.title: rows for sheet in wanted if (rows := [r.cells for r in sheet.rows()])
+        }
 
-    def records(title: str) -> list[dict[str, Any]]:
+    def records(title: str) -> Iterator[dict[str, Any]]:
         headings, *rows = sheets.get(title, [[]])
-        found = [{str(k): v for k, v in zip(headings, row, strict=True) if v != ""} for row in rows]
-        names = ("order", "operation", "unit")
-        return [one | {k: text_of(one[k]) for k in names if k in one} for one in found if one]
+        for row in rows:
+            record = {
+                str(key): cell for key, cell in zip(headings, row, strict=False) if cell != ""
+            }
+            numbered = (key for key in _NAMES if isinstance(record.get(key), float))
+            yield record | {key: text_of(record[key]) for key in numbered}
 
     if not (tasks := [task for task in records("schedule") if "operation" in task]):
         raise InputError(f"{path}: it has no tasks on a sheet 'schedule'; {_EXPECTED}")
@@ -123,7 +127,7 @@ def _workbook_content(path: Path) -> dict[str, Any]:
     orders.sort(key=lambda one: one["position"] if isinstance(one.get("position"), float) else 0)
     headings = [*map(str, sheets.get("lateness", [[]])[0]), LAST_OF_LATENESS]
     further = headings[headings.index(LAST_OF_LATENESS) + 1 : -1]
-    past = records("past")
+    past = list(records("past"))
     return {
         "time_unit": summary.get("times in"),
         "start": summary.get("start") or _start_of(tasks[0], summary.get("times in")),
