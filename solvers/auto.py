@@ -24,6 +24,7 @@ class Auto(OpenEnded, frozen=True):
     """The best search for the instance; proves small ones optimal."""
 
     enumerates_changeovers: ClassVar[int | None] = 12
+    reduces: ClassVar[bool] = True
 
     def default_budget(self, instance: Instance) -> Budget:
         return Budget(10.0) if len(instance.orders) <= _PROVABLE else seconds_for(instance)
@@ -37,7 +38,7 @@ class Auto(OpenEnded, frozen=True):
         budget, proof = min(effort, 1000 * run.remaining), usual_effort(problem)  # milliseconds
         is_provable = proof <= 2 * budget
         later = ["proof", "beam"] if is_provable else ["beam"]
-        with compiling_ahead(problem.instance, later, run.threads), Workers(run.threads) as workers:
+        with compiling_ahead(run.instance, later, run.threads), Workers(run.threads) as workers:
             search = Team(problem, workers)
             if is_provable:
                 search.advance(math.ceil(min(proof / 8, budget / 3)), counted=True)

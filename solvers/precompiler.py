@@ -82,7 +82,7 @@ def _solving(*specs: str, iterations: int = 2) -> Callable[[Instance], None]:
 
 
 def _beam(instance: Instance) -> None:
-    problem = Problem(Run(instance, Budget(), seed=1, threads=1))
+    problem = Problem(Run(instance, Budget(), seed=1, threads=1), reducing=True)
     if beam := any_beam(problem, rng_for(1)):
         sequence = np.arange(problem.count)
         beam.learn(sequence, NEVER)

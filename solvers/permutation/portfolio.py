@@ -14,24 +14,21 @@ assemblies, few orders or one machine. So a tactic's share of a round follows it
 
 import math
 from collections import deque
-from collections.abc import Iterator
 from functools import partial
 
-from ..core.run import Run
 from ..runtime.kernels.arrays import Ints
 from ..runtime.kernels.portable import Rng, rng_for
 from ..runtime.threads import Workers
+from .allowance import Allowance, Slices
 from .beam.search import BeamSearch, beam_for
 from .bidirectional.search import BIDIRECTIONAL, BidirectionalBeam
+from .dedicated import dedicated_search
 from .greedy.search import TEMPERATURE, GreedySearch
 from .population import Population, draw, perturbed
 from .problem import SLICE, Problem
 from .rules import Edd, Wspt, insertion_order
 from .timing.shop import NEVER
 from .timing.step import sequence_cost
-
-#: A search that yields the work and the evaluations it has done, about every slice.
-Slices = Iterator[tuple[int, int]]
 
 Beam = BeamSearch | BidirectionalBeam
 
@@ -81,42 +78,12 @@ _POPULATION = 8  # sequences to cross
 _MOST_MUTATIONS = 64  # moves that stand in for a cross while there is only one parent
 
 _TURN = 8  # slices that a thread does before the threads share, under an iteration budget
-_NOMINAL_SLICES, _NOMINAL_SECONDS = 10, 0.01  # the speed assumed until one has been measured
-
-
-class Allowance:
-    """How much work one thread has done, and may still do. *Effort* is work in whole slices."""
-
-    def __init__(self, run: Run) -> None:
-        self._run = run
-        self._seconds = 0.0  # spent on the work so far
-        self._goal = math.inf
-        self.spent = 0
-
-    @property
-    def effort(self) -> int:
-        return int(min(self.spent // SLICE, self._goal))
-
-    @property
-    def left(self) -> float:
-        """The work that there is still time and effort for."""
-        speed = (self.spent + _NOMINAL_SLICES * SLICE) / (self._seconds + _NOMINAL_SECONDS)
-        return max(0, min(self._goal * SLICE - self.spent, self._run.remaining * speed))
-
-    @property
-    def whole(self) -> float:
-        return self.spent + self.left
-
-    def grant(self, effort: float) -> None:
-        self._goal = self.effort + effort
-
-    def charge(self, work: int, seconds: float) -> None:
-        self.spent += work
-        self._seconds += seconds
 
 
 def any_beam(problem: Problem, rng: Rng) -> Beam | None:
     """The beam search that suits the problem, if any does."""
+    if dedicated_search(problem):
+        return None
     if problem.count > 1 and BIDIRECTIONAL.covers(problem.instance):
         return BidirectionalBeam(problem.shop, rng)
     return beam_for(problem)
@@ -158,6 +125,8 @@ class Portfolio:
 
     def _search(self) -> Slices:
         problem = self._problem
+        if dedicated := dedicated_search(problem):
+            yield from dedicated(problem, self._rng, self._sequence, self.allowance)
         temperature = 2 * TEMPERATURE if self._count <= _FEW else TEMPERATURE
         self._greedy = GreedySearch(problem, self._rng, temperature=temperature)
         reach = _FIRST_REACH + self._count // _ORDERS_PER_REACH

@@ -17,6 +17,7 @@ from ..core.solver import Solver
 from ..runtime.kernels.arrays import Ints
 from .secondary.search import ChangeoverTimes, SecondSearch
 from .secondary.tour import as_one_machine, is_a_tour
+from .no_wait.reduction import reduced
 from .timing.forms import SHOP, Model, behind, fastest_form, shop_of
 from .timing.shop import NEVER, Shop
 from .timing.step import sequence_cost
@@ -32,8 +33,11 @@ SEQUENCES = replace(SHOP, needs=(*SHOP.needs, Property.CHANGEOVERS))
 class Problem:
     """Sequences and costs here leave out the fixed orders. They are put back for the run."""
 
-    def __init__(self, run: Run) -> None:
-        self.run, self.instance = run, run.instance
+    def __init__(self, run: Run, reducing: bool = False) -> None:
+        self.run = run
+        #: With `reducing`, one machine stands in for a no-wait line. Every sequence costs the same.
+        self.instance = reduced(run.instance, run.remaining) if reducing else run.instance
+        self.is_reduced = self.instance is not run.instance
         self._fixed = np.array(self.instance.fixed, np.int64)
         #: Each order's position in the instance.
         self.positions: Ints = np.delete(np.arange(len(self.instance.orders)), self._fixed)
@@ -102,6 +106,8 @@ class CompiledSolver(Solver, frozen=True):
     #: Where changeover time is no tour's length, it minimises that with `SecondSearch`, and
     #: enumerates up to so many orders. With None it searches the tour all the same.
     enumerates_changeovers: ClassVar[int | None] = None
+    #: Whether it works on a no-wait line as on one machine. Rules that look at the work do not.
+    reduces: ClassVar[bool] = False
 
     def search(self, run: Run) -> None:
         if run.instance.sequencing == "free":
@@ -110,6 +116,7 @@ class CompiledSolver(Solver, frozen=True):
         if run.instance.criterion is CHANGEOVER_TIME:
             return self._minimise_changeovers(run)
         problem = Problem(run)
+        problem = Problem(run, self.reduces)
         if problem.count:
             self.solve(problem)
         else:

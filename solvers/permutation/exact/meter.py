@@ -35,10 +35,10 @@ class Meter:
         """Steps left, where seconds count at the pace so far."""
         warm_up = 0.02  # seconds' worth of the nominal pace, until a pace has been measured
         pace = (self.spent + warm_up * 1e9) / (self.run.elapsed - self._started + warm_up)
-        return min(self._steps - self.spent, self._seconds_left * pace)
+        return min(self._steps - self.spent, self.seconds_left * pace)
 
     @property
-    def _seconds_left(self) -> float:
+    def seconds_left(self) -> float:
         return min(self.run.remaining, self._started + self._seconds - self.run.elapsed)
 
     def share(
@@ -48,7 +48,7 @@ class Meter:
         if len(tasks) == 1:
             return function(tasks[0], self)
         work = (self._steps - self.spent) / STEPS_PER_UNIT
-        parts = [Meter(self.run, self._seconds_left, work) for _ in tasks]
+        parts = [Meter(self.run, self.seconds_left, work) for _ in tasks]
         try:
             workers.map(lambda number: function(tasks[number], parts[number]), range(len(tasks)))
         finally:
@@ -71,5 +71,5 @@ class Meter:
         if self.heuristic and self._owed >= _TURN * STEPS_PER_UNIT < self.left:
             self.heuristic(_TURN)
             self.spent, self._owed = self.spent + _TURN * STEPS_PER_UNIT, 0.0
-        if self.spent >= self._steps or self._seconds_left <= 0 or self.run.proven:
+        if self.spent >= self._steps or self.seconds_left <= 0 or self.run.proven:
             raise Finished

@@ -12,6 +12,7 @@ from shopbench.instances.model.objectives import Property
 from shopbench.instances.model.scale import Magnitude
 from shopbench.solvers.core.scope import ANY_NUMBERS, MAX_PLUS, UNDER_WAY, Scope
 
+from ..no_wait import assignment
 from ..problem import Problem
 from . import enumeration
 from .dp.labels import DOMINANCE, MAX_ORDERS
@@ -116,6 +117,18 @@ def _time_indexed_suits(problem: Problem, memory: int) -> bool:
     return 2 <= count <= _TIME_INDEXED_MOST_ORDERS and count**2 * (50 * operations + 800) <= memory
 
 
+def _tour_effort(problem: Problem) -> float:
+    return problem.count * max(1, problem.count / 250)
+
+
+TOUR = Method(
+    "tour.search",
+    assignment.TOUR,
+    lambda problem, memory: assignment.is_tour(problem) and 100 * problem.count**2 <= memory,
+    _tour_effort,
+    opening=lambda problem: _tour_effort(problem) / _OPENING_PART,
+    heuristic_share=0.1,
+)
 LINE = Method(
     "makespan.search",
     Scope(
@@ -162,7 +175,7 @@ ENUMERATION = Method(
 )
 
 #: Each is tried if those before it do not apply, or give up.
-METHODS = (LINE, SINGLE_MACHINE, DYNAMIC_PROGRAMME, TIME_INDEXED, ENUMERATION)
+METHODS = (TOUR, LINE, SINGLE_MACHINE, DYNAMIC_PROGRAMME, TIME_INDEXED, ENUMERATION)
 
 
 def methods_for(problem: Problem, memory: int) -> list[Method]:

@@ -19,7 +19,7 @@ from .dp.labels import DOMINANCE, MAX_ORDERS
 from .enumeration import MOST_ORDERS
 from .loads import loads_of
 from .meter import STEPS_PER_UNIT, Finished, Meter
-from .methods import Method, methods_for
+from .methods import TOUR, Method, methods_for
 
 _TOO_FEW_TO_RELAX = 16  # up to here the search is over before that bound would be of use
 _MEMORY = 2048  # megabytes
@@ -31,6 +31,7 @@ class Exact(CompiledSolver, frozen=True):
     #: Its bounds are for one sequence, so it does not take free sequencing.
     valid_for: ClassVar[Scope] = SEQUENCES
     enumerates_changeovers: ClassVar[int | None] = MOST_ORDERS
+    reduces: ClassVar[bool] = True
 
     #: The first sequence: from the best heuristic, or by due date with no heuristic at all.
     start: Literal["auto", "edd"] = "auto"
@@ -86,7 +87,7 @@ def _close_gap(problem: Problem, meter: Meter, methods: list[Method], memory: in
     if problem.run.cost is None:
         Edd().solve(problem)
     with suppress(Finished):
-        if DOMINANCE.covers(problem.instance):
+        if DOMINANCE.covers(problem.instance) and TOUR not in methods:
             loads = loads_of(problem.shop)
             problem.prove(prove_instantly(problem, loads))
             meter.charge(0)

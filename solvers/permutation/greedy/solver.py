@@ -1,6 +1,6 @@
 """Iterated greedy (Ruiz and Stützle 2007). The loop is in `kernel`."""
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 from msgspec import Meta
 
@@ -14,6 +14,8 @@ from .search import DESTROY, TEMPERATURE, GreedySearch
 
 class IteratedGreedy(OpenEnded, frozen=True):
     """Iterated greedy: take orders out, put them back at their best, descend, and repeat."""
+
+    reduces: ClassVar[bool] = True
 
     #: An iteration takes out between half this many orders and this many.
     destroy: Annotated[int, Meta(ge=1, le=2000)] = DESTROY
