@@ -12,7 +12,7 @@ import psutil
 from shopbench.instances import InputError, Instance, generate
 from shopbench.instances.errors import log
 from shopbench.instances.model.builder import build
-from shopbench.instances.model.draft import draft_of
+from shopbench.instances.model.draft import as_variant, draft_of
 from shopbench.instances.model.objectives import OBJECTIVES
 
 from .api import solve
@@ -116,6 +116,8 @@ def samples() -> dict[str, list[Instance]]:
         "single machines": [*_lines(machines=1), *_lines(machines=1, changeover=0)],
         "shops with skips": _lines(skips=0.2),
         "plants": _lines(**_PLANT),
+        "no-wait lines": _variants("no-wait", _lines()),
+        "blocking lines": _variants("blocking", [*_lines(), *_lines(changeover=0)]),
     }
     # Kernels compile apart for times that do not fit 32 bits. Methods differ in where that begins.
     return kinds | {
@@ -131,6 +133,10 @@ def _lines(**options: Any) -> list[Instance]:
         for objective in OBJECTIVES
         for orders in (6, 22)
     ]
+
+
+def _variants(name: str, lines: list[Instance]) -> list[Instance]:
+    return [build(as_variant(draft_of(line), name)) for line in lines]
 
 
 def _stretched(instance: Instance, factor: int) -> Instance:

@@ -5,6 +5,8 @@ from collections.abc import Callable
 from ..runtime.kernels.arrays import Ints
 from ..runtime.kernels.portable import Rng
 from .allowance import Allowance, Slices
+from .blocking.line import is_blocking_line
+from .blocking.search import search_blocking
 from .no_wait.assignment import is_tour
 from .no_wait.local_search import search_tours
 from .problem import Problem
@@ -16,4 +18,6 @@ Search = Callable[[Problem, Rng, Ints, Allowance], Slices]
 def dedicated_search(problem: Problem) -> Search | None:
     if is_tour(problem):
         return search_tours
+    if problem.count > 1 and is_blocking_line(problem.instance):
+        return search_blocking
     return None

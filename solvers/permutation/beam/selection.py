@@ -1,14 +1,33 @@
 """Keep the children with the lowest estimates, and one of each state."""
 
+from typing import Protocol
+
 import numpy as np
 
 from shopbench.solvers.runtime.kernels.access import flat, short_loop
 from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.jit import inlined, internal
 
-from .nodes import RANKS, Beam, Ranked
+from .nodes import RANKS
 
 LINK = 2**32 - 1  # the low half of a child
+
+
+class Ranked(Protocol):
+    @property
+    def key(self) -> Ints:
+        """A random number for each order."""
+
+
+class Beam(Protocol):
+    @property
+    def keys(self) -> Ints:
+        """[side, node]: the sum of its orders' keys."""
+
+    @property
+    def children(self) -> Ints: ...
+    @property
+    def slots(self) -> Ints: ...
 
 
 @inlined
