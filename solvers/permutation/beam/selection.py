@@ -5,7 +5,7 @@ from typing import Protocol
 import numpy as np
 
 from shopbench.solvers.runtime.kernels.access import flat, short_loop
-from shopbench.solvers.runtime.kernels.arrays import Ints
+from shopbench.solvers.runtime.kernels.arrays import Ints, Ints32
 from shopbench.solvers.runtime.kernels.jit import inlined, internal
 
 from .nodes import RANKS
@@ -27,7 +27,7 @@ class Beam(Protocol):
     @property
     def children(self) -> Ints: ...
     @property
-    def slots(self) -> Ints: ...
+    def slots(self) -> Ints32: ...
 
 
 @inlined

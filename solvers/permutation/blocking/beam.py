@@ -46,7 +46,7 @@ class _Beam(NamedTuple):
     open: NDArray[np.uint16]  # [side, node, block]: a bit for each order still to place
     trail: Ints32  # [level, node]: its parent × RANKS + its order
     children: Ints
-    slots: Ints  # a hash table
+    slots: Ints32  # a hash table
     estimates: Floats32  # scratch
 
 
@@ -61,7 +61,7 @@ class BlockingBeam:
         self._weights = weights / weights.sum()
         self._prices = (line.times * self._weights).sum(axis=1)
         self._step = _FIRST_STEP * int(line.times.sum()) / line.times.size
-        self._key = np.random.default_rng(0).integers(2**50, size=count)
+        self._key: Ints = np.random.default_rng(0).integers(0, 2**50, (count,))
         self._blocks = -(-count // WIDTH)
         self._work_per_node = 60 + machines + self._blocks * (machines + 6) * 2 // 5
         self.work_per_width = count * self._work_per_node
@@ -107,7 +107,7 @@ class BlockingBeam:
             np.zeros((2, width, blocks), np.uint16),
             np.empty((count, width), np.int32),
             np.empty(most, np.int64),
-            np.empty(8 * most, np.int64),
+            np.empty(8 * most, np.int32),
             np.empty(WIDTH, np.float32),
         )
         beam.fronts[0, 0] = line.front

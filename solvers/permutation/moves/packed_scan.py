@@ -16,6 +16,7 @@ from shopbench.solvers.runtime.kernels.lanes import (
 from shopbench.solvers.runtime.kernels.vectors import Lanes, maximum, select
 
 from ..timing.cost import add_costs
+from ..timing.holds import hold_lanes
 from ..timing.packed import Packed, changeovers_at
 from .lanes import LONG_TAIL, cheapest_lane, lanes_to_try, set_in
 from .rest import head_row, rest_order, rest_size, tail_rest, tail_row, time_rest
@@ -58,6 +59,8 @@ def _step(
         if how == _JOINING:  # a plain select would become a masked store, which can be very slow
             end = maximum(old, select(numbers <= lane, end, 0))
         store(timed.ends, k * WIDTH, end)
+    last_active = lane if how == _JOINING else WIDTH
+    hold_lanes(packed.holds, packed.times, order, timed.ends, numbers <= last_active)
     if how == _JOINING:  # it costs nothing in the lanes that wait
         return select(numbers <= lane, completion, flat(packed.due, order))
     return completion

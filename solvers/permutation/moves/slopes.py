@@ -7,12 +7,41 @@ those times move by Δ, the orders cost at least what they did plus slopes · Δ
 """
 
 from shopbench.solvers.runtime.kernels.access import flat, short_loop
-from shopbench.solvers.runtime.kernels.jit import internal
+from shopbench.solvers.runtime.kernels.arrays import Ints32
+from shopbench.solvers.runtime.kernels.jit import inlined, internal
 
+from ..timing.holds import Holds
 from ..timing.packed import Packed, changeovers_at
 from ..timing.shop import SKIP, NarrowShop
 from ..timing.step import machine_slack
 from .timed import TimedSequence, before, charge, spare, time_to
+
+
+@inlined
+def _before_holds(
+    packed: Packed, holds: Holds | None, timed: TimedSequence, position: int, flow: Ints32
+) -> int:
+    """Return the row of heads with an order's ends as they would be without holds.
+
+    The flow from leaving a machine moves to the end that decides when it is left.
+    """
+    if holds is None:
+        return position + 1
+    row = len(timed.heads) - 1  # behind all rows that a scan uses
+    order, ends, end = timed.sequence[position], timed.heads[row], 0
+    setups, source = changeovers_at(packed, before(timed, position), order), len(holds.wait)
+    for k in range(source + 1):
+        short_loop()
+        free = timed.heads[position, k] + flat(packed.changeovers, setups + k)
+        ends[k] = end = max(end, free, packed.release[order]) + packed.times[order, k]
+    for k in range(source - 1, -1, -1):
+        short_loop()
+        if timed.heads[position + 1, k] > ends[k]:
+            flow[source], flow[k] = flow[source] + flow[k], 0
+        end -= packed.times[order, k + 1] + holds.wait[k]
+        if end <= ends[k]:
+            end, source = ends[k], k
+    return row
 
 
 @internal
@@ -36,6 +65,7 @@ def packed_slopes_to(packed: Packed, timed: TimedSequence, stop: int) -> None:
             final = k if ends[k] >= flat(ends, final) else final
         if ends[final] > packed.due[order]:
             flow[final] += packed.weight[order]
+        ends = timed.heads[_before_holds(packed, packed.holds, timed, position, flow)]
         for k in range(operations - 1, -1, -1):
             short_loop()
             if flat(flow, k) == 0:

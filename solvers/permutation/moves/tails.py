@@ -13,8 +13,36 @@ import numpy as np
 from shopbench.solvers.runtime.kernels.access import flat, short_loop
 from shopbench.solvers.runtime.kernels.jit import inlined, internal
 
+from ..timing.holds import Holds
 from ..timing.packed import Packed, changeovers_at
 from .timed import TimedSequence, charge
+
+
+@inlined
+def _through_holds(
+    packed: Packed,
+    holds: Holds | None,
+    timed: TimedSequence,
+    row: int,
+    target: int,
+    order: int,
+    setups: int,
+) -> tuple[int, int]:
+    """Return a row and changeovers that add up to the longest paths from the order's ends on.
+
+    With holds, a path may first go back along the line, and leave from an earlier machine.
+    """
+    if holds is None:
+        return row, setups
+    later, tail = timed.tails[row], timed.tails[target]
+    from_start = 0
+    for k in range(len(packed.carry)):
+        short_loop()
+        from_leaving = flat(later, k) + flat(packed.changeovers, setups + k)
+        tail[k] = from_end = max(from_leaving, from_start - packed.times[order, k])
+        if k < len(holds.wait):
+            from_start = max(from_leaving - holds.lead[k], from_end - holds.wait[k])
+    return target, 0
 
 
 @inlined
@@ -23,7 +51,8 @@ def extend_tail(
 ) -> None:
     """Put `order` in front of the tail in `row`, whose changeovers start at offset `setups`."""
     operations = len(packed.carry)
-    later, tail = timed.tails[row], timed.tails[target]
+    source, setups = _through_holds(packed, packed.holds, timed, row, target, order, setups)
+    later, tail = timed.tails[source], timed.tails[target]
     longest = delivery = np.int64(packed.latest_due - flat(packed.due, order))
     if packed.serial:
         for k in range(operations - 1, -1, -1):

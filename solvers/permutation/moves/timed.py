@@ -3,6 +3,7 @@
 A *model* is any form of the shop in timing/forms.py.
 """
 
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -18,20 +19,19 @@ from shopbench.solvers.runtime.kernels.lanes import TILE, WIDTH, aligned
 
 from ..timing.cost import add_cost
 from ..timing.forms import Model
-from ..timing.packed import Packed, advance_row
+from ..timing.packed import HELD_LINE, Packed, advance_row
 from ..timing.shop import NarrowShop, Shop
 from ..timing.step import append
 
 #: How the orders behind a change are costed: by timing them all, with tails.py, or with slopes.py.
 NO_SHORTCUT, TAILS, SLOPES = range(3)
-_SHORTCUTS = {
-    TAILS: Scope(
-        (Property.MAXIMUM | Property.LINEAR,),
-        MAX_PLUS - {Feature.SKIPS} | UNDER_WAY,
-        NARROW_NUMBERS,
-    ),
-    SLOPES: Scope((Property.SUM | Property.LINEAR,), MAX_PLUS | UNDER_WAY, NARROW_NUMBERS),
-}
+_MAXIMUM, _SUM = (Property.MAXIMUM | Property.LINEAR,), (Property.SUM | Property.LINEAR,)
+_SHORTCUTS = (
+    (TAILS, Scope(_MAXIMUM, MAX_PLUS - {Feature.SKIPS} | UNDER_WAY, NARROW_NUMBERS)),
+    (SLOPES, Scope(_SUM, MAX_PLUS | UNDER_WAY, NARROW_NUMBERS)),
+    (TAILS, replace(HELD_LINE, needs=_MAXIMUM)),
+    (SLOPES, replace(HELD_LINE, needs=_SUM)),
+)
 
 _COUNTS = np.dtype(
     [
@@ -67,10 +67,12 @@ def timed_sequence(model: Model, instance: Instance) -> TimedSequence:
     rows, columns = 2 * (count + 1) + TILE, len(model.first_front)
     counts = np.zeros(1, _COUNTS)
     counts["shortcut"] = next(
-        (shortcut for shortcut, scope in _SHORTCUTS.items() if scope.covers(instance)), NO_SHORTCUT
+        (shortcut for shortcut, scope in _SHORTCUTS if scope.covers(instance)), NO_SHORTCUT
     )
     effort = 1 if isinstance(model, Packed) else 2 if model.plant is None else 8  # as measured
     counts["row_work"] = effort * (columns + 3)
+    if isinstance(model, Packed) and model.holds:
+        counts["row_work"] += columns
     return TimedSequence(
         np.zeros(count, np.int64),
         counts,

@@ -21,7 +21,7 @@ from shopbench.solvers.runtime.kernels.arrays import Ints
 
 from .cost import PENALTIES, penalty_of
 from .held_back import COLUMNS_PER_OPERATION
-from .packed import PACKED, Packed, pack
+from .packed import HELD_LINE, PACKED, Packed, pack
 from .plant import plant_of
 from .shop import NEVER, SKIP, NarrowShop, Rules, Shop
 from .step import time_orders
@@ -189,6 +189,8 @@ def _ints(values: object) -> Ints:
 
 def fastest_form(shop: Shop, instance: Instance, seconds: float) -> Model:
     """Converting takes a small part of `seconds` at most."""
+    if shop.rules and HELD_LINE.covers(instance):
+        return pack(shop, seconds) or shop
     if not _IN_LANES.covers(instance) or (shop.plant and not shop.plant.reaches(instance.horizon)):
         return shop
     return (pack(shop, seconds) if PACKED.covers(instance) else None) or NarrowShop(*shop)

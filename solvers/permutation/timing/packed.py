@@ -16,9 +16,16 @@ from shopbench.solvers.runtime.kernels.arrays import Ints, Ints32
 from shopbench.solvers.runtime.kernels.jit import inlined
 from shopbench.solvers.runtime.kernels.lanes import TILE
 
+from .holds import Holds, hold_row, holds_of
 from .shop import Shop
 
 PACKED = Scope(handles=MAX_PLUS - {Feature.SKIPS} | UNDER_WAY, below=NARROW_NUMBERS)
+#: What holds.py adds to a line of own stations.
+HELD_LINE = Scope(
+    handles=UNDER_WAY
+    | {Feature.RELEASES, Feature.CHANGEOVERS, Feature.LONGEST_WAITS, Feature.BLOCKING},
+    below=NARROW_NUMBERS,
+)
 
 Positions = NDArray[np.uint32]  # unsigned, so that indexing by them needs no test for a sign
 
@@ -45,11 +52,12 @@ class Packed(NamedTuple):
     latest_due: int
     penalty: int
     takes_maximum: bool
+    holds: Holds | None  # only on a serial one
 
 
 def pack(shop: Shop, seconds: float) -> Packed | None:
     """None if the changeovers would take too much room, or too much of `seconds`."""
-    count, operations = shop.times.shape
+    operations = len(shop.machine)
     kinds: dict[bytes, int] = {}  # orders that change over alike share a row and a column
     kind = np.array([kinds.setdefault(c.tobytes(), len(kinds)) for c in shop.column], np.int64)
     size = (len(kinds) + 1) * len(kinds) * operations
@@ -61,8 +69,9 @@ def pack(shop: Shop, seconds: float) -> Packed | None:
     table = changeovers[zeros:-zeros].reshape(len(kinds) + 1, len(kinds), operations)
     samples = np.unique(kind, return_index=True)[1]
     columns = shop.column[samples]
-    for row, previous in zip(table, [*samples, count], strict=True):
-        row[:] = shop.changeovers[shop.row[previous] + columns]
+    first = shop.row[shop.first_front[shop.units + shop.machine], np.arange(operations)]
+    for row, previous in zip(table, [*shop.row[samples], first], strict=True):
+        row[:] = shop.changeovers[previous + columns]
     table[:, :, carry < np.arange(operations)] = 0  # the machine stays on the same order
     serial = (
         shop.machines == operations
@@ -85,6 +94,7 @@ def pack(shop: Shop, seconds: float) -> Packed | None:
         int(shop.due.max()),
         shop.penalty,
         shop.takes_maximum,
+        holds_of(shop.rules) if shop.rules else None,
     )
 
 
@@ -112,6 +122,7 @@ def advance_row(packed: Packed, before: Ints32, ends: Ints32, previous: int, ord
             free = flat(before, k) + flat(packed.changeovers, setups + k)
             completion = max(completion, free) + flat(packed.times, times + k)
             ends[k] = completion
+        hold_row(packed.holds, packed.times, order, ends)
         return int(completion)
     for k in range(operations):
         short_loop()
