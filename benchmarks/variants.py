@@ -30,7 +30,8 @@ DEFAULTS = {  # replicates and orders
 
 def entry_of(result: Result, budget: str) -> Entry:
     run = f"{result.solver}, shopbench {metadata.version('shopbench')}, {budget}, seed 1"
-    entry = entry_of_sequence(result.instance, result.instance.sequence_of(result.sequence or ()), run)
+    sequence = result.instance.sequence_of(result.sequence or ())
+    entry = entry_of_sequence(result.instance, sequence, run)
     status = "optimal" if result.status == "optimal" else "best-known"
     return replace(entry, bound=Decimal(result.cost_bound or 0), status=status)
 

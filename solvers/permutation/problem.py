@@ -17,8 +17,8 @@ from ..core.solver import Solver
 from ..runtime.kernels.arrays import Ints
 from .secondary.search import ChangeoverTimes, SecondSearch
 from .secondary.tour import as_one_machine, is_a_tour
-from .no_wait.reduction import reduced
 from .timing.forms import SHOP, Model, behind, fastest_form, shop_of
+from .timing.one_machine import reduced
 from .timing.shop import NEVER, Shop
 from .timing.step import sequence_cost
 

@@ -22,7 +22,7 @@ from shopbench.solvers.permutation.exact.tour import relaxation
 from shopbench.solvers.permutation.exact.tour.subtours import subtours
 from shopbench.solvers.permutation.no_wait.assignment import Assignment, is_tour
 from shopbench.solvers.permutation.no_wait.local_search import TourSearch
-from shopbench.solvers.permutation.no_wait.reduction import NO_WAIT, reduced
+from shopbench.solvers.permutation.timing.one_machine import NO_WAIT, reduced
 from support import checked_cost
 
 

@@ -1,6 +1,5 @@
-"""No-wait lines.
+"""Makespan on a no-wait line, which is an asymmetric travelling salesman problem.
 
-`reduction` turns one into one machine with changeovers, for any objective. For makespan that is an
-asymmetric travelling salesman problem: `assignment` states and bounds it, `local_search` finds
-good tours, and exact/tour proves the best.
+timing/one_machine.py gives the distances. `assignment` states and bounds the problem,
+`local_search` finds good tours, and exact/tour proves the best.
 """

@@ -18,7 +18,8 @@ from shopbench.solvers.runtime.kernels.jit import kernel
 
 from ..problem import SLICE, Problem
 
-#: For the one machine of `reduction`. exact/tour multiplies times by 2^12, and adds up many.
+#: For the one machine that stands in. exact/tour multiplies times by 2^12, and adds up many:
+#: all of that must fit 64 bits.
 TOUR = Scope(
     (Property.MAXIMUM | Property.LINEAR | Property.FROM_ZERO,),
     UNDER_WAY | {Feature.CHANGEOVERS},

@@ -24,7 +24,7 @@ from shopbench.instances.model.timing import changeover
 from shopbench.solvers.core.scope import UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.arrays import Ints
 
-from ..timing.cost import PENALTIES
+from .cost import PENALTIES
 
 #: Blocking holds nothing up where no order waits. The one machine's horizon counts the longest
 #: changeover for each order, so its numbers may be up to 2^12 times those of the line.
