@@ -116,6 +116,7 @@ def samples() -> dict[str, list[Instance]]:
         "single machines": [*_lines(machines=1), *_lines(machines=1, changeover=0)],
         "shops with skips": _lines(skips=0.2),
         "plants": _lines(**_PLANT),
+        "plants with rules between operations": _variants("blocking", _lines(**_PLANT)),
         "no-wait lines": _variants("no-wait", _lines()),
         "blocking lines": _variants("blocking", [*_lines(), *_lines(changeover=0)]),
     }
