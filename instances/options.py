@@ -43,7 +43,7 @@ ROLES = {
     "changeover-list": ("from", "to", "time", "machine"),
     "machines": (
         *("machine", "operation", "unit-name", "units", "ready", "shifts", "efficiency"),
-        *("set-up-for", "running", *LIMIT_ROLES, *_RULE_ROLES),
+        *("rate", "per-piece", "set-up-for", "running", *LIMIT_ROLES, *_RULE_ROLES),
     ),
     "shifts": ("machine", "unit-name", "days", "from", "to", "hours", "shift", "break", *WEEKDAYS),
     "closed": _PERIOD_ROLES,

@@ -14,7 +14,7 @@ from .read.fit import fit
 from .read.plan import read_plan
 from .write.mapping import mapping_text
 
-_MOST_DOUBTS = 12  # in one message
+_LONGEST = 1500  # characters of doubts in one message. `inspect` shows the rest
 
 
 def read_sheets(sheets: Sequence[Sheet], source: Source) -> list[Draft]:
@@ -59,6 +59,8 @@ def _mapping(sheets: Sequence[Sheet], source: Source) -> Guess:
 def _message(faults: Sequence[InputError | Doubt]) -> str:
     if len(faults) == 1:
         return str(faults[0])
-    numbered = [f"({number}) {fault}." for number, fault in enumerate(faults[:_MOST_DOUBTS], 1)]
+    numbered = [f"({number}) {fault}." for number, fault in enumerate(faults, 1)]
+    while len(numbered) > 1 and sum(map(len, numbered)) > _LONGEST:
+        numbered.pop()
     advice = "`shopbench inspect` shows them all in a mapping, to mend once and give as --mapping"
     return f"{len(faults)} things to settle: {' '.join(numbered)} {advice}"

@@ -6,6 +6,8 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+import msgspec
+
 from ...errors import InputError, suggestion
 from ...model.builder import MAX_OPERATIONS, MAX_ORDERS
 from ...notation.headings import Heading, heading_of
@@ -240,6 +242,20 @@ def matches(link: Column, key: Column) -> list[list[int]]:
         groups.setdefault(text, []).append(position)
     names, rows = Labels(groups, unpadded), list(groups.values())
     return [[] if (found := names.find(text)) is None else rows[found] for text in link.texts]
+
+
+def with_speeds(table: Table, machines: Sequence[Table]) -> Table:
+    """With a column of times for each unit whose row gives a speed, such as 900 m/h."""
+    added = []
+    for listed in machines:
+        for column in listed.having("rate", "per-piece"):
+            owner, unit = listed.one("operation"), listed.one("machine")
+            if not (owner and unit):
+                raise InputError(f"{column} needs a column 'operation' beside the 'machine'")
+            for k in (k for k, cell in enumerate(column.cells) if not is_nothing(cell)):
+                spec = msgspec.structs.replace(column.spec, of=owner.texts[k], name=unit.texts[k])
+                added.append(replace(column.taken([k] * len(table.rows)), spec=spec))
+    return replace(table, columns=[*table.columns, *added])
 
 
 def joined(table: Table, details: Table) -> Table:

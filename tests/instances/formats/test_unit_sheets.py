@@ -129,6 +129,24 @@ def test_an_order_may_name_its_units_or_have_a_time_for_each(plan, orders, sheet
     assert printing(plan(orders, **sheets)) == ON_2_ALONE
 
 
+def test_a_unit_may_have_a_speed_of_its_own(plan):
+    machines = "Machine,Operation,Speed (m/h),Only\nP1,Print,50,\nP2,Print,100,A"
+    assert printing(plan("Job,Due,Qty (m)\nA,9,100\nB,9,200", machines=machines)) == [
+        {"P1": 2, "P2": 1},
+        {"P1": 4},
+    ]
+    orders = "Job,Due,Qty (m),Slit (h)\nA,9,100,3"
+    with pytest.raises(InputError, match="where does 'Print' come"):
+        plan(orders, machines=machines)
+    instance = plan(orders, machines=machines, operations="Operation\nPrint\nSlit")
+    assert draft_of(instance).orders[0].times == [{"P1": 2, "P2": 1}, 3]
+
+
+def test_a_tick_under_running_names_no_order(plan, caplog):
+    assert not plan(ORDERS, machines="Machine,Units,Running\nPrint,2,yes").running
+    assert "'Running' is not used" in caplog.text
+
+
 def test_rows_of_one_operation_on_several_machines_are_its_units(plan):
     rows = (
         "A,9,Print,Press 1,4\nA,9,Print,Press 2,4\nB,9,Print,Press 2,8\nB,9,Slit,S,1\nC,9,Slit,S,1"

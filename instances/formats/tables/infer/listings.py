@@ -179,6 +179,12 @@ def _guess_by_values(table: Table, names: Labels) -> None:
                 for column in table.having("machine"):
                     column.spec.role = ""
                 named.spec.role = "machine"
+    for column in table.having("running", "set-up-for", "allowed", "barred"):
+        is_ticked = all(
+            key_of(text_of(cell)) in known("yes", "no") - {"0", "1"} for cell in column.filled
+        )
+        if column.filled and not column.spec.of and (is_ticked or _share(column, is_date) == 1):
+            column.spec.role = ""  # as `Running` with yes or no, or `Last run` with dates
     for column in table.having("efficiency"):
         most = max((number.value for number in map(typed, column.filled) if number), default=0)
         if most > _HIGHEST_FACTOR and (column.heading.key == "speed" or column.heading.pace):
@@ -200,7 +206,8 @@ def _doubt_unused(column: Column, table: Table, names: Labels, doubts: Doubts) -
     is_remark = heading.key in known("remarks") or heading.is_money or says_record(heading)
     if not column.filled and not heading.text:
         return
-    if meant := difflib.get_close_matches(heading.key, missing, n=1, cutoff=_MISSPELT):
+    meant = difflib.get_close_matches(heading.key, missing, n=1, cutoff=_MISSPELT)
+    if meant and not role_of(heading, kind):
         advice = flags(column, meant[0], "ignore")
         doubts.stop(column, f"unknown heading {column}; did you mean {meant[0]!r}? {advice}")
     elif not column.filled or is_remark or known("charges").intersection(heading.words):

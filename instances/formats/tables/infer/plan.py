@@ -19,7 +19,7 @@ from ..mapping import Mapping, SheetMap, edit, is_called, stated_sheets
 from ..read.operations import read_operations, users_of
 from ..read.rows import footer
 from ..read.settings import Settings
-from ..table import Table, filled_down, is_note, joined, says_total, table_of
+from ..table import Table, filled_down, is_note, joined, says_total, table_of, with_speeds
 from . import leftovers, listings
 from .changeovers import ChangeoverGuesser
 from .claims import claim_of, is_headed, names_process, names_wait, says_time
@@ -33,7 +33,7 @@ from .roles import guess_order, guess_roles, guess_steps
 from .sheets import PLANT_SHEETS, plant_role_by_headings, sheet_roles
 from .times import guess_times, take_listed
 from .titles import role_by_title
-from .units import guess_choices, guess_unit_lists, guess_unit_times, named_units
+from .units import guess_choices, guess_speeds, guess_unit_lists, guess_unit_times, named_units
 
 
 class Guess(NamedTuple):
@@ -232,6 +232,10 @@ class _Guesser:
             if not _has_rows_of_steps(table):
                 guess_unit_times(table, self.units)
                 guess_choices(table, self.units)
+                machines = [self.listings[sheet] for sheet in self.having("machines")]
+                for one in machines:
+                    guess_speeds(table, one, bool(self.operations), doubts)
+                table = with_speeds(table, machines)
             guess_steps(table, doubts)
             doubt_routes(table, doubts)
             if listed and table.having("step"):

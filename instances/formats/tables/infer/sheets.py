@@ -13,7 +13,7 @@ from shopbench.instances.options import LIMIT_ROLES, ReadingOptions
 from .claims import claimed_role, says_time
 from .doubts import Doubts, sheet_flags
 from .layout import lists_orders
-from .listings import has_headings, holds_settings, roles_in
+from .listings import has_headings, headed_listing, holds_settings, roles_in
 from .other_shops import holds_routes
 from .titles import role_by_title
 
@@ -129,9 +129,20 @@ def _is_about_plant(sheet: Sheet) -> bool:
     if role == "machines":
         headers = [roles_in(row, role) for row in sheet.top[:5]]
         has_paces = any(heading_of(text).pace for row in sheet.top[:5] for text in row.texts())
-        return any(roles - {*LIMIT_ROLES} for roles in headers) and not has_paces
+        return any(roles - {*LIMIT_ROLES} for roles in headers) and (
+            not has_paces or _lists_units(sheet)
+        )
     is_matrix = any({"from", "to"} <= set(words_of(row.first_text())) for row in sheet.top[:2])
     return role in PLANT_SHEETS and not is_matrix
+
+
+def _lists_units(sheet: Sheet) -> bool:
+    """Whether an operation has several rows, each with a machine of its own. A routing has not."""
+    table = headed_listing(sheet, "machines", ReadingOptions())
+    machines, operations = table.having("machine"), table.having("operation")
+    if not (machines and operations):
+        return False
+    return len(set(operations[0].texts)) < len(set(machines[0].texts)) == len(table.rows)
 
 
 def plant_role_by_headings(sheet: Sheet, machines: Sequence[str]) -> str | None:

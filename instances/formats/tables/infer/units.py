@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from shopbench.instances.errors import listing
 from shopbench.instances.formats.numbers import is_numeric
 from shopbench.instances.formats.sheet import text_of
 from shopbench.instances.notation.headings import bare_name
@@ -14,6 +15,7 @@ from ..read.eligibility import listed_values
 from ..read.units import unit_names
 from ..table import Column, Table
 from .doubts import Doubts, flags
+from .evidence import may_hold_times
 
 
 def guess_unit_lists(operations: Table, machines: Sequence[Table]) -> None:
@@ -56,6 +58,25 @@ def guess_unit_times(orders: Table, units: dict[str, list[str]]) -> None:
             position = next((k for k in map(columns.find, spellings) if k is not None), None)
             if position is not None and not (column := free[position]).role:
                 column.spec.role, column.spec.of, column.spec.name = "operation", operation, name
+
+
+def guess_speeds(orders: Table, machines: Table, are_listed: bool, doubts: Doubts) -> None:
+    """A column such as `Speed (m/h)` gives the times of operations that the orders do not."""
+    own = Labels((column.name for column in orders.columns), key_of, bare_name)
+    names = [*dict.fromkeys(t for column in machines.having("operation") for t in column.texts)]
+    if machines.having("rate", "per-piece") or any(own.find(name) is not None for name in names):
+        return
+    for column in machines.having("", "efficiency") if names else ():
+        if pace := column.heading.pace:
+            column.spec.role = "rate" if pace.is_rate else "per-piece"
+            column.spec.per = None if pace.count == 1 else pace.count
+            if not are_listed and any(map(may_hold_times, orders.having(""))):
+                doubts.stop(
+                    column,
+                    f"where does {listing(map(repr, names))} come among the orders' operations? "
+                    "List them all in turn on a sheet 'operations'",
+                )
+            return
 
 
 def guess_choices(orders: Table, units: dict[str, list[str]]) -> None:

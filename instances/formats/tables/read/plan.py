@@ -70,9 +70,9 @@ def _draft(table: Table, book: _Book, source: Source) -> Draft:
     for sheet, spec in [(table.sheet, table.spec), *book.having("settings")]:
         with sheet.reading():
             settings.read(sheet, spec)
-    details = book.tables("details")
+    details, machines = book.tables("details"), book.tables("machines")
     with table.sheet.reading():
-        listed, (table, steps) = table, orders_and_steps(planned_rows(table, details))
+        listed, (table, steps) = table, orders_and_steps(planned_rows(table, details, machines))
     operations, steps = _operations(steps, book)
 
     plant = _plant(operations, steps, book, settings, options)

@@ -13,7 +13,17 @@ from shopbench.instances.notation.labels import folded, key_of, words_of
 from shopbench.instances.notation.vocabulary import known, meanings
 from shopbench.instances.options import TIME_ROLES
 
-from ..table import NO_ROW, Column, Table, filled_down, is_note, joined, matches, says_total
+from ..table import (
+    NO_ROW,
+    Column,
+    Table,
+    filled_down,
+    is_note,
+    joined,
+    matches,
+    says_total,
+    with_speeds,
+)
 
 #: Where each row is an operation, these say one thing of the whole order.
 OF_THE_ORDER = (
@@ -25,7 +35,7 @@ _MOST_DETAILS = 8  # columns; a work list must fit on a page
 _LEFT_OUT = ("done", "cancelled", "on hold")
 
 
-def planned_rows(orders: Table, details: Sequence[Table]) -> Table:
+def planned_rows(orders: Table, details: Sequence[Table], machines: Sequence[Table]) -> Table:
     table = _tidied(orders, orders.one("order"))
     # A sheet may be linked to a column that another sheet of details brings.
     own = {None, *(column.label for column in orders.columns)}
@@ -33,6 +43,7 @@ def planned_rows(orders: Table, details: Sequence[Table]) -> Table:
         other = _tidied(other, other.called(other.spec.key) if other.spec.key else None)
         _note_join(table, other)
         table = joined(table, other)
+    table = with_speeds(table, machines)
     if not table.having(*TIME_ROLES):
         ignored = listing(table.columns, 12)
         raise InputError(f"no column holds processing times (ignored: {ignored})")
