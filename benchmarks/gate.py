@@ -28,7 +28,7 @@ from shopbench.bench.runner.suite import read_suite
 from shopbench.instances.options import ReadingOptions
 from shopbench.solvers import solve
 
-ITERATIONS, POOL, SPREAD = 10, 1000, 0.08
+ITERATIONS, POOL, SPREAD = 25, 1000, 0.08
 SUITE = f"""
 instances = [{{ generate = "line", orders = [20, 30], machines = 5, seed = [1, 2, 3] }}]
 solvers = "ig"

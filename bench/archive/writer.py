@@ -94,11 +94,11 @@ def _solutions(stored: StoredRuns) -> Iterator[Solution]:
 def _solvers(stored: StoredRuns) -> tuple[list[Solver], _Files]:
     """With the files of users' solvers and of suites, as they were when the runs were made."""
     used = {(run.solver.name, run.solver.key): run.solver for run, _ in stored.stored}.values()
-    owners = {source.owner for source in stored.sources}
-    titles = {one.code: f"{one.name}-{one.code[:8]}" for one in used if one.code in owners}
+    stems = {owner: Path(name).stem for owner, name, _ in reversed(stored.sources)}
+    titles = {one.code: f"{stems[one.code]}-{one.code[:8]}" for one in used if one.code in stems}
     names = _file_names(titles.values())
     folders = {code: f"solvers/{names[title]}" for code, title in titles.items()}
-    folders |= {one: f"suites/{one.removeprefix(SUITE)}" for one in owners if one.startswith(SUITE)}
+    folders |= {one: f"suites/{one.removeprefix(SUITE)}" for one in stems if one.startswith(SUITE)}
     own = (one for one in used if one.canonical.partition(":")[0] not in SOLVERS)
     if lacking := [one.name for one in own if one.code not in folders]:
         log.warning(f"the store has no source of {listing(lacking)}; --include FILE adds it")

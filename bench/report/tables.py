@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 
 from ..statistics import intervals, pairwise, per_instance, scored, summary
-from ..statistics.basis import basis
+from ..statistics.basis import basis, short_sources
 from ..statistics.comparison import LEVEL
 from ..wording import amount, percent, record
 from .deviations import arpd, rdi
@@ -109,10 +109,14 @@ def means(runs: pd.DataFrame, measure: intervals.Measure = "rpd") -> Table:
     name, digits = ("ARPD", "z,.2f") if measure == "rpd" else ("RDI", "z.3f")
     headings = {"objective_name": "Objective"} if exact["objective_name"].nunique() > 1 else {}
     headings |= {"solver": "Solver", "instances": "Instances", "mean": name}
-    headings |= {"low": "From", "high": "To", "F": "F", "p": "p"}
+    headings |= {"low": "From", "high": "To"}
     frame = exact[list(headings)].rename(columns=headings).dropna(axis=1, how="all")
-    formats = dict.fromkeys((name, "From", "To"), digits) | {"F": ",.1f", "p": ".2g"}
-    note = f"{_INTERVALS} {basis(runs)}" if measure == "rpd" else _INTERVALS
+    formats = dict.fromkeys((name, "From", "To"), digits)
+    note = _INTERVALS
+    if len(tests := exact[["F", "p"]].dropna().drop_duplicates()) == 1:
+        note += " Analysis of variance: F = {:,.1f}, p = {:.2g}.".format(*tests.iloc[0])
+    if measure == "rpd":
+        note += f" {basis(runs)}"
     return Table(frame, formats, ("Objective", "Solver"), _with_kind(exact, runs), note)
 
 
@@ -140,7 +144,7 @@ def instances(runs: pd.DataFrame, solvers: Iterable[str] | None = None) -> Table
         "Best found": found.set_index("problem")["objective"],
     }
     if runs["reference_kind"].eq("published").any():
-        facts["Source"] = first["reference_source"]
+        facts["Source"] = short_sources(first)
     known = pd.DataFrame(facts)
     lacking = [name for name in known if name != "Best found" and known[name].isna().all()]
     cells = means.pivot(index="problem", columns="solver", values="shown")

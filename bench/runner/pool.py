@@ -1,6 +1,7 @@
 """Worker processes on this host."""
 
 import threading
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Self
 
@@ -13,10 +14,12 @@ from .isolation import messages
 from .isolation.limits import Limits
 from .isolation.worker import POLL_SECONDS, Worker
 from .outcome import Outcome
-from .planned_run import PlannedRun, SolverInfo
+from .planned_run import Case, PlannedRun, SolverInfo
 
 #: A run, its outcome as yet unchecked, and where it ran.
 Done = tuple[PlannedRun, Outcome, Host]
+
+_CASES_AT_ONCE = 10  # in one question to a worker, which must have room for their instances
 
 
 class Pool:
@@ -50,9 +53,20 @@ class Pool:
 
     def budgets(self, runs: Sequence[PlannedRun]) -> list[Budget]:
         """Each run's, which is its solver's default where the user gives none."""
-        alike = {(run.case, run.solver.key, run.budget): run for run in runs}
-        budgets = {kind: self._budget(run) for kind, run in alike.items()}
-        return [budgets[run.case, run.solver.key, run.budget] for run in runs]
+        by_case: dict[Case, dict[str, PlannedRun]] = defaultdict(dict)
+        for run in runs:
+            if run.budget == Budget():
+                by_case[run.case][run.solver.key] = run
+        cases, defaults = list(by_case.values()), {}
+        for first in range(0, len(cases), _CASES_AT_ONCE):
+            asked = [run for own in cases[first : first + _CASES_AT_ONCE] for run in own.values()]
+            asked.sort(key=lambda run: run.solver.key)
+            for run, budget in zip(asked, self._default_budgets(asked), strict=True):
+                defaults[run.case, run.solver.key] = budget
+        return [
+            defaults[run.case, run.solver.key] if run.budget == Budget() else run.budget
+            for run in runs
+        ]
 
     def run(self, runs: Iterable[PlannedRun]) -> Iterator[Done]:
         """Each run as it ends. Workers have their next runs before the caller sees it."""
@@ -75,13 +89,13 @@ class Pool:
             self._said.add(note.text)
             log.log(note.level, note.text)
 
-    def _budget(self, run: PlannedRun) -> Budget:
-        if run.budget != Budget():
-            return run.budget
-        answer = self._idle_worker().ask(messages.AskBudget(run))
-        if not isinstance(answer, messages.DefaultBudget):
-            raise _refusal(run.solver.spec, answer)
-        return answer.budget
+    def _default_budgets(self, runs: list[PlannedRun]) -> list[Budget]:
+        answer = self._idle_worker().ask(messages.AskBudgets(runs))
+        if isinstance(answer, messages.DefaultBudgets):
+            return answer.budgets
+        if len(runs) == 1:
+            raise _refusal(runs[0].solver.spec, answer)
+        return [budget for run in runs for budget in self._default_budgets([run])]  # to name it
 
     def _hand_out(self, waiting: Iterator[PlannedRun]) -> None:
         while len(self._busy) < self._size and (run := next(waiting, None)):

@@ -6,6 +6,7 @@ from ..wording import CASE_NOTE, counted, listed
 from .scores import scored
 
 _MOST_SOURCES = 3
+_REMARKS = "(;|, as listed).*"
 _REFERENCES = {
     "best": "the best objective known, these runs included",
     "published": "the published values",
@@ -44,9 +45,12 @@ def case_note(runs: pd.DataFrame) -> str:
     return f"case10 is {CASE_NOTE}" if runs["instance"].eq("case10").any() else ""
 
 
+def short_sources(runs: pd.DataFrame) -> "pd.Series[str]":
+    """Of the references, without their remarks. The instances' table as CSV has them in full."""
+    return runs["reference_source"].dropna().astype(str).str.replace(_REMARKS, "", regex=True)
+
+
 def _sources(runs: pd.DataFrame) -> str:
-    """The commonest, without their remarks. The table of instances has each value's in full."""
-    given = runs.drop_duplicates("problem")["reference_source"].dropna().astype(str)
-    sources = list(given.str.split(r";|, as listed").str[0].value_counts().index)
+    sources = list(short_sources(runs.drop_duplicates("problem")).value_counts().index)
     more = len(sources) - _MOST_SOURCES
     return "; ".join(sources[:_MOST_SOURCES] + [f"{more} more"] * (more > 0))

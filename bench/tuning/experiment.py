@@ -15,7 +15,7 @@ from shopbench.solvers.registry import canonical, with_parameters
 
 from ..runner.experiment import RunOptions, execute, plan
 from ..runner.frame import frame_of
-from ..runner.group import Effort, Group, Settings, Solvers
+from ..runner.group import Effort, Group, Settings, Solvers, label_of
 from ..runner.isolation.limits import Limits
 from ..runner.pool import Pool
 from ..runner.targets import Target, groups_of
@@ -70,7 +70,8 @@ def tune(
     instances are held back. The other options are those of `run`.
     """
     levels = {name: x if isinstance(x, str) else list(x) for name, x in (factors or {}).items()}
-    baseline = baseline_for(solver or DEFAULT_SOLVER, levels)
+    labelled = label_of(solver or "")  # each setting goes by its spec, so a label has no use here
+    baseline = baseline_for(labelled.spec if labelled else solver or DEFAULT_SOLVER, levels)
     design = factors_for(baseline, levels)
     count = _settings_to_try(design, trials)
     effort = Effort(time_limit, iterations, ms_per_operation)

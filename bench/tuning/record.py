@@ -31,7 +31,7 @@ class Confirmation(msgspec.Struct, frozen=True):
 class Trial(msgspec.Struct, frozen=True):
     """A setting that a search over ranges has tried."""
 
-    setting: dict[str, str]  # empty for the baseline
+    setting: dict[str, str]  # by factor
     gap: float | None  # the mean, to references that no trial moves; None if a run failed
 
 

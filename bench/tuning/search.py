@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from shopbench.instances.errors import InputError, log
-from shopbench.solvers.registry import with_parameters
+from shopbench.solvers.registry import canonical, split, with_parameters
 
 from ..statistics import per_instance
 from ..wording import percent
@@ -33,7 +33,9 @@ def search(
     with _study(trials) as study:
         first = run(baseline)
         references = _references(first)
-        tried = {baseline: (Trial({}, _mean_gap(first, references)), first)}
+        own = split(canonical(baseline))[1]
+        start = {name: own[name] for name in factors if name in own}
+        tried = {baseline: (Trial(start, _mean_gap(first, references)), first)}
         for number in range(1, trials + 1):
             asked = study.ask()
             setting = {name: _suggested(asked, name, levels) for name, levels in factors.items()}

@@ -1,9 +1,11 @@
 """Where a user's solver comes from. Each origin gives its class, and the files of its code."""
 
+import functools
 import importlib.util
 import os
 import re
 import shutil
+import sys
 from dataclasses import dataclass
 from importlib import metadata
 from pathlib import Path
@@ -77,6 +79,13 @@ Origin = PythonFile | PythonModule | Program
 
 
 def entry_points() -> dict[str, metadata.EntryPoint]:
+    """Read again only if a folder on the path has changed, as when a package is installed."""
+    folders = sorted(filter(os.path.isdir, sys.path))
+    return _entry_points(tuple((one, Path(one).stat().st_mtime_ns) for one in folders))
+
+
+@functools.lru_cache(maxsize=1)
+def _entry_points(folders: object) -> dict[str, metadata.EntryPoint]:
     return {point.name: point for point in metadata.entry_points(group=ENTRY_POINTS)}
 
 

@@ -11,7 +11,7 @@ from ...statistics import curves, scored
 from .parts import Looks, line_style, looks_in, plain, scale_from_zero, with_legend
 
 _MARKERS_ON_A_CURVE = 5
-_SETTLED = 0.05  # of the budget; the gaps of first solutions would flatten all the rest
+_SETTLED = 0.2  # of the budget; the gaps of first solutions would flatten all the rest
 
 
 @styled()

@@ -73,7 +73,7 @@ def interactions(responses: pd.DataFrame) -> Figure:
 def trials(tuning: Tuning) -> Figure:
     """A search's mean gaps against each parameter. The best setting is filled in."""
     tried = sorted((one.gap, k) for k, one in enumerate(tuning.trials) if one.gap is not None)
-    shown = [(gap, tuning.trials[k].setting) for gap, k in tried if tuning.trials[k].setting]
+    shown = [(gap, tuning.trials[k].setting) for gap, k in tried if k]
     columns = 1 if is_narrow() else min(3, len(tuning.factors))
     rows = math.ceil(len(tuning.factors) / columns)
     figure = blank(rows * (140 if is_narrow() else 200))

@@ -49,7 +49,7 @@ def means(
         axes.errorbar(row["mean"], place, xerr=margin, ecolor=INK, elinewidth=0.9, capsize=2.5)
         axes.plot(row["mean"], place, zorder=3, **style | {"markersize": style["markersize"] + 1.5})
     name_rows(axes, names)
-    axes.xaxis.set_major_locator(MaxNLocator(4 if is_narrow() else 8, steps=[1, 2, 5, 10]))
+    axes.xaxis.set_major_locator(MaxNLocator(5 if is_narrow() else 8, steps=[1, 2, 5, 10]))
     axes.xaxis.set_major_formatter(lambda value, _: plain(value))
     axes.set_xlabel(_label(runs) if measure == "rpd" else "Mean relative deviation index")
     axes.grid(axis="x")

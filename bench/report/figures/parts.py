@@ -85,8 +85,9 @@ def with_legend(looks: Looks, height: float = 270) -> Figure:
     names = names_of(looks)
     keys = [Line2D([], [], **line_style(look)) for look in looks.values()]
     if is_narrow():
-        columns = max(1, int(width() // (widest(names) + _KEY_WIDTH)))
-        figure = blank(0.7 * height + math.ceil(len(names) / columns) * (row_height(names) - 10))
+        rows = math.ceil(len(names) / max(1, width() // (widest(names) + _KEY_WIDTH)))
+        columns = math.ceil(len(names) / rows)
+        figure = blank(0.7 * height + rows * (row_height(names) - 10))
         spacing = {"handlelength": 3, "columnspacing": 1, "handletextpad": 0.5}
         figure.legend(keys, names, loc="outside lower center", ncols=columns, **spacing)
         return figure

@@ -28,11 +28,13 @@ class Solvers:
     def __init__(self) -> None:
         self._loaded: dict[tuple[str, str], _Loaded] = {}
         self._latest: _Loaded | None = None
+        self._codes: dict[tuple[str, Path, str], str] = {}
 
     def describe(self, spec: Spec, folder: str) -> SolverInfo:
         os.chdir(folder)
         loaded = self._latest = _Loaded(spec)
-        solver, code = loaded.solver, _code(spec)
+        files = loaded.files or _program_files(spec)
+        solver, code = loaded.solver, self._code_of(spec, files)
         traits = solver.free_order, solver.randomised, solver.default_threads, folder
         if isinstance(spec, PickledSolver):
             info = SolverInfo(spec.name, f"<{spec.name}>", code, *traits, pickled=spec)
@@ -40,8 +42,16 @@ class Solvers:
             bundle = pack(spec) if loaded.files else None
             info = SolverInfo(spec, registry.canonical(spec), code, *traits, bundle=bundle)
         self._loaded[info.key, folder] = loaded
-        files = tuple(map(str, loaded.files or _program_files(spec)))
-        return replace(info, valid_for=solver.valid_for, files=files)
+        return replace(info, valid_for=solver.valid_for, files=tuple(map(str, files)))
+
+    def _code_of(self, spec: Spec, files: list[Path]) -> str:
+        """The settings of a grid share their code, and to look up its libraries takes a while."""
+        if isinstance(spec, PickledSolver) or not files:
+            return _code(spec)
+        source = registry.split(spec)[0], Path.cwd(), digest_of(files)
+        if source not in self._codes:
+            self._codes[source] = _code(spec)
+        return self._codes[source]
 
     def ready_for(self, run: PlannedRun) -> Solver:
         info = run.solver

@@ -19,8 +19,8 @@ class Describe:
 
 
 @dataclass(frozen=True)
-class AskBudget:
-    run: PlannedRun
+class AskBudgets:
+    runs: list[PlannedRun]
 
 
 @dataclass(frozen=True)
@@ -33,8 +33,8 @@ class Described(msgspec.Struct, tag=True):
     solver: SolverInfo
 
 
-class DefaultBudget(msgspec.Struct, tag=True):
-    budget: Budget
+class DefaultBudgets(msgspec.Struct, tag=True):
+    budgets: list[Budget]
 
 
 class Finished(msgspec.Struct, tag=True):
@@ -60,6 +60,6 @@ class Note(msgspec.Struct, tag=True):
     text: str
 
 
-Request = Describe | AskBudget | Solve
-Answer = Described | DefaultBudget | Finished  # any request that fails is Finished, with the error
+Request = Describe | AskBudgets | Solve
+Answer = Described | DefaultBudgets | Finished  # a request that fails is Finished, with the error
 Reply = Answer | Countdown | Found | Note

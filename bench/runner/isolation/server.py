@@ -3,8 +3,9 @@
 import logging
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from itertools import groupby
 from pathlib import Path
 
 import msgspec
@@ -51,12 +52,17 @@ class _Server(logging.Handler):
         try:
             if isinstance(request, messages.Describe):
                 return messages.Described(self._solvers.describe(request.spec, request.folder))
-            if isinstance(request, messages.AskBudget):
-                solver = self._solvers.ready_for(request.run)
-                return messages.DefaultBudget(solver.default_budget(request.run.case.instance))
+            if isinstance(request, messages.AskBudgets):
+                return messages.DefaultBudgets(list(self._default_budgets(request.runs)))
             return messages.Finished(self._solve(request.run, request.limits))
         except BaseException as error:  # a solver may raise anything, SystemExit too
             return messages.Finished(Outcome(error=_cause(error)))
+
+    def _default_budgets(self, planned: list[PlannedRun]) -> Iterator[Budget]:
+        for _, alike in groupby(planned, lambda run: run.solver.key):
+            own = list(alike)
+            solver = self._solvers.ready_for(own[0])
+            yield from (solver.default_budget(run.case.instance) for run in own)
 
     def _solve(self, run: PlannedRun, limits: Limits) -> Outcome:
         solver, instance = self._solvers.ready_for(run), run.case.instance
