@@ -101,7 +101,10 @@ def scratch(tmp_path, monkeypatch):
     "page", [page for page in MANUAL if blocks_of(page.read_text(encoding="utf-8"))], ids=name_of
 )
 def test_the_examples_of_a_page_run_in_order(page, scratch):
-    follow(page.read_text(encoding="utf-8"))
+    text = page.read_text(encoding="utf-8")
+    if "$ g++" in text and not shutil.which("g++"):
+        pytest.skip("needs g++")
+    follow(text)
 
 
 @pytest.mark.parametrize("page", PAGES, ids=name_of)

@@ -10,7 +10,7 @@ from typing import Any
 
 import pandas as pd
 
-from shopbench.instances.errors import InputError, file_errors, notes_about
+from shopbench.instances.errors import InputError, file_errors, log, notes_about
 from shopbench.instances.formats.base import Source
 from shopbench.instances.output import from_spreadsheet_text
 
@@ -29,6 +29,7 @@ _POINT, _COMMA = (
     re.compile(rf"[-+]?(\d*|[1-9]\d{{0,2}}(\{group}\d{{3}})+)(\{mark}\d*)?(?<=[\d.])(e[-+]?\d+)?")
     for mark, group in (".,", ",.")
 )
+_Notations = tuple[re.Pattern[str], re.Pattern[str]]
 _LONGEST_CELL = 2**28  # characters; a run's history or tasks may be long
 
 
@@ -39,13 +40,14 @@ def read_results(path: Path, content: bytes | None = None) -> pd.DataFrame:
         delimiter, headings, rows = _parsed(lines)
         if not rows:
             raise InputError("it holds no results")
-        columns = {}
+        texts: dict[str, dict[int, str]] = {}
         for index, name in enumerate(headings):
-            cells = {line: row[index].strip() for line, row in rows.items()}
-            if name and name in columns:
+            if name in texts:
                 raise InputError(f"two columns are called {name!r}")
             if name:
-                columns[name] = _column(name, cells, delimiter)
+                texts[name] = {line: row[index].strip() for line, row in rows.items()}
+        notations = _notations(texts, delimiter)
+        columns = {name: _column(name, cells, notations) for name, cells in texts.items()}
     return pd.DataFrame(columns)
 
 
@@ -93,7 +95,26 @@ def _heading(cell: str) -> str:
     return plain if plain in _KNOWN else cell.strip()
 
 
-def _column(name: str, cells: dict[int, str], delimiter: str) -> list[Any]:
+def _given(name: str, cells: dict[int, str]) -> dict[int, str]:
+    """The cells that are not blank in some way, without spaces between thousands."""
+    blank = _NOTHING | _FAILURES if name == "objective" else _NOTHING
+    texts = {line: re.sub(r"[\u00a0\u202f]", "", cell.lower()) for line, cell in cells.items()}
+    return {line: text for line, text in texts.items() if text not in blank}
+
+
+def _notations(texts: dict[str, dict[int, str]], delimiter: str) -> _Notations:
+    """The likelier first. One cell such as 0,5 settles what 1.200 means in every column."""
+    cells = {text for name in _NUMBERS for text in _given(name, texts.get(name, {})).values()}
+    fits_point, fits_comma = (all(map(one.fullmatch, cells)) for one in (_POINT, _COMMA))
+    if not (fits_point and fits_comma):
+        return (_COMMA, _POINT) if fits_comma else (_POINT, _COMMA)
+    unclear = min((text for text in cells if re.search("[.,]", text)), default="")
+    if unclear and delimiter == ";":
+        log.warning(f"{unclear} could be in thousands, and is read as a number with decimals")
+    return (_COMMA, _POINT) if "," in unclear and delimiter == ";" else (_POINT, _COMMA)
+
+
+def _column(name: str, cells: dict[int, str], notations: _Notations) -> list[Any]:
     if name in ("instance", "solver"):
         for line in (line for line, cell in cells.items() if not cell):
             raise InputError(f"line {line}: it names no {name}")
@@ -101,20 +122,16 @@ def _column(name: str, cells: dict[int, str], delimiter: str) -> list[Any]:
     if name in _TRUTHS:
         return [cell.lower() in ("true", "1", "yes") for cell in cells.values()]
     if name in _NUMBERS:
-        return _numbers(name, cells, delimiter)
+        return _numbers(name, cells, notations)
     if name != "fingerprint":
         with suppress(InputError):
-            return _numbers(name, cells, delimiter)
+            return _numbers(name, cells, notations)
     return [from_spreadsheet_text(cell) or None for cell in cells.values()]
 
 
-def _numbers(name: str, cells: dict[int, str], delimiter: str) -> list[Any]:
-    """One decimal mark holds for the column. Where both fit, semicolons speak for the comma."""
-    blank = _NOTHING | _FAILURES if name == "objective" else _NOTHING
-    texts = {line: re.sub(r"[\u00a0\u202f]", "", cell.lower()) for line, cell in cells.items()}
-    given = {line: text for line, text in texts.items() if text not in blank}
-    has_commas = any("," in text for text in given.values())
-    notations = [_COMMA, _POINT] if delimiter == ";" and has_commas else [_POINT, _COMMA]
+def _numbers(name: str, cells: dict[int, str], notations: _Notations) -> list[Any]:
+    """By the first notation that fits the whole column."""
+    given = _given(name, cells)
     misfits = [[line for line in given if not one.fullmatch(given[line])] for one in notations]
     if all(misfits):
         line = min(misfits, key=len)[0]

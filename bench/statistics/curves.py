@@ -24,19 +24,20 @@ def convergence(runs: pd.DataFrame) -> pd.DataFrame:
 def progress(runs: pd.DataFrame) -> pd.DataFrame:
     """The mean gap to the reference, by the share of each run's time limit, or else the horizon.
 
-    A solver's curve is NaN until all its runs have a solution. A failed run has its penalty.
+    A solver's curve is NaN until half of its runs have a solution. The others count with their
+    first, so that one slow start does not hide the curve. A failed run has its penalty.
     """
     runs = scored(runs)
     runs = runs[runs["target"] > 0]
     grid = np.linspace(0, 1, _STEPS + 1)
     limits = runs["time_limit"].astype(float).fillna(runs["horizon"])
-    gaps = np.empty((len(runs), len(grid)))
+    gaps, started = np.empty((2, len(runs), len(grid)))
     each = zip(histories(runs), limits, runs["target"], runs["charged"], strict=True)
     for row, (history, limit, target, final) in enumerate(each):
         seconds, values = np.array(history or [(0, final)], float).T
         found = np.searchsorted(np.minimum(seconds, limit), grid * limit, side="right")
-        gaps[row] = np.append(np.nan, values)[found] / target - 1
-    return _means(runs, gaps, grid).where(_means(runs, np.isnan(gaps), grid) == 0)
+        gaps[row], started[row] = values[np.maximum(found - 1, 0)] / target - 1, found > 0
+    return _means(runs, gaps, grid).where(_means(runs, started, grid) >= 0.5)
 
 
 def proofs(runs: pd.DataFrame) -> pd.DataFrame:

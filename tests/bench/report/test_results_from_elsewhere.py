@@ -84,6 +84,7 @@ def test_a_bad_option_is_named(printed, line, message):
     ("text", "objectives"),
     [
         ("\ufeffInstance;Solver;Objective\r\n01;a;1.234,5\r\n01;b;7\r\n;;\r\n", [1234.5, 7]),
+        ("instance;solver;objective;runtime\n01;a;1.200;0,5\n01;b;7;1", [1200, 7]),
         ('My runs\n\nobjective, solver, instance\n"1,234", a, 01\n-2e3, b, 01', [1234, -2000]),
         (
             "{0}\n01\ta\tinf\n{0}\n01\tb\t3".format("instance\tsolver\tobjective"),

@@ -139,5 +139,5 @@ def test_progress_goes_by_the_share_of_each_runs_own_budget():
     runs = runs_of({"a": [110, 100]}, [100, 100], time_limit=[1.0, 10.0])
     runs["history"] = [[[0.1, 150], [0.5, 110]], [[2, 130], [8, 100]]]
     gaps = curves.progress(runs)["a"]
-    found = [gaps.loc[share:].iloc[0] for share in (0.15, 0.3, 0.6, 0.9)]
+    found = [gaps.loc[share:].iloc[0] for share in (0.05, 0.3, 0.6, 0.9)]
     assert found == pytest.approx([np.nan, 0.4, 0.2, 0.05], nan_ok=True)
