@@ -143,6 +143,10 @@ def _with_running(instance: Instance, plan: EarlierPlan) -> Instance:
     running = {}
     for (_, unit), ((order, operation), task) in _next_tasks(instance, plan).items():
         is_there = task.end > 0 or instance.orders[order].times[operation] == 0
+        if instance.statuses.get(task.order) == "running":  # so at its first task, at the least
+            is_there |= task == min(
+                (t for t in plan.tasks if t.order == task.order), key=lambda t: t.start
+            )
         is_ready = not instance.predecessors(order)[operation]
         if (
             plan.has_begun(task)

@@ -16,14 +16,13 @@ from shopbench.solvers.runtime.kernels.portable import Rng, below, exponential
 from ..timing.shop import Shop
 from .tally import CHANGEOVERS, COST, MOVED, NEW, Earlier, Timed, is_better, out_of_turn, tally_next
 
-# Set by hand, and not tuned.
-_PRICE_STEP = 1.002  # for each move tried
+# The step was tuned on five generated weeks of 70 orders. The others were set by hand.
+_PRICE_STEP = 1.0002  # for each move tried
 _PRICE_RANGE = 1e-18, 1e18
 _PATIENCE = 60  # moves for each order, after which a walk that costs too much goes back to the best
 _NEAR = 8  # positions; half of all moves go no further
 _LONGEST_BLOCK = 8
-_SWAPS, _NEW_ORDERS = 20, 15  # per cent of moves
-_TIE_BREAK = 1e-3  # the share of its price that the cost keeps once it is low enough
+_SWAPS, _NEW_ORDERS, _RETURNS = 20, 5, 5  # per cent of moves
 
 STATE = np.dtype(
     [
@@ -49,18 +48,34 @@ class Walk(NamedTuple):
 
 @inlined
 def _energy(state: Any, tally: Ints, turns: int) -> float:
-    excess = tally[COST] - state["enough"]
+    excess = tally[COST] - state["enough"]  # small, so that a float holds it
     second = tally[MOVED] + turns if state["second"] == MOVED else tally[CHANGEOVERS]
-    return float(second + state["price"] * max(excess, excess * _TIE_BREAK))
+    return float(second + state["price"] * excess)
+
+
+@inlined
+def _way_back(earlier: Earlier, walk: Walk, start: int) -> tuple[int, int]:
+    """An order at the first break in the turns from `start` on, and a place beside its neighbour."""
+    sequence, first, side = walk.current.sequence, walk.state[0]["first"], below(walk.rng, 2)
+    last = len(sequence) - 1
+    while start < last and earlier.turn[sequence[start]] < earlier.turn[sequence[start + 1]]:
+        start += 1
+    origin = min(start + below(walk.rng, 2), last)
+    neighbour = earlier.turn[sequence[origin]] + 1 - 2 * side  # with side 1, the one before it
+    for position in range(first, last + 1):
+        if earlier.turn[sequence[position]] == neighbour and position != origin:
+            return origin, position + side - (position > origin)
+    return origin, origin
 
 
 @internal
-def _draw_move(earlier: Earlier, walk: Walk) -> int:
-    """Make the trial a neighbour of the current sequence, and return where they begin to differ."""
+def _draw_move(earlier: Earlier, walk: Walk) -> tuple[int, int]:
+    """Make the trial a neighbour of the current sequence, and return the range where they differ."""
     rng, current, trial = walk.rng, walk.current.sequence, walk.trial.sequence
     first, count = walk.state[0]["first"], len(current)
     origin, length = first + below(rng, count - first), 1
-    if walk.state[0]["second"] == MOVED and below(rng, 100) < _NEW_ORDERS:
+    kind = below(rng, 100) if walk.state[0]["second"] == MOVED else 100
+    if kind < _NEW_ORDERS:
         while origin > first and earlier.turn[current[origin]] != NEW:
             origin -= 1
     elif below(rng, 2):
@@ -69,9 +84,12 @@ def _draw_move(earlier: Earlier, walk: Walk) -> int:
     if below(rng, 2):
         low, high = max(low, origin - _NEAR), min(high, origin + _NEAR)
     target = low + below(rng, high - low + 1)
+    is_swap = below(rng, 100) < _SWAPS
+    if _NEW_ORDERS <= kind < _NEW_ORDERS + _RETURNS:
+        (origin, target), length, is_swap = _way_back(earlier, walk, origin), 1, False
     for position in range(count):
         trial[position] = current[position]
-    if below(rng, 100) < _SWAPS:
+    if is_swap:
         trial[origin], trial[target] = current[target], current[origin]
     else:
         for position in range(origin, target):
@@ -80,7 +98,7 @@ def _draw_move(earlier: Earlier, walk: Walk) -> int:
             trial[position + length] = current[position]
         for offset in range(length):
             trial[target + offset] = current[origin + offset]
-    return count if origin == target else min(origin, target)
+    return count if origin == target else min(origin, target), max(origin, target) + length
 
 
 @internal
@@ -92,24 +110,41 @@ def _copy_rows(source: Timed, target: Timed, first: int, stop: int) -> None:
             target.tallies[row, column] = source.tallies[row, column]
 
 
+@inlined
+def _falls_behind(shop: Shop, walk: Walk, position: int, turns: int, allowance: float) -> bool:
+    """With the same orders done, whether the trial has lost too much, and gained no time for it.
+
+    It could still catch up, but that is too rare to pay for timing the rest.
+    """
+    state, current, trial, later = walk.state[0], walk.current, walk.trial, 0.0
+    own = _energy(state, current.tallies[position], state["out_of_turn"])
+    if _energy(state, trial.tallies[position], turns) <= own + allowance:
+        return False
+    for unit in range(shop.units):
+        later += trial.fronts[position, unit] - current.fronts[position, unit]
+    return later >= 0
+
+
 @kernel
 def anneal(shop: Shop, earlier: Earlier, walk: Walk, most_orders: int) -> int:
     """Try moves until about so many orders have been timed, and return how many it has tried."""
     state, current, trial, best = walk.state[0], walk.current, walk.trial, walk.best_tally
     count, timed, tried = len(current.sequence), 0, 0
     while timed < most_orders:
-        threshold = _energy(state, current.tallies[count], state["out_of_turn"])
-        threshold += state["temperature"] * exponential(walk.rng)
+        allowance = state["temperature"] * exponential(walk.rng)
         if state["away"] > _PATIENCE * count:
             for position in range(count):
                 trial.sequence[position] = walk.best[position]
-            changed, threshold = state["first"], np.inf
+            changed, rejoined, allowance = state["first"], count, np.inf
         else:
-            changed = _draw_move(earlier, walk)
+            changed, rejoined = _draw_move(earlier, walk)
+        threshold = _energy(state, current.tallies[count], state["out_of_turn"]) + allowance
         turns = out_of_turn(earlier, trial.sequence) if state["second"] == MOVED else 0
         _copy_rows(current, trial, changed, changed + 1)
         position = changed  # a tally only grows, so the timing can stop at the threshold
         while position < count and _energy(state, trial.tallies[position], turns) <= threshold:
+            if position > rejoined and _falls_behind(shop, walk, position, turns, allowance):
+                break
             tally_next(shop, earlier, trial, position)
             position += 1
         timed, tried, tally = (

@@ -22,8 +22,8 @@ from .tally import CHANGEOVERS, COST, MOVED, NEW, Earlier, is_better, tally_all,
 FEW = 8  # orders, up to which enumeration takes a few slices at most
 
 _SLICE = 60_000  # operations and units to go through in about a millisecond
-# Set by hand. On a week of 36 orders, the result was the same over a wide range of each.
-_HOTTEST = 0.5  # times what one order adds to the second objective
+# Tuned on five generated weeks of 70 orders, and on a sauce line of 36.
+_HOTTEST = 0.3  # times what one order adds to the second objective
 _COOLING = 0.95  # the share of that which a round loses, evenly
 _FIRST_ROUND, _GROWTH = 10, 1.5  # slices
 _FRUITLESS_ROUNDS = 4  # after so many in a row that were long enough, it stops
