@@ -308,7 +308,8 @@ def _check_limits(source: Source) -> None:
 
 
 def _recognises(source: Source) -> bool:
-    return bool(re.match(r"\s*(```\w*\s*)?\{", source.head) and _OWN_KEYS.search(source.head))
+    is_json = source.path.suffix.lower() == ".json" or re.match(r"\s*(```\w*\s*)?\{", source.head)
+    return bool(is_json and _OWN_KEYS.search(source.head))
 
 
 def _read(source: Source) -> list[Draft]:
