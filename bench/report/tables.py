@@ -159,7 +159,7 @@ def failures(runs: pd.DataFrame) -> Table:
     """Each run that gave no solution, with the cause."""
     failed = scored(runs).query("failed")
     exact = failed[["solver", "instance", "seed", "status", "runtime", "error"]]
-    causes = exact["error"].fillna("no solution within the budget").astype(str)
+    causes = exact["error"].astype(object).fillna("no solution within the budget").astype(str)
     short = causes.where(causes.str.len() <= _LONGEST_CAUSE, causes.str[:_LONGEST_CAUSE] + "…")
     headings = ["Solver", "Instance", "Seed", "Status", "Seconds", "Cause"]
     frame = exact.assign(error=short).set_axis(headings, axis=1)

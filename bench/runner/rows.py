@@ -5,8 +5,10 @@ from collections import defaultdict
 from collections.abc import Callable, Container, Iterable, Sequence
 from typing import Any, NamedTuple
 
-from shopbench.instances.catalogue.references import published_reference, reference_of
+from shopbench.instances import Instance
+from shopbench.instances.catalogue.references import Reference, published_reference, reference_of
 from shopbench.instances.errors import InputError
+from shopbench.instances.formats.base import REFERENCES
 from shopbench.instances.model.scale import Number
 from shopbench.instances.schedule.file import task_records
 
@@ -71,20 +73,30 @@ def distinct_names(cases: Iterable[Case]) -> dict[Case, str]:
 
 
 def _problem_of(runs: Sequence[tuple[PlannedRun, Outcome]]) -> _Problem:
-    """The best reference is a stored optimum, else the best of stored solutions and these runs.
-
-    The published one is that of a `references.csv` beside the file, else the one that we ship.
-    """
+    """The best reference is a stored optimum, else the best of stored solutions and these runs."""
     cases = list(dict.fromkeys(run.problem for run, _ in runs))
     instance = cases[0].instance
     listed = [case.reference for case in cases if case.reference]
     references = filter(None, [reference_of(instance), *listed])
-    published = BestKnown.stored(instance, listed or filter(None, [published_reference(instance)]))
+    published = BestKnown.stored(instance, _published(instance, listed))
     finders = {outcome.cost: run.solver.name for run, outcome in reversed(runs)}
     found = [Claim(cost, spec) for cost, spec in finders.items() if cost is not None]
     bounds = {outcome.bound for _, outcome in runs}
     known = BestKnown.stored(instance, references).with_runs(found, bounds)
     return _Problem(known, published, functools.cache(instance.to_objective))
+
+
+def _published(instance: Instance, listed: list[Reference]) -> list[Reference]:
+    """Those of a `references.csv` beside the file, else the one that we ship.
+
+    Where a list has our value and names no source, ours tells more.
+    """
+    shipped = published_reference(instance)
+    if shipped is None:
+        return listed
+    ours = (instance.to_cost(shipped.objective), REFERENCES.name)
+    is_ours = all((instance.to_cost(one.objective), one.source) == ours for one in listed)
+    return [shipped] if is_ours else listed
 
 
 def _row(

@@ -10,7 +10,7 @@ from looking import opened
 from shopbench import bench
 from shopbench.bench.cli import invoke
 from shopbench.bench.report.results_file import read_results
-from shopbench.instances import InputError, generate, save
+from shopbench.instances import InputError, generate, load, save
 
 TABLE = "instance,solver,objective,reference,Setups\n" + "".join(
     f"{k:03},{solver},{100 * k + extra * (k % 3 + 1)},{100 * k},{10 if k < 5 else 125}\n"
@@ -140,3 +140,20 @@ def test_a_table_from_elsewhere_joins_a_store_by_the_names_of_instances(printed)
     assert (
         "the rescaling of four orders&#39; times is inferred" in Path("s/report.html").read_text()
     )
+
+
+@pytest.mark.parametrize(("value", "source"), [(1278, "Gmys 2022"), (1300, "references.csv")])
+def test_a_list_holds_over_our_value_and_borrows_its_source_if_equal(printed, value, source):
+    save(load("ta001"), "set/one.json")
+    Path("set/references.csv").write_text(f"instance,objective\none,{value}\n")
+    [run] = bench.run("set", "spt", reference="published", progress=False).to_dict("records")
+    assert (run["reference"], run["reference_source"].partition(",")[0]) == (value, source)
+
+
+@pytest.mark.parametrize(
+    "rows", ["a,x,5", "a,x,-5\na,y,-3\nb,x,-1\nb,y,4", "a,x,\na,y,timeout", "a,x,3\nb,y,4"]
+)
+def test_a_table_with_little_to_compare_still_gets_its_page(printed, rows):
+    Path("few.csv").write_text(f"instance,solver,objective\n{rows}")
+    printed("report few.csv")
+    assert "nan" not in re.search("<h1>.*</h1>", Path("report.html").read_text(encoding="utf-8"))[0]
