@@ -57,7 +57,8 @@ def main(options: argparse.Namespace) -> None:
             "gap %": 100 * ((result.cost or 0) / int(listed[number].objective) - 1),
             "proven": result.status == "optimal",
             "seconds": result.runtime,
-            "CPU / budget": 1000 * (time.process_time() - began) / ms,
+            "CPU seconds": (cpu := time.process_time() - began),
+            "CPU / budget": 1000 * cpu / ms,
         }
         rows.append(row)
         print(instance.name, result.objective, f"{row['gap %']:+.2f}%", result.status, flush=True)
@@ -66,7 +67,7 @@ def main(options: argparse.Namespace) -> None:
     frame = pd.DataFrame(rows)
     by_size = pd.concat([frame, frame.assign(size="all")]).groupby("size", sort=False)
     summary = {"gap %": ["count", "mean"], "proven": "sum", "seconds": ["mean", "max"]}
-    print(by_size.agg(summary | {"CPU / budget": "mean"}).round(3).to_string())
+    print(by_size.agg(summary | {"CPU seconds": "max", "CPU / budget": "mean"}).round(3).to_string())
 
 
 if __name__ == "__main__":

@@ -45,23 +45,37 @@ class Assignment:
         np.fill_diagonal(self.costs, _FORBIDDEN)
         self.bound = int(shop.first_front[0] + shop.times.sum())
         self.successors = np.full(count + 1, _NONE)
+        self._take_off(self.costs.min(axis=1), np.zeros(count + 1, np.int64))
+        self._take_off(np.zeros(count + 1, np.int64), self.costs.min(axis=0))
 
     def solve(self) -> Iterator[int]:
         """Raise the bound to that of the cheapest assignment. It yields its work in slices."""
         size, city = len(self.costs), 0
-        leaving, entering = np.zeros(size, np.int64), self.costs.min(axis=0)
+        leaving, entering = np.zeros((2, size), np.int64)
         predecessors, scratch = np.full(size, _NONE), np.zeros((3, size), np.int64)
         while city < size:
             city, work = _augment(
                 self.costs, leaving, entering, self.successors, predecessors, scratch, city
             )
             yield work
+        self._take_off(leaving, entering)
+
+    def _take_off(self, leaving: Ints, entering: Ints) -> None:
+        """Every tour leaves and enters each city once, so it pays these whatever its arcs."""
         self.costs -= leaving[:, None]
         self.costs -= entering
         self.bound += int(leaving.sum() + entering.sum())
 
     def makespan(self, tour: Ints) -> int:
         return self.bound + int(self.costs[tour, np.roll(tour, -1)].sum())
+
+    def greedy_tour(self) -> Ints:
+        """From the empty line, always to the cheapest city that is left."""
+        tour, visited = [len(self.costs) - 1], np.zeros(len(self.costs), np.int64)
+        for _ in range(len(self.costs) - 1):
+            visited[tour[-1]] = 2 * _FORBIDDEN
+            tour.append(int((self.costs[tour[-1]] + visited).argmin()))
+        return np.array(tour, np.int64)
 
     def patched(self, successors: Ints) -> Ints:
         """A tour from cycles: the shortest joins another where that costs least (Karp 1979)."""
@@ -93,10 +107,6 @@ def cycles_of(successors: Ints) -> list[list[int]]:
         if cycle:
             cycles.append(cycle)
     return sorted(cycles, key=len)
-
-
-def tour_of(sequence: Ints) -> Ints:
-    return np.append(sequence, len(sequence))
 
 
 def sequence_of(tour: Ints) -> Ints:
@@ -135,7 +145,7 @@ def _augment(
                     if rank < least:
                         least, nearest = rank, head
             is_reached[nearest], length = 1, distance[nearest]
-            tail, work = predecessors[nearest], work + size
+            tail, work = predecessors[nearest], work + 2 * size
         leaving[first] += length
         for head in range(size):
             if is_reached[head] and head != nearest:

@@ -5,6 +5,7 @@ without reversing any (Kanellakis and Papadimitriou 1980). It is costed in const
 two new arcs come from lists of each city's cheapest successors, by the assignment's reduced costs.
 """
 
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,7 @@ from ..allowance import Allowance, Slices
 from ..problem import SLICE, Problem
 from .assignment import Assignment, sequence_of
 
+_ORDERS_PER_SLICE = 50  # of the search from a greedy tour, before the assignment is solved
 _NEIGHBOURS = 10
 _KICKS = 2  # random moves before each descent
 _TEMPERATURE = 0.3  # as a share of the mean cost of a city's third cheapest successor
@@ -35,13 +37,19 @@ class _Search(NamedTuple):
 
 
 def search_tours(problem: Problem, rng: Rng, start: Ints, allowance: Allowance) -> Slices:
-    """It never ends. The assignment is a better beginning than any `start`."""
+    """It never ends. The assignment is a better beginning than `start`, but takes a while."""
     assignment = Assignment(problem)
+    opening = _improving(problem, assignment, assignment.greedy_tour(), rng)
+    yield from islice(opening, 1 + problem.count // _ORDERS_PER_SLICE)
     for work in assignment.solve():
         yield work, 0
     problem.prove(assignment.bound)
+    yield from _improving(problem, assignment, assignment.patched(assignment.successors), rng)
+
+
+def _improving(problem: Problem, assignment: Assignment, tour: Ints, rng: Rng) -> Slices:
     tours = TourSearch(assignment, rng)
-    tours.start(assignment.patched(assignment.successors))
+    tours.start(tour)
     while True:
         tried = tours.advance(SLICE)
         problem.offer(tours.sequence, tours.makespan)

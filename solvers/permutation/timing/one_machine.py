@@ -34,7 +34,8 @@ NO_WAIT = Scope(
     Magnitude(time=2**49, cost=2**49),
 )
 
-_SECONDS_PER_ENTRY = 4e-9  # of a pair of orders and a machine; reducing takes about a third of it
+_SECONDS_PER_ENTRY = 6e-9  # of a pair of orders and a machine; reducing takes a part of this
+_ROWS = 16  # at a time, so that they stay in the cache
 _NAME = "line"
 
 
@@ -76,15 +77,19 @@ def _advances(instance: Instance, times: Ints) -> Ints:
     count, work = len(times), times.sum(axis=1)
     ends = times.cumsum(axis=1)
     starts = ends - times
-    delays, needed = np.zeros((count + 1, count), np.int64), np.empty((count + 1, count), np.int64)
+    delays = np.zeros((count + 1, count), np.int64)
     for k, operation in enumerate(instance.operations):
-        free = np.append(ends[:, k], instance.resources[k].unit(0).ready)
-        np.subtract(free[:, None], starts[:, k], out=needed)
-        if operation.changeover:
-            table = instance.changeovers[operation.changeover]
-            needed[:-1] += table.matrix[np.ix_(table.index, table.index)]
-            needed[-1] += [changeover(instance, k, None, order) for order in range(count)]
-        np.maximum(delays, needed, out=delays)
+        table = instance.changeovers[operation.changeover] if operation.changeover else None
+        index, own_starts = np.array(table.index if table else ()), starts[:, k].copy()
+        for first in range(0, count, _ROWS):
+            rows = slice(first, min(count, first + _ROWS))
+            needed = ends[rows, k, None] - own_starts
+            if table:
+                needed += table.matrix[index[rows]].take(index, axis=1)
+            np.maximum(delays[rows], needed, out=delays[rows])
+        initial = [changeover(instance, k, None, order) for order in range(count)] if table else 0
+        needed = instance.resources[k].unit(0).ready - own_starts + initial
+        np.maximum(delays[-1], needed, out=delays[-1])
     delays += work
     delays[:-1] -= work[:, None]
     np.fill_diagonal(delays[:-1], work)  # no order follows itself
