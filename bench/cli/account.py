@@ -121,7 +121,8 @@ def _comparisons(assessment: Assessment, say: Phrasing) -> Iterator[tuple[str, s
         return
     if any(order.due is not None for order in instance.orders):
         yield "saving over EDD", _saving(cost, edd_cost(instance), say)
-    if instance.sequencing == "free" and assessment.result.seed is not None:  # so it was solved
+    was_solved = assessment.result.seed is not None and not assessment.result.earlier
+    if instance.sequencing == "free" and was_solved and instance.has_head:
         yield "common sequence", _common(assessment.result, cost, say)
 
 

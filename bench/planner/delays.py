@@ -63,7 +63,7 @@ class Delays:
         """For a late order: that no plan could help it, or else its longest wait in open time."""
         instance, due = self._instance, self._instance.orders[order].due or 0
         if due <= instance.orders[order].release:
-            return "it is due before it can start"
+            return "it was overdue at the start" if due <= 0 else "it is due before its release"
         if (alone := self._completion_alone(order)) > due:
             return f"too little time: even if it went first, it would end {say.end(alone)}"
         waits = [

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from shopbench.instances import earliest_schedule
 from shopbench.instances.errors import listing
 from shopbench.instances.model.instance import Instance
+from shopbench.instances.schedule.queues import behind_running_work
 from shopbench.instances.schedule.schedule import (
     Schedule,
     Task,
@@ -49,6 +50,8 @@ class Summary:
     @classmethod
     def after_fixed(cls, instance: Instance, orders: Iterable[int]) -> "Summary":
         """Of the orders in this turn, except that the fixed ones come first."""
+        if not instance.has_head:
+            return cls(instance, behind_running_work(instance, list(orders)))
         sequence = list(dict.fromkeys([*instance.head, *orders]))
         return cls(instance, earliest_schedule(instance, sequence))
 

@@ -1,6 +1,7 @@
 """An instance in exact integers. Instances are immutable, and made by `build`."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from decimal import Decimal
@@ -303,6 +304,13 @@ class Instance:
         """What a sequence must begin with. Running orders do, even where none is fixed."""
         return self.fixed or self._with_running(())
 
+    @cached_property
+    def has_head(self) -> bool:
+        """Not if running orders still need each other's machines, which no sequence allows."""
+        with suppress(InputError):
+            return self.head is not None
+        return False
+
     def _with_running(self, fixed: tuple[int, ...]) -> tuple[int, ...]:
         """These and the running orders, each of those ahead of all that still need its unit."""
         if not self.running:
@@ -322,7 +330,8 @@ class Instance:
             if order is None:
                 raise InputError(
                     f"running: orders {listing(map(repr, self.names_of(waiting)))} still need "
-                    "each other's machines, so no one sequence can begin with them"
+                    "each other's machines, so no one sequence can begin with them; "
+                    "free sequencing without fixed orders can plan them"
                 )
             placed.append(order)
             waiting.remove(order)

@@ -11,7 +11,7 @@ from ..model.features import Feature
 from ..model.instance import Instance
 from ..schedule.decoder import earliest_schedule
 from ..schedule.file import task_record
-from ..schedule.queues import left_shifted
+from ..schedule.queues import behind_running_work, left_shifted
 from ..schedule.schedule import Schedule
 
 Visit = tuple[int, int]  # an order and an operation
@@ -81,13 +81,15 @@ class EarlierPlan:
 
     def sequence(self, instance: Instance) -> list[int]:
         """With the new orders last."""
-        everyone = range(len(instance.orders))
-        return list(dict.fromkeys([*instance.head, *self.turns(instance), *everyone]))
+        head, everyone = instance.head if instance.has_head else (), range(len(instance.orders))
+        return list(dict.fromkeys([*head, *self.turns(instance), *everyone]))
 
     def schedule(self, instance: Instance) -> Schedule:
         """The plan as it would be carried out now, with new work behind all other."""
         is_free = instance.sequencing == "free"
         kept = left_shifted(instance, self._queues(instance)) if is_free else None
+        if kept is None and not instance.has_head:
+            return behind_running_work(instance, self.sequence(instance))
         return kept or earliest_schedule(instance, self.sequence(instance))
 
     def past_records(self, instance: Instance) -> list[dict[str, Any]]:

@@ -260,11 +260,27 @@ def _with_holds(instance: Instance, plan: EarlierPlan) -> Instance:
         if all(instance.statuses.get(name) == "running" for name in instance.names_of(stated)):
             held.update(stated)  # a status does not say in which turn they stand
             stated = [order for order in stated if instance.orders[order].name not in plan.orders]
-        turns = plan.turns(instance)
+        turns = _turns_so_far(instance, plan)
         count = max((turn + 1 for turn, order in enumerate(turns) if order in held), default=0)
         stated = list(dict.fromkeys([*stated, *turns[:count]]))
         instance = _pinned(instance, dict(_beside_running(instance, plan, stated)))
     return instance.with_fixed(instance.names_of(stated))
+
+
+def _turns_so_far(instance: Instance, plan: EarlierPlan) -> list[int]:
+    """As planned, except that an order which has left a unit is ahead of the one that is on it."""
+    turns, positions = plan.turns(instance), {o.name: j for j, o in enumerate(instance.orders)}
+    for (running, operation), unit in instance.running.items():
+        there = (t.order for t in plan.tasks if (t.operation, t.unit) == (operation, unit))
+        through = {
+            j
+            for j in map(positions.get, there)
+            if j is not None and instance.orders[j].times[operation] is None
+        }
+        if running in turns:
+            rest = turns[turns.index(running) :]
+            turns[-len(rest) :] = sorted(rest, key=lambda order: order not in through)
+    return turns
 
 
 def _beside_running(

@@ -1,10 +1,13 @@
 """The other encoding of a schedule: a queue for each unit."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 
+from ..errors import InputError
 from ..model.instance import Instance
 from ..model.plant import Unit
 from ..model.timing import changeover, unbroken_operations
+from .decoder import earliest_schedule
 from .schedule import Schedule
 
 _Visit = tuple[int, int]  # an order and an operation
@@ -49,6 +52,16 @@ def left_shifted(instance: Instance, schedule: Schedule) -> Schedule | None:
             rows = (tuple(starts.get((j, k)) for k in operations) for j in range(len(unbroken)))
             return replace(schedule, starts=tuple(rows))
     return None
+
+
+def behind_running_work(instance: Instance, sequence: Sequence[int]) -> Schedule:
+    """For an instance with no head: the queues of any sequence, with running tasks put first."""
+    listed = earliest_schedule(replace(instance, running={}), sequence)
+    visits = (sorted(own, key=lambda visit: visit not in instance.running) for own in listed.visits)
+    queues = replace(listed, sequence=None, visits=tuple(map(tuple, visits)))
+    if (schedule := left_shifted(instance, queues)) is None:
+        raise InputError("running: the orders block each other's way, or would wait too long")
+    return schedule.of(instance)
 
 
 def _queue_predecessors(instance: Instance, schedule: Schedule) -> dict[_Visit, _Visit | None]:

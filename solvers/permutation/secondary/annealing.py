@@ -55,7 +55,7 @@ def _energy(state: Any, tally: Ints, turns: int) -> float:
 
 @inlined
 def _way_back(earlier: Earlier, walk: Walk, start: int) -> tuple[int, int]:
-    """An order at the first break in the turns from `start` on, and a place beside its neighbour."""
+    """An order at the next break in the turns, and a place beside its earlier neighbour."""
     sequence, first, side = walk.current.sequence, walk.state[0]["first"], below(walk.rng, 2)
     last = len(sequence) - 1
     while start < last and earlier.turn[sequence[start]] < earlier.turn[sequence[start + 1]]:
@@ -70,7 +70,7 @@ def _way_back(earlier: Earlier, walk: Walk, start: int) -> tuple[int, int]:
 
 @internal
 def _draw_move(earlier: Earlier, walk: Walk) -> tuple[int, int]:
-    """Make the trial a neighbour of the current sequence, and return the range where they differ."""
+    """Make the trial a neighbour of the current sequence. Return the range where they differ."""
     rng, current, trial = walk.rng, walk.current.sequence, walk.trial.sequence
     first, count = walk.state[0]["first"], len(current)
     origin, length = first + below(rng, count - first), 1

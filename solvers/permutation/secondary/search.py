@@ -88,7 +88,7 @@ class SecondSearch:
         walk, run, state = self._walk, self._run, self._walk.state[0]
         length, fruitless, began, done = float(_FIRST_ROUND), 0, run.elapsed, 0
         starts = cycle([self._as_before or [], []])
-        while fruitless < _FRUITLESS_ROUNDS and run.within_budget() and walk.best_tally.any():
+        while fruitless < _FRUITLESS_ROUNDS and run.within_budget() and self._has_room():
             before, tried = walk.best_tally.copy(), 0
             self._go_to(next(starts) or self.best)
             scale = self._scale()
@@ -105,6 +105,14 @@ class SecondSearch:
             is_long_enough = tried > _LONG_ENOUGH * self._free**2
             fruitless = (fruitless + is_long_enough) * np.array_equal(before, walk.best_tally)
             length *= _GROWTH
+
+    def _has_room(self) -> bool:
+        """For less of the second objective, or for a better place of a new order."""
+        second = self._walk.state[0]["second"]
+        has_new_orders = second == MOVED and NEW in self._earlier.turn
+        return bool(
+            self._walk.best_tally[second] or (has_new_orders and self._walk.best_tally.any())
+        )
 
     def _affordable(self, length: float, seconds_each: float) -> float:
         """The last round takes all that is left, so that it too can cool down."""

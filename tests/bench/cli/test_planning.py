@@ -5,10 +5,12 @@ import shlex
 from pathlib import Path
 
 import pytest
+from openpyxl import load_workbook
 from plants import two_presses
 
 from shopbench.instances import generate, load, save
 from shopbench.instances.model.objectives import OBJECTIVES
+from support import DATA
 
 PLANTS = Path(__file__).parents[3] / "examples" / "plants"
 GOOD = list(csv.DictReader((PLANTS / "sequences.csv").read_text(encoding="utf-8").splitlines()))
@@ -33,7 +35,13 @@ def test_the_summary_names_the_late_orders_the_bottleneck_and_the_gain(presses):
 
 @pytest.mark.parametrize(
     ("objective", "value"),
-    list(zip(OBJECTIVES, ("60 h", "79 h", "168 h", 1, "60 h"), strict=False)),
+    list(
+        zip(
+            [*OBJECTIVES, "changeover_time"],
+            ("60 h", "79 h", "168 h", 1, "60 h", "2 h"),
+            strict=True,
+        )
+    ),
 )
 def test_every_objective_is_shown_by_its_name(presses, objective, value):
     lines = presses(f"evaluate presses.json --sequence A,B,C --objective {objective}")
@@ -112,3 +120,35 @@ def test_a_proof_for_one_sequence_says_so_where_overtaking_could_help(shopbench,
     assert "optimal (proven) for one sequence" in status and "--sequencing free" in status
     save(generate("line", orders=4, machines=1), tmp_path / "one.json")
     assert "status optimal (proven)" in shopbench("solve one.json")
+
+
+def test_wednesday_is_planned_from_mondays_workbook_without_a_list_of_orders(shopbench, tmp_path):
+    monday = "B235,B233,B242,B230,B250,B249,B255,B245,B240,B246,B248,B243,B251,B252,B241,B231,"
+    monday += "B247,B237,B238,B256,B253,B257,B244,B236,B254,B259,B234,B258"
+    shopbench(f"evaluate --sequence {monday} --schedule monday.xlsx", PLANTS / "paint.xlsx")
+    wednesday = PLANTS / "paint-wednesday.xlsx"
+    line = "solve --from monday.xlsx --solver edd --iterations 60 --json --schedule new.json"
+    result = shopbench(line, wednesday)
+    assert result["sequence"][:4] == ["B246", "B248", "B251", "B243"]
+    assert (result["changes"]["new"], len(result["changes"]["gone"])) == (["B260"], 9)
+    again = shopbench("evaluate --from monday.xlsx --plan new.json --schedule new.xlsx", wednesday)
+    assert any(line.startswith("new orders B260 ends") for line in again)
+    book = load_workbook(tmp_path / "new.xlsx")
+    assert list(book["changes"].values)[1][:2] == ("B260", "new")
+    assert "Litres" in next(book["Mix"].values)
+
+
+def test_an_order_that_is_done_is_passed_over_in_a_sequence(shopbench):
+    names = shopbench("solve --solver edd --json", PLANTS / "paint.xlsx")["sequence"]
+    result = shopbench(f"evaluate --json --sequence B232,{','.join(names)}", PLANTS / "paint.xlsx")
+    assert result["sequence"] == names and "'B232' (done)" in shopbench.errors
+    shopbench("solve --solver edd --why B232", PLANTS / "paint.xlsx", status=2)
+    assert "order 'B232' is not planned, as it is done" in shopbench.errors
+
+
+def test_only_auto_on_a_plan_with_a_start_seeks_few_changeovers_unasked(shopbench):
+    def changeovers(flags):
+        sauces = DATA / "typed" / "sauces.xlsx"
+        return shopbench(f"solve --iterations 100 --json {flags}", sauces)["changeover_time"]
+
+    assert changeovers("") < 1500 < changeovers("--then none") == changeovers("--solver edd")

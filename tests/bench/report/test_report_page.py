@@ -57,6 +57,17 @@ def test_the_page_works_offline_sorts_and_shows_schedules(store):
         page.locator("#schedule h3", has_text=AWKWARD[1]).wait_for()
         best = runs.loc[runs["instance"] == AWKWARD[1], "objective"].min()
         assert f"Weighted tardiness {best:,.0f} " in page.locator("#schedule > p").inner_text()
+        page.reload()  # as if its address had been passed on
+        page.locator("#schedule h3", has_text=AWKWARD[1]).wait_for()
+
+        page.evaluate(  # as long as a table of 36 instances
+            """() => document.querySelectorAll("#instances-table tbody tr").forEach((row) =>
+                row.after(...[1, 2, 3, 4, 5].map(() => row.cloneNode(true))))"""
+        )
+        page.emulate_media(media="print")
+        rows, below = table.bounding_box(), page.locator("#schedule").bounding_box()
+        assert 560 < rows["height"] <= below["y"] - rows["y"]
+        page.emulate_media(media="screen")
 
         with page.expect_download() as download:
             page.locator("[download='ranking.csv']").click()
