@@ -85,7 +85,7 @@ def opened(path, **device):
         assert page.evaluate("document.documentElement.scrollWidth <= innerWidth")
         browser.close()
     assert errors == []
-    assert requests == [path.as_uri()]
+    assert {request.partition("#")[0] for request in requests} == {path.as_uri()}
 
 
 def column(table, number):

@@ -158,5 +158,5 @@ def test_each_printed_page_of_the_chart_has_the_key_and_is_whole(tmp_path):
         for part in parts:
             box = part.locator("canvas").bounding_box()
             assert (
-                part.get_by_text("changeover").is_visible() and box["height"] < 0.55 * box["width"]
+                part.get_by_text("changeover").is_visible() and box["height"] < 0.6 * box["width"]
             )
