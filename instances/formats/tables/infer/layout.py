@@ -1,11 +1,13 @@
 """Guess where a table of orders has its headings, and whether they go across or down."""
 
+import itertools
 import re
 from collections.abc import Sequence
 
+from shopbench.instances.errors import InputError
 from shopbench.instances.formats.numbers import is_nothing, is_numeric
-from shopbench.instances.formats.sheet import TOP, Row, Sheet, text_of
-from shopbench.instances.model.builder import MAX_OPERATIONS
+from shopbench.instances.formats.sheet import MAX_LINES, TOP, Row, Sheet, text_of
+from shopbench.instances.model.builder import MAX_OPERATIONS, MAX_ORDERS
 from shopbench.instances.notation.dates import is_date
 from shopbench.instances.notation.headings import heading_of, unit_in_titles
 from shopbench.instances.notation.labels import key_of, words_of
@@ -15,7 +17,7 @@ from shopbench.instances.options import ReadingOptions
 
 from ..mapping import SheetMap, is_called
 from ..table import is_note, says_total, table_of
-from .claims import claimed_role, names_process, numbered, says_time
+from .claims import claimed_role, is_headed, names_process, numbered, says_time
 
 MOST_COLUMNS = 3 * MAX_OPERATIONS  # with room for those that are ignored
 
@@ -38,6 +40,18 @@ def layout_of(sheet: Sheet, role: str, options: ReadingOptions) -> SheetMap:
     titles = [" ".join(row.texts()) for row in rows[:position]]
     spec.unit = unit_in_titles(titles if role == "orders" else [sheet.title, *titles])
     return spec
+
+
+def check_length(sheet: Sheet, spec: SheetMap) -> None:
+    """Refuse too many orders early, where each row is one and no status could leave any out."""
+    if len(sheet.top) < TOP:
+        return
+    headings = [column.heading for column in table_of(sheet, spec, sheet.top).columns]
+    has_parts = any(is_headed(h, "steps", "machines", "components") for h in headings)
+    if has_parts or "status" in (claimed_role(heading.text) for heading in headings):
+        return
+    if beyond := next(itertools.islice(sheet.stream(), MAX_LINES, None), None):
+        raise InputError(f"{beyond}: more than the limit of {MAX_ORDERS:,} orders")
 
 
 def lists_orders(sheet: Sheet, options: ReadingOptions, needs_due: bool) -> bool:

@@ -45,13 +45,13 @@ def role_of(heading: Heading, kind: str) -> str | None:
 
 
 def roles_in(row: Row, kind: str) -> set[str]:
-    if _is_wide(row):
+    if is_wide(row):
         return set()
     texts = (text for text in row.texts() if not is_numeric(text))
     return set(filter(None, (role_of(heading_of(text), kind) for text in texts)))
 
 
-def _is_wide(row: Row) -> bool:
+def is_wide(row: Row) -> bool:
     """Too wide for a plain sheet. Such rows are those of matrices, which are many and long."""
     return len(row.cells) > _MOST_HEADINGS and bool(row.text(_MOST_HEADINGS))
 
@@ -245,7 +245,7 @@ def _roles_by_values(column: Column, names: Labels) -> list[str]:
 
 def holds_settings(sheet: Sheet) -> bool:
     """Under any title: a few labels with a value each, most of them known."""
-    if any(map(_is_wide, sheet.top)):
+    if any(map(is_wide, sheet.top)):
         return False
     labels = [key_of(label) for label, _, columns in entries(sheet.top, False) if len(columns) < 3]
     settings = [meanings("settings").get(label) for label in labels]

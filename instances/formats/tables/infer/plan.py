@@ -25,7 +25,7 @@ from .changeovers import ChangeoverGuesser
 from .claims import claim_of, is_headed, names_process, names_wait, says_time
 from .doubts import Doubt, Doubts, either, flags, sheet_flags
 from .joins import guess_details
-from .layout import MOST_COLUMNS, layout_of
+from .layout import MOST_COLUMNS, check_length, layout_of
 from .moments import guess_moments
 from .other_shops import doubt_routes
 from .quantities import guess_quantities
@@ -141,7 +141,10 @@ class _Guesser:
 
     def _table(self, sheet: Sheet, role: str) -> Table:
         """Without its notes and totals. Its mapping has all the columns, mostly without roles."""
-        table = table_of(sheet, layout_of(sheet, role, self.options))
+        spec = layout_of(sheet, role, self.options)
+        if role == "orders" and not self.options.roles:
+            check_length(sheet, spec)
+        table = table_of(sheet, spec)
         if len(table.columns) > MOST_COLUMNS:
             raise InputError(
                 f"{len(table.columns):,} columns, but the limit is {MAX_OPERATIONS} operations"

@@ -13,7 +13,7 @@ from shopbench.instances.options import LIMIT_ROLES, ReadingOptions
 from .claims import claimed_role, says_time
 from .doubts import Doubts, sheet_flags
 from .layout import lists_orders
-from .listings import has_headings, headed_listing, holds_settings, roles_in
+from .listings import has_headings, headed_listing, holds_settings, is_wide, roles_in
 from .other_shops import holds_routes
 from .titles import role_by_title
 
@@ -101,6 +101,8 @@ def _sheet_without_dues(sheets: Sequence[Sheet], options: ReadingOptions) -> She
 def _is_operations(sheet: Sheet) -> bool:
     """A routing with the times of each product or order is joined to the orders instead."""
     is_titled = role_by_title(sheet.title) == "operations"
+    if sheet.top and all(map(is_wide, sheet.top)):
+        return False
     if has_headings(sheet, "operations", "operation", "after"):
         return is_titled or not sheet.hidden
     headers = [row for row in sheet.top if roles_in(row, "operations")] or sheet.top
