@@ -67,7 +67,9 @@ def main(options: argparse.Namespace) -> None:
     frame = pd.DataFrame(rows)
     by_size = pd.concat([frame, frame.assign(size="all")]).groupby("size", sort=False)
     summary = {"gap %": ["count", "mean"], "proven": "sum", "seconds": ["mean", "max"]}
-    print(by_size.agg(summary | {"CPU seconds": "max", "CPU / budget": "mean"}).round(3).to_string())
+    print(
+        by_size.agg(summary | {"CPU seconds": "max", "CPU / budget": "mean"}).round(3).to_string()
+    )
 
 
 if __name__ == "__main__":

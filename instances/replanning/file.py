@@ -3,11 +3,11 @@
 import math
 import re
 from collections.abc import Iterator, Mapping
-from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from itertools import dropwhile
 from pathlib import Path
 from typing import Any
 
@@ -81,7 +81,7 @@ def _tasks(instance: Instance, content: Mapping[str, Any], key: str) -> Iterator
                 raise InputError(f"expected an order and an operation, not {record!r:.60}")
             order, operation = str(record["order"]), operations.get(str(record["operation"]))
             if operation is None:
-                unknown[repr(record["operation"])] = None
+                unknown[f"operation {record['operation']!r:.60}"] = None
                 continue
             if (order, operation) in seen:
                 raise InputError(f"{record['operation']!r} of order {order!r} is listed twice")
@@ -91,12 +91,14 @@ def _tasks(instance: Instance, content: Mapping[str, Any], key: str) -> Iterator
             if record.get("end") is not None:
                 end = round((offset + rate * time_in("end", record)) * instance.time_scale)
         machine, unit = instance.machine_of[operation], None
-        with suppress(InputError):  # a unit that is gone
+        try:
             if instance.resources[machine].units:
                 unit = unit_called(instance, machine, record.get("unit"))
+        except InputError:
+            unknown[f"unit {record.get('unit')!r:.60} of {instance.machines[machine]!r}"] = None
         yield EarlierTask(order, operation, unit, start, end)
     if unknown:
-        log.warning(f"the earlier plan has operations that are gone: {listing(unknown)}")
+        log.warning(f"in the earlier plan, but not in the instance: {listing(unknown)}")
 
 
 def _workbook_content(path: Path) -> dict[str, Any]:
@@ -112,10 +114,13 @@ def _workbook_content(path: Path) -> dict[str, Any]:
         }
 
     def records(title: str) -> Iterator[dict[str, Any]]:
-        headings, *rows = sheets.get(title, [[]])
+        below_titles = dropwhile(
+            lambda row: "order" not in map(_heading, row), sheets.get(title, ())
+        )
+        headings, *rows = list(below_titles) or [[]]
         for row in rows:
             record = {
-                str(key): cell for key, cell in zip(headings, row, strict=False) if cell != ""
+                _heading(key): cell for key, cell in zip(headings, row, strict=False) if cell != ""
             }
             numbered = (key for key in _NAMES if isinstance(record.get(key), float))
             yield record | {key: text_of(record[key]) for key in numbered}
@@ -141,6 +146,12 @@ def _workbook_content(path: Path) -> dict[str, Any]:
         "tasks": tasks,
         "past": past,
     }
+
+
+def _heading(cell: object) -> str:
+    """One of ours, however it has been retyped, or else an attribute's as it is."""
+    plain = str(cell).strip().lower()
+    return plain if plain in (*_NAMES, "start", "end", "position") else str(cell)
 
 
 def _start_of(task: Mapping[str, Any], time_unit: object) -> datetime | None:
