@@ -1,5 +1,6 @@
 """The solvers' means with Tukey's intervals, as in the means plot of flow-shop papers."""
 
+import functools
 import math
 from typing import Literal
 
@@ -46,5 +47,13 @@ def _analysis(table: pd.DataFrame) -> tuple[float, float, float]:
     error = float(np.sum((within - effects) ** 2)) / freedom
     explained = instances * float(np.sum(effects**2)) / (solvers - 1)
     ratio = explained / error if error else math.inf if explained else 0.0
-    difference = stats.studentized_range.isf(LEVEL, solvers, freedom) * math.sqrt(error / instances)
-    return float(difference) / 2, ratio, float(stats.f.sf(ratio, solvers - 1, freedom))
+    difference = _critical_range(solvers, freedom) * math.sqrt(error / instances)
+    return difference / 2, ratio, float(stats.f.sf(ratio, solvers - 1, freedom))
+
+
+@functools.cache
+def _critical_range(solvers: int, freedom: int) -> float:
+    """SciPy integrates for it, which takes a while."""
+    from scipy import stats
+
+    return float(stats.studentized_range.isf(LEVEL, solvers, freedom))
