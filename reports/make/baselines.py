@@ -18,6 +18,7 @@ def facts(page: Page) -> Facts:
 
 def _ranking(page: Page, objective: str, runs: pd.DataFrame) -> Facts:
     ranked = list(summary(runs)["solver"])
+    searches = runs[~runs["solver"].str.startswith("neh")]  # its gaps would widen every interval
     milliseconds = 1000 * runs["time_limit"] / (runs["orders"] * runs["operations"])
     return extent(runs) | {
         "objective": objective,
@@ -25,5 +26,5 @@ def _ranking(page: Page, objective: str, runs: pd.DataFrame) -> Facts:
         "milliseconds": f"{milliseconds.max():g}",
         "arpd": tables.arpd(runs, ranked).render(),
         "tests": tables.pairs(runs, CONTROL).render(),
-        "figure": page.figure(objective, figures.means(runs, LOOKS)),
+        "figure": page.figure(objective, figures.means(searches, LOOKS)),
     }
