@@ -8,6 +8,7 @@ from .core.run import Budget, Run
 from .core.solver import Solver
 
 if TYPE_CHECKING:
+    from .free.evaluator import TaskEvaluator
     from .permutation.evaluator import Evaluator
 
 __all__ = [
@@ -18,15 +19,20 @@ __all__ = [
     "Run",
     "Solver",
     "SolverError",
+    "TaskEvaluator",
     "evaluate",
     "solve",
 ]
 
 
 def __getattr__(name: str) -> object:
-    """The Evaluator needs Numba, which is slow to import."""
-    if name != "Evaluator":
-        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    from .permutation.evaluator import Evaluator
+    """The evaluators need Numba, which is slow to import."""
+    if name == "Evaluator":
+        from .permutation.evaluator import Evaluator
 
-    return Evaluator
+        return Evaluator
+    if name == "TaskEvaluator":
+        from .free.evaluator import TaskEvaluator
+
+        return TaskEvaluator
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

@@ -6,7 +6,7 @@ from typing import ClassVar
 
 from shopbench.instances import Instance
 
-from .core.run import Budget
+from .core.run import Budget, Run
 from .permutation.exact.enumeration import ENUMERATION, enumerate_sequences
 from .permutation.exact.meter import STEPS_PER_UNIT, Finished, Meter
 from .permutation.exact.solver import prove, usual_effort
@@ -29,9 +29,16 @@ class Auto(OpenEnded, frozen=True):
     def default_budget(self, instance: Instance) -> Budget:
         return Budget(10.0) if len(instance.orders) <= _PROVABLE else seconds_for(instance)
 
+    def search(self, run: Run) -> None:
+        if run.instance.sequencing == "common":
+            return super().search(run)
+        from .overtaking import search_freely  # which common sequencing need not load
+
+        search_freely(run, _Sequences(), self)
+
     def solve(self, problem: Problem) -> None:
         run = problem.run
-        effort = math.inf if run.budget.iterations is None else run.budget.iterations
+        effort = run.effort_left
         if problem.count <= _FEW and ENUMERATION.covers(problem.instance):
             return _enumerate(problem, effort)
         run.count()
@@ -42,8 +49,22 @@ class Auto(OpenEnded, frozen=True):
             search = Team(problem, workers)
             if is_provable:
                 search.advance(math.ceil(min(proof / 8, budget / 3)), counted=True)
-                _try_to_prove(problem, effort - (run.iterations or 0))
-            search.advance(effort - (run.iterations or 0), counted=True)
+                _try_to_prove(problem, run.effort_left)
+            search.advance(run.effort_left, counted=True)
+
+
+class _Sequences(OpenEnded, frozen=True):
+    """The portfolio alone. A proof for one sequence says nothing under free sequencing."""
+
+    enumerates_changeovers: ClassVar[int | None] = Auto.enumerates_changeovers
+    reduces: ClassVar[bool] = True
+
+    def solve(self, problem: Problem) -> None:
+        run = problem.run
+        if problem.count <= _FEW and ENUMERATION.covers(problem.instance):
+            return _enumerate(problem, run.effort_left)
+        with compiling_ahead(run.instance, ["beam"], run.threads), Workers(run.threads) as workers:
+            Team(problem, workers).advance(run.effort_left, counted=True)
 
 
 def _enumerate(problem: Problem, effort: float) -> None:

@@ -4,13 +4,13 @@ from collections.abc import Iterator
 
 from shopbench.instances import Schedule
 from shopbench.instances.model.features import Feature
+from shopbench.instances.model.overtaking import could_gain_by_overtaking
 from shopbench.instances.output import printable
 from shopbench.instances.schedule.schedule import completions_in_turn
 from shopbench.solvers import Result
 
 from ..assessment import Assessment, common_sequence_cost, edd_cost
 from ..planner.changes import Changes
-from ..planner.overtaking import could_gain_by_overtaking
 from ..planner.phrases import Calendar, Phrasing
 from ..planner.summary import Summary
 from ..wording import counted, percent

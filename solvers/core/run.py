@@ -8,7 +8,7 @@ from copy import copy
 from dataclasses import dataclass
 from typing import NamedTuple, SupportsIndex
 
-from shopbench.instances import InputError, Instance, Schedule
+from shopbench.instances import InputError, Instance, Schedule, earliest_schedule
 
 from ..runtime import clock
 
@@ -118,6 +118,14 @@ class Run:
             if other.iterations is not None:
                 self.count(other.iterations, other.evaluations or 0)
 
+    def share(self, part: float) -> Budget:
+        """That part of what is left, as a budget for `restricted_to`."""
+        seconds, iterations = self.budget.time_limit, self.budget.iterations
+        return Budget(
+            seconds and self.elapsed + part * self.remaining,
+            iterations and math.ceil(part * self.effort_left),
+        )
+
     @property
     def elapsed(self) -> float:
         return clock.now() - self._started
@@ -129,6 +137,12 @@ class Run:
             return 0.0
         limit = self.budget.time_limit
         return math.inf if limit is None else max(0.0, limit - self.elapsed)
+
+    @property
+    def effort_left(self) -> float:
+        """Iterations left: infinite without a limit on them."""
+        limit = self.budget.iterations
+        return math.inf if limit is None else max(0, limit - (self.iterations or 0))
 
     @property
     def over_budget(self) -> bool:
@@ -152,6 +166,10 @@ class Run:
                 self.on_change()
 
         return undo
+
+    def best_schedule(self) -> Schedule:
+        """It must have a solution."""
+        return self.schedule or earliest_schedule(self.instance, self.sequence or ())
 
     @property
     def proven(self) -> bool:

@@ -70,7 +70,7 @@ class CpSat(Solver, frozen=True):
                 f"{run.instance.name}: the numbers are too large for CP-SAT, which was not run"
             )
             return
-        improve(run, self.memory)
+        improve(run, run.best_schedule(), self.memory)
 
     def _find_hint(self, run: Run) -> None:
         instance, limit = run.instance.with_sequencing("common"), run.budget.time_limit
@@ -97,9 +97,8 @@ def is_safe(instance: Instance) -> bool:
     return instance.magnitude.time < _SAFE_TIMES
 
 
-def improve(run: Run, memory_mb: int) -> None:
-    """Let CP-SAT go on from the run's best solution."""
-    hint = run.schedule or earliest_schedule(run.instance, run.sequence or ())
+def improve(run: Run, hint: Schedule, memory_mb: int) -> None:
+    """Let CP-SAT go on from a schedule."""
     delegate(run, f"{__package__}.model", hint, memory_mb)
 
 

@@ -115,7 +115,6 @@ class CompiledSolver(Solver, frozen=True):
                 return self.search(one_sequence)
         if run.instance.criterion is CHANGEOVER_TIME:
             return self._minimise_changeovers(run)
-        problem = Problem(run)
         problem = Problem(run, self.reduces)
         if problem.count:
             self.solve(problem)

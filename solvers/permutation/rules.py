@@ -21,6 +21,10 @@ class Rule(CompiledSolver, frozen=True):
     def sequence(self, problem: Problem) -> Ints:
         raise NotImplementedError
 
+    def goal(self, objective: Objective) -> Objective:
+        """The objective whose dates and weights the rule goes by."""
+        return _TARDINESS
+
     def solve(self, problem: Problem) -> None:
         problem.offer(self.sequence(problem))
 
@@ -65,10 +69,6 @@ class DynamicRule(Rule, frozen=True):
 
     def scales(self, shop: Shop) -> Floats:
         return np.ones(2)
-
-    def goal(self, objective: Objective) -> Objective:
-        """The objective whose dates and weights the rule goes by."""
-        return _TARDINESS
 
     def sequence(self, problem: Problem) -> Ints:
         shop, count, priority = problem.shop, problem.count, self._priority(problem)

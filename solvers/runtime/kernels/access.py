@@ -97,6 +97,16 @@ def store(_: Any, array: Any, index: Any, lanes: Any) -> Typed:
 
 
 @primitive
+def whole(_: Any, number: Any) -> Typed:
+    """In 64 bits. Numba compiles a callee again for each other type, and for each literal."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return args[0]
+
+    return types.int64(types.int64), emit
+
+
+@primitive
 def prefetch(_: Any, array: Any, offset: Any) -> Typed:
     """Start to bring an element into the cache. An offset outside the array does no harm."""
 

@@ -127,6 +127,20 @@ def gather(_: Any, array: Any, offset: Any, indices: Any) -> Typed:
 
 
 @primitive
+def permuted(_: Any, lanes: Any, picks: Any) -> Typed:
+    """For each lane, the one that the lowest four bits of its pick name."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        places, result = builder.and_(args[1], args[1].type([WIDTH - 1] * WIDTH)), args[0]
+        for lane in map(WORD, range(WIDTH)):
+            value = builder.extract_element(args[0], builder.extract_element(places, lane))
+            result = builder.insert_element(result, value, lane)
+        return result
+
+    return lanes(lanes, picks), emit
+
+
+@primitive
 def interpolate(_: Any, array: Any, index: Any, starts: Any, nodes: Any) -> Typed:
     """Read each lane's row at a fractional node. Rows begin `starts` behind `array[index]`."""
 

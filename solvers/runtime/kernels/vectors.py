@@ -93,7 +93,7 @@ def lowest_bit(_: Any, word: Any) -> Typed:
 def _apply(action: str, builder: Any, left: Any, right: Any) -> Any:
     """An LLVM instruction such as "add", or a comparison such as "<"."""
     whole = isinstance(left.type.element, ir.IntType)
-    if action.isalpha():
+    if action.isidentifier():
         return getattr(builder, action if whole else f"f{action}")(left, right)
     return (builder.icmp_signed if whole else builder.fcmp_ordered)(action, left, right)
 
@@ -136,7 +136,7 @@ def _reducer(combine: Callable[..., Any]) -> Any:
 def _define(symbol: Callable[[Any, Any], Any], action: str) -> None:
     def result_type(left: Any, right: Any) -> LanesType | None:
         if isinstance(left, LanesType) and (right == left or isinstance(right, types.Number)):
-            return left if action.isalpha() else LanesType(types.boolean, left.width)
+            return left if action.isidentifier() else LanesType(types.boolean, left.width)
         return None
 
     type_callable(symbol)(lambda _: result_type)
@@ -153,6 +153,9 @@ _define(operator.add, "add")
 _define(operator.sub, "sub")
 _define(operator.mul, "mul")
 _define(operator.truediv, "div")  # of floats only
+_define(operator.rshift, "ashr")  # these three of integers only
+_define(operator.lshift, "shl")
+_define(operator.and_, "and_")
 _define(operator.lt, "<")
 _define(operator.le, "<=")
 _define(operator.eq, "==")

@@ -6,11 +6,11 @@ import pytest
 from plants import any_shop, blocked_lines, plant_optimum, sequences_of, with_features
 
 from shopbench.bench.planner.delays import Cause, Delays, totals
-from shopbench.bench.planner.overtaking import could_gain_by_overtaking
 from shopbench.bench.planner.phrases import Calendar, Phrasing
 from shopbench.bench.planner.summary import Summary
 from shopbench.instances import earliest_schedule
 from shopbench.instances.model.features import Feature
+from shopbench.instances.model.overtaking import could_gain_by_overtaking
 
 
 @pytest.mark.parametrize("seed", range(300))

@@ -2,8 +2,8 @@
 
 from itertools import pairwise
 
-from shopbench.instances.model.features import Feature
-from shopbench.instances.model.instance import Instance
+from .features import Feature
+from .instance import Instance
 
 _ON_ANY_LINE = {Feature.RELEASES, Feature.CHANGEOVERS, Feature.READY, Feature.SET_UP, Feature.FIXED}
 _MOST_FOR_MAKESPAN = 3  # machines
