@@ -37,7 +37,7 @@ def entry_of(result: Result, budget: str) -> Entry:
 
 
 def main(options: argparse.Namespace) -> None:
-    variant, rows = options.variant, []
+    variant, rows, found = options.variant, [], []
     replicates, orders = DEFAULTS[variant]
     listed = read_entries(FOLDER / f"published-taillard-{variant}.jsonl")
     solve(load("ta021", variant=variant), options.solver, iterations=200)  # loads the kernels
@@ -62,8 +62,9 @@ def main(options: argparse.Namespace) -> None:
         }
         rows.append(row)
         print(instance.name, result.objective, f"{row['gap %']:+.2f}%", result.status, flush=True)
-        if options.keep:
-            take_in([entry_of(result, f"{ms} iterations" if options.counted else f"{ms / 1000} s")])
+        found.append(entry_of(result, f"{ms} iterations" if options.counted else f"{ms / 1000} s"))
+    if options.keep:
+        take_in(found)
     frame = pd.DataFrame(rows)
     by_size = pd.concat([frame, frame.assign(size="all")]).groupby("size", sort=False)
     summary = {"gap %": ["count", "mean"], "proven": "sum", "seconds": ["mean", "max"]}

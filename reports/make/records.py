@@ -2,7 +2,7 @@
 
 import csv
 from collections import Counter
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +19,14 @@ _REPORTS = Path(__file__).parents[1]
 PAGE = _REPORTS / "records.md"
 _SECOND_LIST = _REPORTS / "lists" / "vallada-second-list.csv"
 _PERCENT = ".2%"
+_OTHERS = {
+    "taillard-no-wait": "Taillard, no-wait",
+    "taillard-blocking": "Taillard, blocking",
+    "taillard-free": "Taillard, free sequencing",
+    "vrf": "VRF",
+    "vrf-free": "VRF, free sequencing",
+    "hybrid": "Hybrid flow shops",
+}
 
 
 def text() -> str:
@@ -31,9 +39,36 @@ def text() -> str:
     return TEMPLATES.get_template("records.md.jinja").render(
         vallada=_facts(vallada),
         ruiz=_facts(ruiz),
+        others=_other_groups(groups),
         second=_against_second_list(vallada),
         sources=table({"Run": source, "Records": n} for source, n in sorted(sources.items())),
     )
+
+
+def _other_groups(groups: Mapping[str, PublicGroup]) -> Facts:
+    """Those of _OTHERS that have records, with a table of the values that are below their list."""
+    summary, below = [], {}
+    for name, title in _OTHERS.items():
+        published, records = groups[name].published, groups[name].records
+        rows = [
+            {"instance": one.instance, "listed": listed, "ours": int(one.objective)}
+            | {"below": 1 - int(one.objective) / listed}
+            for key, one in records.items()
+            if one.objective < (listed := int(published[key].objective))
+        ]
+        if rows:
+            below[title] = table(map(_row, rows), {"Below by": _PERCENT})
+        if records:
+            summary.append(
+                {
+                    "Problem": title,
+                    "Group": f"`{name}`",
+                    "Listed": len(published),
+                    "Below the list": len(rows),
+                    "Newly proven": sum(one.status == "optimal" for one in records.values()),
+                }
+            )
+    return {"summary": table(summary), "below": below}
 
 
 def _vallada_size(name: str) -> tuple[int, int]:
@@ -85,7 +120,7 @@ def _facts(frame: pd.DataFrame) -> Facts:
     }
 
 
-def _row(record: Mapping[Hashable, Any]) -> Facts:
+def _row(record: Mapping[Any, Any]) -> Facts:
     shown = {"Instance": record["instance"], "Listed": record["listed"], "Ours": record["ours"]}
     shown["Below by"] = record["below"]
     return shown | ({"Second list": record["second"]} if "second" in record else {})
