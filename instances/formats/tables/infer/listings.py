@@ -180,9 +180,9 @@ def _guess_by_values(table: Table, names: Labels) -> None:
                     column.spec.role = ""
                 named.spec.role = "machine"
     for column in table.having("running", "set-up-for", "allowed", "barred"):
-        is_ticked = all(
-            key_of(text_of(cell)) in known("yes", "no") - {"0", "1"} for cell in column.filled
-        )
+        # A lone letter or digit may be the name of an order or a family.
+        words = {key_of(text_of(cell)) for cell in column.filled}
+        is_ticked = all(len(word) > 1 and word in known("yes", "no") for word in words)
         if column.filled and not column.spec.of and (is_ticked or _share(column, is_date) == 1):
             column.spec.role = ""  # as `Running` with yes or no, or `Last run` with dates
     for column in table.having("efficiency"):
