@@ -1,5 +1,6 @@
 """An earlier plan, seen from an instance whose orders have come and gone since."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 from ..model.calendars import Stretch
 from ..model.features import Feature
 from ..model.instance import Instance
+from ..schedule.checker import check
 from ..schedule.decoder import earliest_schedule
 from ..schedule.file import task_record
 from ..schedule.queues import behind_running_work, left_shifted
@@ -85,9 +87,15 @@ class EarlierPlan:
         return list(dict.fromkeys([*head, *self.turns(instance), *everyone]))
 
     def schedule(self, instance: Instance) -> Schedule:
-        """The plan as it would be carried out now, with new work behind all other."""
-        is_free = instance.sequencing == "free"
-        kept = left_shifted(instance, self._queues(instance)) if is_free else None
+        """The plan as it would be carried out now, with new work behind all other.
+
+        Under free sequencing, new orders go in by their due dates where that costs less.
+        """
+        ways = [] if instance.sequencing == "common" else [{}, self._places_by_due_date(instance)]
+        timed = (
+            left_shifted(instance, self._queues(instance, way)) for way in ways[: 1 + any(ways)]
+        )
+        kept = min(filter(None, timed), key=lambda one: check(instance, one), default=None)
         if kept is None and not instance.has_head:
             return behind_running_work(instance, self.sequence(instance))
         return kept or earliest_schedule(instance, self.sequence(instance))
@@ -99,21 +107,37 @@ class EarlierPlan:
             for task in self.past
         ]
 
-    def _queues(self, instance: Instance) -> Schedule:
+    def _places_by_due_date(self, instance: Instance) -> dict[int, int]:
+        """For new orders, the turn of the first task that is not held and is due no sooner."""
+        dues = [math.inf if order.due is None else order.due for order in instance.orders]
+        known, places = self.visits(instance), {}
+        held = sum(task.start < (self.frozen_until or 0) for task in known.values())
+        for new in set(range(len(dues))) - {order for order, _ in known}:
+            later = (
+                turn for turn, (j, _) in enumerate(known) if turn >= held and dues[j] >= dues[new]
+            )
+            if dues[new] < math.inf and (turn := next(later, None)) is not None:
+                places[new] = turn
+        return places
+
+    def _queues(self, instance: Instance, places: Mapping[int, int]) -> Schedule:
         """One ranking of all tasks gives the queues, so none can wait for another in a circle.
 
         Its starts are only their ranks.
         """
         known, fixed = self.visits(instance), {j: turn for turn, j in enumerate(instance.fixed)}
         turns, width = {visit: turn for turn, visit in enumerate(known)}, len(instance.operations)
-        ranks: dict[Visit, tuple[int, int]] = {}
+        ranks: dict[Visit, tuple[int, float]] = {}
         units = [[0] * width for _ in instance.orders]
         for order in range(len(instance.orders)):
             for operation, earlier in enumerate(instance.predecessors(order)):
                 if not (able := instance.units_for(order, operation)):
                     continue
                 visit = order, operation
-                rank = fixed.get(order, len(fixed)), turns.get(visit, len(turns) + order)
+                rank = (
+                    fixed.get(order, len(fixed)),
+                    turns.get(visit, places.get(order, len(turns) + order) - 0.5),
+                )
                 rank = (rank[0], 0) if order in fixed else rank
                 rank = (-1, 0) if visit in instance.running else rank
                 ranks[visit] = max([rank, *(ranks[order, k] for k in earlier)])

@@ -66,3 +66,10 @@ def test_the_second_phase_keeps_to_the_budget_and_repeats_itself():
 def test_another_second_objective_is_refused():
     with pytest.raises(InputError, match="expected changeover_time or none"):
         solve(random_plant(1), then="makespan")
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_both_objectives_equal_enumeration_under_free_sequencing(seed):
+    instance = random_plant(seed, 3, max_operations=2, huge=False, changeovers=True, free=True)
+    result = solve(instance, iterations=100, then="changeover_time")
+    assert both(instance, result.schedule) == changeover_optimum(instance)
