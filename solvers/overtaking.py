@@ -17,12 +17,14 @@ from .cp.engine import is_installed
 from .cp.solver import CpSat, improve, is_safe
 from .free.bounds import lower_bound
 from .free.dispatch import dispatched
+from .free.hybrid.search import is_hybrid, search_hybrid
 from .free.search import search_queues
 
 # Shares of what is left of the budget, tuned on generated instances.
 _SEQUENCES = 0.2  # while the annealing has enough steps to find a good order of its own
 _MOST_FOR_SEQUENCES = 0.7
 _MILLISECONDS_PER_VISIT_SQUARED = 0.01  # the budget from which it has
+_SEQUENCES_IF_HYBRID = 0.02
 _BEFORE_PROOF, _PROOF = 0.3, 0.7
 
 _PROVABLE_ORDERS, _PROVABLE_VISITS = 12, 100
@@ -47,6 +49,8 @@ def search_freely(run: Run, sequences: Solver, proving: Solver) -> None:
             (sequences if can_gain else proving).search(one)
     if run.running() or run.cost is None:
         _dispatch(run)
+    if is_hybrid(instance) and not is_provable and run.running():
+        search_hybrid(run)
     if is_provable and run.running():
         effort = min(enough, _BEFORE_PROOF * _milliseconds(run))
         search_queues(run, run.best_schedule(), 1 + int(effort))
@@ -65,6 +69,8 @@ def _at_most(budget: Budget, iterations: int) -> Budget:
 
 
 def _sequences_share(run: Run, visits: int) -> float:
+    if is_hybrid(run.instance):
+        return _SEQUENCES_IF_HYBRID
     if run.instance.features & {Feature.BLOCKING, Feature.LONGEST_WAITS}:
         return _MOST_FOR_SEQUENCES  # the annealing must then time each candidate in full
     shortfall = _MILLISECONDS_PER_VISIT_SQUARED * visits**2 / max(1, _milliseconds(run))
