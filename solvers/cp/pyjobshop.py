@@ -6,6 +6,7 @@ from typing import Annotated, ClassVar
 from msgspec import Meta
 
 from shopbench.instances import InputError, Instance
+from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
 from shopbench.instances.model.scale import Magnitude
 
@@ -16,6 +17,18 @@ from .engine import delegate
 
 #: All its variables end at 2^42, and CP-SAT needs their weighted sum to fit 62 bits.
 _NUMBERS = Magnitude(time=2**42, weight=2**20)
+
+#: Its same-sequence constraint needs every task on a known machine, so these need free sequencing.
+_OF_UNITS = frozenset(
+    {
+        Feature.UNITS,
+        Feature.CHOICE_OF_UNITS,
+        Feature.UNEQUAL_UNITS,
+        Feature.WAITS,
+        Feature.READY,
+        Feature.SET_UP,
+    }
+)
 
 #: Each order's threshold is its job's due date, so flow time is a tardiness too.
 TERMS = {
@@ -30,7 +43,12 @@ class PyJobShop(Solver, frozen=True):
     """PyJobShop's own model on CP-SAT, with its default settings (an optional extra)."""
 
     default_threads: ClassVar[int] = 2
-    valid_for: ClassVar[Scope] = Scope(tuple(TERMS), MAX_PLUS, _NUMBERS)
+    valid_for: ClassVar[Scope] = Scope(
+        tuple(TERMS),
+        MAX_PLUS | _OF_UNITS | {Feature.FREE_SEQUENCING},
+        _NUMBERS,
+        only_if_free=_OF_UNITS,
+    )
 
     #: It is stopped, and its best result kept, when it takes more megabytes than this.
     memory: Annotated[int, Meta(ge=1)] = 2048

@@ -3,11 +3,15 @@
 import sys
 
 import pytest
+from plants import plant_optimum, with_features
 
 from shopbench.instances import InputError, generate
 from shopbench.instances.model.builder import build
 from shopbench.instances.model.draft import Draft, OrderDraft, line_of
+from shopbench.instances.model.features import Feature
+from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import solve
+from shopbench.solvers.cp.pyjobshop import PyJobShop
 from support import PITFALLS, enumerated_optimum, pitfall, random_instance
 
 pytest.importorskip("pyjobshop")
@@ -24,6 +28,24 @@ def test_it_equals_enumeration_with_all_features_mixed():
         instance = random_instance(seed, max_orders=4, max_operations=4, huge=False)
         result = solve(instance, "pyjobshop", threads=1)
         assert (result.status, result.cost) == ("optimal", enumerated_optimum(instance)), seed
+
+
+def test_it_equals_enumeration_under_free_sequencing():
+    handled, seen = PyJobShop.valid_for.handles, set()
+    objectives = [name for name in OBJECTIVES if name != "changeover_time"]
+    for seed in range(30):
+        features = handled - {[Feature.WAITS, Feature.CHANGEOVERS, Feature.SKIPS][seed % 3]}
+        options = {"objective": objectives[seed % len(objectives)], "overdue": False, "huge": False}
+        instance = with_features(features, seed, max_orders=3, max_operations=3, **options)
+        result = solve(instance, "pyjobshop", threads=1)
+        assert (result.status, result.cost) == ("optimal", plant_optimum(instance)), seed
+        seen |= instance.features
+    assert seen == handled
+
+
+def test_it_takes_several_units_only_under_free_sequencing():
+    with pytest.raises(InputError, match=r"several units.* under common sequencing"):
+        solve(generate("line", orders=3, parallel=1), "pyjobshop")
 
 
 def test_numbers_beyond_its_range_are_refused():
