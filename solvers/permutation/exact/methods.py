@@ -2,7 +2,8 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from importlib import import_module
 
 import numpy as np
@@ -16,7 +17,7 @@ from ..no_wait import assignment
 from ..problem import Problem
 from . import enumeration
 from .dp.labels import DOMINANCE, MAX_ORDERS
-from .meter import Meter
+from .meter import STEPS_PER_UNIT, Finished, Meter
 
 _SUM = (Property.SUM | Property.LINEAR,)
 
@@ -35,6 +36,12 @@ _TIME_INDEXED_MOST_ORDERS = 1000
 _OPENING_PART = 8  # it takes an eighth of what a proof does
 _LONGEST_OPENING, _LONGEST_SINGLE_MACHINE_OPENING = 2000, 750  # milliseconds
 
+# On a short line with changeovers, either of two methods can be far quicker. Each has a trial.
+_TRIAL_PART = 8  # it takes at most an eighth of the budget
+_LINE_TRIAL = 20  # milliseconds, in which the branch and bound proves the easy ones
+_SHORTEST_TRIAL, _LONGEST_TRIAL = 100, 500  # milliseconds, for the dynamic programme
+_MOST_FOR_A_TRIAL = 30  # orders; the dynamic programme's proofs end about here
+
 
 @dataclass(frozen=True)
 class Method:
@@ -49,8 +56,20 @@ class Method:
     #: The heuristic's first turn, in milliseconds, and its share of the work from then on.
     opening: Callable[[Problem], float]
     heuristic_share: float = 0
+    #: The milliseconds after which it makes way for the next method, if it is only on trial.
+    trial: Callable[[Problem], float] | None = None
 
     def prove(self, problem: Problem, meter: Meter, memory: int) -> None:
+        if self.trial is None:
+            return self._prove(problem, meter, memory)
+        work = min(self.trial(problem), meter.left / STEPS_PER_UNIT / _TRIAL_PART)
+        trial = Meter(problem.run, meter.seconds_left / _TRIAL_PART, work, meter.threads)
+        trial.heuristic = meter.heuristic
+        with suppress(Finished):
+            self._prove(problem, trial, memory)
+        meter.spent += trial.spent
+
+    def _prove(self, problem: Problem, meter: Meter, memory: int) -> None:
         meter.heuristic_share = self.heuristic_share
         import_module(f".{self.module}", __package__).prove(problem, meter, memory)
 
@@ -73,12 +92,25 @@ def _line_suits(problem: Problem, memory: int) -> bool:
     )
 
 
+def _trial_suits(problem: Problem, memory: int) -> bool:
+    """Whether the dynamic programme may beat the branch and bound on a line with changeovers.
+
+    It does so by far where many sequences tie, since a bound cannot tell those apart.
+    """
+    is_small = problem.count <= _MOST_FOR_A_TRIAL
+    return is_small and _has_changeovers(problem) and _line_suits(problem, memory)
+
+
 def _line_effort(problem: Problem) -> float:
     count, machines = problem.shop.times.shape
     if _has_changeovers(problem):
         return float(2 ** min(count - 10 + min(machines, 15) / 2.5, 60))
     few_machines = 2 ** min(machines - 2, 60) * max(1, count / 200) ** 3
     return float(min(few_machines if machines <= 10 else math.inf, 3 ** min(count - 8, 40)))
+
+
+def _programme_trial(problem: Problem) -> float:
+    return min(max(_line_effort(problem) / _TRIAL_PART, _SHORTEST_TRIAL), _LONGEST_TRIAL)
 
 
 def _single_machine_suits(problem: Problem, memory: int) -> bool:
@@ -141,6 +173,9 @@ LINE = Method(
     opening=lambda problem: 1,
     heuristic_share=0.15,
 )
+LINE_TRIAL = replace(LINE, suits=_trial_suits, trial=lambda problem: _LINE_TRIAL)
+#: The dynamic programme is valid wherever LINE is.
+PROGRAMME_TRIAL = replace(LINE_TRIAL, module="dp.search", trial=_programme_trial)
 SINGLE_MACHINE = Method(
     "single_machine.search",
     Scope(_SUM, UNDER_WAY | {Feature.CHANGEOVERS}, Magnitude(cost=_DEAREST_PATH)),
@@ -175,7 +210,16 @@ ENUMERATION = Method(
 )
 
 #: Each is tried if those before it do not apply, or give up.
-METHODS = (TOUR, LINE, SINGLE_MACHINE, DYNAMIC_PROGRAMME, TIME_INDEXED, ENUMERATION)
+METHODS = (
+    TOUR,
+    LINE_TRIAL,
+    PROGRAMME_TRIAL,
+    LINE,
+    SINGLE_MACHINE,
+    DYNAMIC_PROGRAMME,
+    TIME_INDEXED,
+    ENUMERATION,
+)
 
 
 def methods_for(problem: Problem, memory: int) -> list[Method]:

@@ -1,5 +1,6 @@
 """The branch and bound for makespan on a line."""
 
+import math
 from dataclasses import replace
 
 import pytest
@@ -14,8 +15,10 @@ from shopbench.instances.model.draft import draft_of
 from shopbench.solvers import solve
 from shopbench.solvers.permutation.exact.makespan import search
 from shopbench.solvers.permutation.exact.makespan.subsets import subsets_of
-from shopbench.solvers.permutation.exact.methods import DYNAMIC_PROGRAMME, LINE
+from shopbench.solvers.permutation.exact.meter import STEPS_PER_UNIT, Meter
+from shopbench.solvers.permutation.exact.methods import DYNAMIC_PROGRAMME, LINE, methods_for
 from shopbench.solvers.permutation.rules import Edd
+from support import DATA
 
 
 def tiny(seed):
@@ -76,6 +79,29 @@ def test_proves_published_optima(suite):
     for instance in bundled.load_suite(suite):
         result = solve(instance, "exact:start=edd")
         assert (result.status, result.objective) == ("optimal", reference_of(instance).objective)
+
+
+@pytest.mark.parametrize("spec", ["exact", "exact:start=edd", "auto"])
+def test_a_line_where_many_sequences_tie_is_proven_with_little_work(spec):
+    result = solve(DATA / "faults" / "wrong-method.json", spec, iterations=5000, threads=1)
+    assert (result.status, result.cost) == ("optimal", 23)
+    assert spec == "auto" or result.iterations < 150  # the branch and bound alone takes thousands
+
+
+def test_a_trial_that_fails_keeps_to_its_work_and_leaves_the_rest():
+    problem = problem_of(generate("line", orders=24, machines=10, objective="makespan"))
+    Edd().solve(problem)
+    meter = Meter(problem.run, math.inf, 160)
+    *trials, last = methods_for(problem, 2**28)[:3]
+    for method in trials:
+        method.prove(problem, meter, 2**28)
+    assert last is LINE
+    assert not problem.run.proven
+    assert 20 <= meter.spent / STEPS_PER_UNIT < 60
+
+
+def test_a_line_without_changeovers_has_no_trials():
+    assert methods_for(problem_of(load("ta021")), 2**30)[0] is LINE
 
 
 def test_stopped_early_its_bound_rises_and_stays_under_the_published_optimum():
