@@ -97,6 +97,14 @@ def _evaluator(instance: Instance) -> None:
     evaluator.insertions(sequence[:-1], sequence[-1])
 
 
+def _second_phases(instance: Instance) -> None:
+    """The plan to go on from is a poor one, so that there are moves to undo."""
+    plan = {"tasks": solve(instance, "lpt").tasks}
+    for shop in (instance, instance.with_sequencing("free")):
+        solve(shop, "edd", iterations=8, then="changeover_time")
+        solve(shop, "edd", iterations=8, from_plan=plan)
+
+
 #: Roughly by the time they take, longest first.
 PARTS: dict[str, Callable[[Instance], None]] = {
     "proof": _solving("exact:start=edd", iterations=100),
@@ -104,6 +112,7 @@ PARTS: dict[str, Callable[[Instance], None]] = {
     "tabu": _solving("tabu", "tabu:moves=swap", "tabu:moves=insert", "tabu-tuned", "memetic"),
     "evaluator": _evaluator,
     "beam": _beam,
+    "second phase": _second_phases,
     "rules": _solving("atcs", "wmdd", "slack", "cr"),
     "auto": _solving("auto", iterations=30),
 }

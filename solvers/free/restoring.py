@@ -4,8 +4,6 @@ This is path relinking. Each step puts pairs of visits back in order, which a pr
 does not reward until a visit is all the way back.
 """
 
-import numpy as np
-
 from ..runtime.kernels.access import flat, record
 from ..runtime.kernels.arrays import Ints, Records
 from ..runtime.kernels.jit import internal, kernel
@@ -22,7 +20,7 @@ def _way_back(plan: Records, turns: Ints, visit: int, is_later: bool, most: int)
     """The node to go behind, past at most so many neighbours that are on its wrong side."""
     own, passed, node = flat(turns, visit), _STAYS, visit
     while own >= 0 and most:
-        node = np.int64(record(plan, node).next if is_later else record(plan, node).previous)
+        node = record(plan, node).next if is_later else record(plan, node).previous
         turn = flat(turns, node) if node < len(turns) else HELD
         if turn == HELD or (turn != NEW and (turn < own) != is_later):
             break
