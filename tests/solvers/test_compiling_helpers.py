@@ -9,8 +9,11 @@ from experiments import wait_until
 
 from shopbench.bench.cli import invoke
 from shopbench.instances import generate
+from shopbench.instances.model.features import Feature
 from shopbench.solvers import SolverError, solve
 from shopbench.solvers import precompiler as everything
+from shopbench.solvers.free.hybrid.search import is_hybrid
+from shopbench.solvers.free.scan import SCAN
 from shopbench.solvers.runtime.compiler import helpers as ahead
 from shopbench.solvers.runtime.compiler import helpers as helper
 from shopbench.solvers.runtime.compiler.progress import progress
@@ -85,3 +88,10 @@ def test_compile_refuses_a_cache_that_cannot_be_written(tmp_path, monkeypatch, c
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "file" / "cache"))
     assert invoke(["compile"]) == 2
     assert "cannot write to" in capsys.readouterr().err
+
+
+def test_the_free_samples_have_each_form_of_the_annealing_and_a_hybrid_flow_shop():
+    shops = [shop for shops in everything.free_samples().values() for shop in shops]
+    forms = {(SCAN.covers(shop), Feature.CALENDARS in shop.features) for shop in shops}
+    assert len(forms) == 4
+    assert any(map(is_hybrid, shops))
