@@ -1,6 +1,7 @@
 """The second phase under free sequencing: few changeovers, or few moves from an earlier plan."""
 
-from itertools import takewhile
+from collections.abc import Iterator
+from itertools import islice, product, takewhile
 
 import numpy as np
 
@@ -16,6 +17,7 @@ from .search import Preferences, Visit, search_queues
 from .timing import Found, Timing
 
 _LEAST_EFFORT, _VISITS_SQUARED_PER_SLICE = 20, 5  # a small instance needs no more annealing
+_MOST_CHOICES = 200  # of units for the fixed orders
 
 # Tuned on three generated weeks of 70 orders.
 _ROUNDS = 6
@@ -33,7 +35,29 @@ def settle_changeovers(run: Run) -> None:
         effort = min(run.effort_left, _enough_effort(instance))
         found = search_queues(run, best.schedule, effort, Preferences(fewer_changeovers=True))
         best = min(best, found or best, key=rank)
+        # The annealing leaves fixed orders on their units. A small instance has time for others.
+        for start in takewhile(
+            lambda _: run.within_budget(), _on_other_units(instance, best.schedule)
+        ):
+            found = search_queues(run, start, 1, Preferences(fewer_changeovers=True))
+            best = min(best, found or best, key=rank)
         run.settle(best.cost, best.schedule.sequence, best.schedule)
+
+
+def _on_other_units(instance: Instance, schedule: Schedule) -> Iterator[Schedule]:
+    """Its queues, untimed, with each choice of units for the fixed orders."""
+    turns = {visit: turn for turn, visit in enumerate(dict.fromkeys(leading_visits(instance)))}
+    choices = {visit: own for visit in turns if len(own := instance.units_for(*visit)) > 1}
+    if not (choices and schedule.units):
+        return
+    visits = tuple(
+        tuple(sorted(own, key=lambda v: turns.get(v, len(turns)))) for own in schedule.visits
+    )
+    for chosen in islice(product(*choices.values()), _MOST_CHOICES):
+        units = [list(row) for row in schedule.units]
+        for (order, operation), unit in zip(choices, chosen, strict=True):
+            units[order][operation] = unit
+        yield Schedule(None, schedule.starts, visits, tuple(map(tuple, units)))
 
 
 def settle_moves(run: Run, plan: EarlierPlan, kept: Schedule, enough: int) -> None:

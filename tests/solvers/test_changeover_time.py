@@ -63,6 +63,13 @@ def test_the_second_phase_keeps_to_the_budget_and_repeats_itself():
     assert first.cost <= solve(instance, iterations=34).cost
 
 
+@pytest.mark.parametrize("seed", [1347, 1388])
+def test_a_fixed_order_goes_to_the_unit_that_saves_changeovers(seed):
+    instance = any_shop(seed, max_orders=3, max_operations=2, changeovers=True)
+    result = solve(instance, iterations=100, then="changeover_time")
+    assert both(instance, result.schedule) == changeover_optimum(instance)
+
+
 def test_another_second_objective_is_refused():
     with pytest.raises(InputError, match="expected changeover_time or none"):
         solve(random_plant(1), then="makespan")
