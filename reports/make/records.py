@@ -62,7 +62,7 @@ def _other_groups(groups: Mapping[str, PublicGroup]) -> Facts:
             summary.append(
                 {
                     "Problem": title,
-                    "Group": f"`{name}`",
+                    "Group": name,
                     "Listed": len(published),
                     "Below the list": len(rows),
                     "Newly proven": sum(one.status == "optimal" for one in records.values()),
