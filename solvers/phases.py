@@ -26,9 +26,11 @@ def search_in_phases(solver: Solver, run: Run, plan: EarlierPlan | None) -> None
     if plan is None:
         with _share_of_budget(run, _BEFORE_CHANGEOVERS):
             solver.search(run)
-        if run.cost is not None and instance.sequencing == "common":
+        if run.cost is None or not run.within_budget():
+            return
+        if instance.sequencing == "common":
             _settle_sequence(run, None, 0)
-        elif run.cost is not None:
+        else:
             from .free.secondary import settle_changeovers  # which common sequencing need not load
 
             settle_changeovers(run)
