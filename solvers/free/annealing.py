@@ -15,7 +15,8 @@ from ..runtime.kernels.access import flat, put, record, short_loop, store, whole
 from ..runtime.kernels.arrays import Floats, Floats32, Ints, Records
 from ..runtime.kernels.jit import inlined, internal, kernel
 from ..runtime.kernels.lanes import WIDTH, as_float32, load, spread
-from ..runtime.kernels.portable import Rng, below, exponential, natural_log
+from ..runtime.kernels.noise import NOISE
+from ..runtime.kernels.portable import Rng, below
 from ..runtime.kernels.vectors import Lanes, bits, highest, lowest_bit, maximum, minimum, select
 from .moves import Move, Patterns, lift, lift_again, put_back, put_down
 from .network import Network
@@ -23,7 +24,6 @@ from .prices import Prices, price_of, prices_in_lanes, totals
 from .scan import Scanner, adopt, first_completion, scan
 from .timing import Costs, Timer, timed_cost
 
-NOISE = 4096  # values, drawn once
 _STAYS = 10  # a candidate that changes no energy is mostly the plan itself. One in so many counts
 _NEAR_MISS = 0.6  # where tardy orders count: the share of its weight that one tick late costs
 _HOTTEST = 1e20
@@ -65,19 +65,6 @@ class Walk(NamedTuple):
     noise: Floats32
     scratch: Floats32
     rng: Rng
-
-
-def gumbel_noise(rng: Rng) -> Floats32:
-    """Enough that 16 lanes can be read from any of the first NOISE places."""
-    noise = np.zeros(NOISE + WIDTH, np.float32)
-    _fill(rng, noise)
-    return noise
-
-
-@kernel
-def _fill(rng: Rng, noise: Floats32) -> None:
-    for i in range(len(noise)):
-        noise[i] = -natural_log(exponential(rng) + 1e-9)
 
 
 @inlined

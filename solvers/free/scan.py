@@ -14,6 +14,7 @@ from shopbench.instances.model.features import Feature
 from shopbench.instances.model.objectives import Property
 
 from ..core.scope import BETWEEN_OPERATIONS, MAX_PLUS, NARROW_NUMBERS, PLANT, UNDER_WAY, Scope
+from ..permutation.timing.open_time import WALL, Clocks, clocks_of, converted, open_until
 from ..permutation.timing.plant import Plant
 from ..runtime.kernels.access import flat, put, record, short_loop, store, whole
 from ..runtime.kernels.arrays import Ints, Ints32, Records
@@ -22,7 +23,6 @@ from ..runtime.kernels.lanes import WIDTH, aligned, load, spread
 from ..runtime.kernels.vectors import Lanes, bits, highest, maximum, select
 from .moves import LAST_KEY, LONGEST_BLOCK, Move, first_key
 from .network import Network, duration
-from .open_time import WALL, Clocks, clocks_of, converted, open_until
 
 SCAN = Scope(
     (Property.LINEAR, Property.STEP, Property.CHANGEOVERS),

@@ -1,9 +1,7 @@
 """The search under free sequencing: annealing from a given schedule, on each thread.
 
-The temperature is steered so that the share of steps that raise the energy falls along a set curve
-(after Lam and Delosme 1988). That needs no knowledge of the objective's scale. A delay costs far
-more early in a schedule than late, so the orders are split into *zones* by time, and each zone has
-its own temperature.
+A delay costs far more early in a schedule than late, so the orders are split into *zones* by time,
+and each zone has its own temperature. permutation/cooling.py tells how those are steered.
 """
 
 import itertools
@@ -20,13 +18,15 @@ from shopbench.instances.model.objectives import CHANGEOVER_TIME, Property
 from ..core.run import Run
 from ..core.scope import BETWEEN_OPERATIONS
 from ..permutation.allowance import Allowance
+from ..permutation.cooling import gain_for, rate_at
 from ..permutation.problem import SLICE
 from ..permutation.timing.shop import NEVER
 from ..runtime.kernels.arrays import Records
 from ..runtime.kernels.lanes import WIDTH
+from ..runtime.kernels.noise import gumbel_noise
 from ..runtime.kernels.portable import rng_for
 from ..runtime.threads import Workers
-from .annealing import STATE, Walk, anneal, gumbel_noise
+from .annealing import STATE, Walk, anneal
 from .moves import Move, empty_move, patterns_for
 from .network import Network
 from .plan import leading_visits, plan_of
@@ -39,12 +39,10 @@ Visit = tuple[int, int]  # an order and an operation
 # All were tuned on generated lines and weeks. A *rate* is the share of steps that raise the energy.
 _FIRST_SHARE, _FIRST_RATE = 0.03, 0.01  # a short and cool run gives a good plan early
 _HOTTEST_RATE = 0.07  # above it a plan is as good as random
-_RATE_PER_ROOT_STEP = 0.0012  # times the root of the steps for each visit
+_RATE_PER_ROOT_STEP = 0.001  # times the root of the steps for each visit
 _COOLING = 12  # the first rate of a run over its last
-_QUENCH = 0.03  # in this last share of a run, the rate falls to zero
 _FIRST_TEMPERATURE = 0.03  # times what one order costs if it is late by one visit
 _ORDERS_PER_ZONE, _MOST_ZONES, _SLICES_PER_ZONING = 8, 16, 10
-_ADAPTATIONS, _LARGEST_GAIN = 150, 0.1  # a temperature settles anew about so many times in a run
 
 # In typical times of a visit.
 _MARGIN = 0.5  # the energy of a maximum counts from this far below the best
@@ -160,10 +158,8 @@ class Walker:
             length = share * (done + allowance.left)
             if done >= length or not self._goes_on():
                 break
-            rate = hottest / (1 + done / length * (_COOLING**0.25 - 1)) ** 4
-            state["rate"] = rate * min(1, (1 - done / length) / _QUENCH)
-            rises = self._steps(length) * rate / len(walk.temperatures)
-            state["gain"] = min(_LARGEST_GAIN, _ADAPTATIONS / (1 + rises))
+            state["rate"] = rate_at(done / length, hottest, _COOLING)
+            state["gain"] = gain_for(self._steps(length) / len(walk.temperatures), state["rate"])
             if done_slices % _SLICES_PER_ZONING == 0:
                 self._assign_zones()
             afresh = self._advance(SLICE, afresh)

@@ -10,6 +10,7 @@ first. Then each round is longer than the last, and has four tactics:
 
 The beam tends to win on long sequences, windows on hundreds of orders late in a run, and greedy on
 assemblies, few orders or one machine. So a tactic's share of a round follows its recent success.
+On a plant, all this first races the annealing in `plants`, and the winner gets the rest.
 """
 
 import math
@@ -24,6 +25,7 @@ from .beam.search import BeamSearch, beam_for
 from .bidirectional.search import BIDIRECTIONAL, BidirectionalBeam
 from .dedicated import dedicated_search
 from .greedy.search import TEMPERATURE, GreedySearch
+from .plants.search import PlantAnnealing, is_plant
 from .population import Population, draw, perturbed
 from .problem import SLICE, Problem
 from .rules import Edd, Wspt, insertion_order
@@ -38,6 +40,12 @@ Beam = BeamSearch | BidirectionalBeam
 _FIRST_REACH = 32  # positions that the first construction tries, so that it is quick at any size
 _ORDERS_PER_REACH = 16  # it tries one position more for so many orders
 _FIRST_DESCENT = 2 * SLICE  # work; the first guide should not learn from a raw construction
+
+# On a plant.
+_TRIAL, _LONGEST_TRIAL = (
+    0.08,
+    2000 * SLICE,
+)  # of the whole budget, for the tactics and for annealing
 
 # Training.
 _TRAINING = 0.5  # of the whole budget, at most
@@ -107,7 +115,7 @@ class Portfolio:
         self._adopt(Wspt().sequence(problem))
         if problem.initial is not None:
             self._adopt(problem.initial)
-        self._slices = self._search()
+        self._slices = self._race_annealing() if is_plant(problem) else self._search()
 
     def step(self) -> int:
         """Do about a slice of work, and return the evaluations."""
@@ -122,6 +130,18 @@ class Portfolio:
 
     def receive(self, found: list[tuple[Ints, int]]) -> None:
         self._received.extend(found)
+
+    def _race_annealing(self) -> Slices:
+        """Annealing wins on plants with many late orders, and the beam on others. So try both."""
+        allowance, tactics = self.allowance, self._search()
+        annealing = PlantAnnealing(self._problem, self._rng, self._sequence)
+        while allowance.spent < min(_TRIAL * allowance.whole, _LONGEST_TRIAL):
+            yield next(tactics)
+        least = self._problem.incumbent
+        yield from annealing.cool(allowance, min(1, allowance.spent / (1 + allowance.left)))
+        while annealing.cost < least:
+            yield from annealing.cool(allowance, 1.0)
+        yield from tactics
 
     def _search(self) -> Slices:
         problem = self._problem

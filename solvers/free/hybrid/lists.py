@@ -21,6 +21,7 @@ from shopbench.solvers.runtime.kernels.lanes import (
     permuted,
     spread,
 )
+from shopbench.solvers.runtime.kernels.noise import NOISE, gumbel_noise
 from shopbench.solvers.runtime.kernels.portable import Rng, below, exponential
 from shopbench.solvers.runtime.kernels.vectors import (
     Lanes,
@@ -31,8 +32,6 @@ from shopbench.solvers.runtime.kernels.vectors import (
     minimum,
     select,
 )
-
-from ..annealing import NOISE, gumbel_noise
 
 MOST_UNITS = 8  # their free times stay in registers
 _ABSENT = np.int32(2**31 - 1)  # the free time of a unit that a stage lacks

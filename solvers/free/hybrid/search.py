@@ -12,6 +12,7 @@ from shopbench.instances.model.objectives import Property
 from shopbench.solvers.core.run import Run
 from shopbench.solvers.core.scope import NARROW_NUMBERS, Scope
 from shopbench.solvers.permutation.allowance import Allowance
+from shopbench.solvers.permutation.cooling import between, gain_for
 from shopbench.solvers.permutation.problem import SLICE
 from shopbench.solvers.runtime.kernels.arrays import Ints, Ints32
 from shopbench.solvers.runtime.kernels.portable import rng_for
@@ -31,13 +32,12 @@ _HYBRID = Scope(
 # Tuned on a dozen of Pan, Ruiz and Alfaro-Fernández's instances. Pairs are a run's first and last
 # values, and lengths are in mean times of a visit.
 _ROUNDS = (0.04, 1.0)  # shares of what is left. Many instances meet their bound in the short one
-_LISTS = 0.55  # of a round
-_RATES = 0.2, 0.01  # the share of steps that raise the energy
+_LISTS = 0.3  # of a round
+_RATES = 0.12, 0.02  # the share of steps that raise the energy
 _BALANCES = 0.03, 1.0
 _MARGIN = 0.5  # units have energy from this far below the best makespan
-_SOFTNESS, _SOFT_UNTIL = 0.35, 0.8
-_SCALES, _TEMPERATURES = (0.8, 0.12), (0.3, 0.1)
-_ADAPTATIONS, _LARGEST_GAIN = 150, 0.1  # as in ../search.py
+_SOFTNESS, _SOFT_UNTIL = 0.25, 0.8
+_SCALES, _TEMPERATURES = (0.7, 0.11), (0.3, 0.1)
 
 _WORK_PER_TURN = 4
 _ORDERS_PER_WORK = 150  # the look-up of a time takes one more unit of work for so many orders
@@ -65,13 +65,6 @@ def search_hybrid(run: Run) -> None:
         except KeyboardInterrupt:
             run.stopped = True
             raise
-
-
-def _between(values: tuple[float, float], progress: float) -> float:
-    """Close to geometric, in arithmetic that gives the same bits everywhere."""
-    first, last = np.sqrt(np.sqrt(np.sqrt(values))).tolist()
-    root = first + (last - first) * progress
-    return float(np.prod([root] * 8))
 
 
 class _Search:
@@ -111,12 +104,10 @@ class _Search:
                 state["softness"], state["makespan"] = softness, 2**31
                 anneal_lists(lists, 0)
             state["rate"], state["balance"] = (
-                _between(_RATES, progress),
-                _between(_BALANCES, progress),
+                between(*_RATES, progress),
+                between(*_BALANCES, progress),
             )
-            state["gain"] = min(
-                _LARGEST_GAIN, _ADAPTATIONS / (length / SLICE * steps * state["rate"])
-            )
+            state["gain"] = gain_for(length / SLICE * steps, state["rate"])
             state["floor"] = state["makespan"] - _MARGIN * self._typical
             anneal_lists(lists, steps)
             self._run.count(0, 16 * steps)
@@ -138,8 +129,8 @@ class _Search:
         for progress, _ in self._slices(share):
             if state["best"] <= (self._run.bound or 0):
                 break
-            state["scale"] = _between(_SCALES, progress) * self._typical
-            state["temperature"] = _between(_TEMPERATURES, progress)
+            state["scale"] = between(*_SCALES, progress) * self._typical
+            state["temperature"] = between(*_TEMPERATURES, progress)
             anneal_stages(stages, SLICE // _WORK_PER_TURN)
         return stages.best_starts
 

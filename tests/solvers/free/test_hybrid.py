@@ -43,7 +43,7 @@ def last_ends(ends, units):
 
 @pytest.mark.parametrize(
     ("orders", "units", "longest"),
-    [(17, [3, 1, 8, 2], 99), (70, [2, 5, 3], 255), (40, [4, 4], 9000), (35, [2, 3], 70_000)],
+    [(19, [3, 2, 8, 2], 99), (70, [2, 5, 3], 255), (40, [4, 4], 9000), (35, [2, 3], 70_000)],
 )
 def test_the_lanes_give_the_makespan_of_the_two_lists(orders, units, longest):
     times, units = arrays(hybrid(1, orders, units, longest))

@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..permutation.timing.plant import CLOSES, OPENS, WORKED, Plant
-from ..runtime.kernels.access import flat, short_loop
-from ..runtime.kernels.arrays import Ints, Ints32
-from ..runtime.kernels.jit import inlined
-from ..runtime.kernels.vectors import Lanes, bits, highest, minimum, select
+from shopbench.solvers.runtime.kernels.access import flat, short_loop
+from shopbench.solvers.runtime.kernels.arrays import Ints, Ints32
+from shopbench.solvers.runtime.kernels.jit import inlined
+from shopbench.solvers.runtime.kernels.vectors import Lanes, bits, highest, minimum, select
+
+from .plant import CLOSES, OPENS, WORKED, Plant
 
 WALL = 0
 LATEST = 2**30  # above every time in lanes
