@@ -59,5 +59,5 @@ def test_it_meets_the_optimum_of_tiny_plants():
 
 
 def test_auto_beats_iterated_greedy_on_a_week():
-    week = DATA / "plants" / "week-40.json"
+    week = DATA.parents[1] / "benchmarks/data/overtaking/week-40-1.json"
     assert solve(week, iterations=500).cost < solve(week, "ig", iterations=20).cost
