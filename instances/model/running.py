@@ -48,11 +48,10 @@ def _current_operation(instance: Instance, position: int, machine: int) -> int:
     own = [k for k in left if instance.machine_of[k] == machine]
     if not own:
         raise InputError(f"order {order.name!r} has no time there; give it the time that is left")
-    earlier = instance.predecessors(position)
-    if (operation := next((k for k in own if not earlier[k]), None)) is None:
-        name = instance.operations[earlier[own[0]][0]].name
+    if earlier := instance.predecessors(position)[own[0]]:
+        name = instance.operations[earlier[0]].name
         raise InputError(
             f"order {order.name!r} still has a time for {name!r}, which comes first; "
             "leave out the times of what is done"
         )
-    return operation
+    return own[0]

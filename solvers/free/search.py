@@ -37,7 +37,8 @@ from .timing import Found, Timing
 Visit = tuple[int, int]  # an order and an operation
 
 # All were tuned on generated lines and weeks. A *rate* is the share of steps that raise the energy.
-_FIRST_SHARE, _FIRST_RATE = 0.03, 0.01  # a short and cool run gives a good plan early
+_FIRST_SHARE, _HOT_SHARE = 0.05, 0.9  # of what is left, for the first two of three runs
+_COOL_RATE = 0.012  # the first gives a good plan early, and the last polishes the best
 _HOTTEST_RATE = 0.07  # above it a plan is as good as random
 _RATE_PER_ROOT_STEP = 0.001  # times the root of the steps for each visit
 _COOLING = 12  # the first rate of a run over its last
@@ -126,9 +127,10 @@ class Walker:
         try:
             self._advance(0, afresh=True)
             if self._state["best_rank"] < NEVER and len(self._patterns.pivot):
-                self._cool(_FIRST_SHARE, _FIRST_RATE)
+                self._cool(_FIRST_SHARE, _COOL_RATE)
+                self._cool(_HOT_SHARE, self._hottest())
                 while self._goes_on():
-                    self._cool(1.0, self._hottest())
+                    self._cool(1.0, min(_COOL_RATE, self._hottest()))
         finally:  # also at Ctrl-C, which only the first thread gets
             if self._run.budget.iterations is None or sys.exception():
                 for walker in team:

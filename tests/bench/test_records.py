@@ -170,6 +170,10 @@ def test_the_independent_script_agrees_with_the_checker(tmp_path, objective, as_
 HYBRID = "4\n2\n2 1\n9 4\n7 8\n5 6\n8 3\n"
 
 
+def as_listed(instance):
+    return [order.name for order in instance.orders]
+
+
 @pytest.fixture
 def hybrid_record(tmp_path, files, monkeypatch):
     """The references of an invented hybrid set, with a record that a run has left there."""
@@ -184,7 +188,7 @@ def hybrid_record(tmp_path, files, monkeypatch):
         source="a paper",
     )
     write_entries(tmp_path / "published-hybrid.jsonl", [listed])
-    bench.run(str(files / "hybrid-1.txt"), "edd", out=tmp_path / "store", progress=False)
+    bench.run(str(files / "hybrid-1.txt"), as_listed, out=tmp_path / "store", progress=False)
     assert update(tmp_path / "store", tmp_path)
     monkeypatch.setattr(check_records, "REFERENCES", tmp_path)
     return tmp_path / "records-hybrid.jsonl"

@@ -50,8 +50,10 @@ def shopbench(*arguments, status=0):
 def test_the_tests_can_be_collected():
     source = "import signal, sys, pytest; del signal.SIGKILL; sys.exit(pytest.main())"
     tests = [str(DATA.parent / folder) for folder in ("bench/runner", "solvers")]
+    # Dask's locks need either fcntl or Windows's own msvcrt, and here there is neither.
+    tests += ["--ignore", str(DATA.parent / "bench/runner/test_cluster.py")]
     done = subprocess.run([sys.executable, "-c", source, "--co", *tests], capture_output=True)
-    assert done.returncode == 0, done.stdout
+    assert done.returncode == 0, done.stdout[-2000:].decode()
 
 
 def test_they_are_really_missing():

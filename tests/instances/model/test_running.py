@@ -82,3 +82,18 @@ def test_running_work_is_kept_in_a_file_and_the_optimum_is_found(seed):
     assert loads(dumps(instance)) == instance
     result = solve(instance, "cpsat" if free else "auto", threads=1)
     assert (result.status, result.cost) == ("optimal", plant_optimum(instance))
+
+
+def test_on_a_shared_machine_only_the_first_operation_that_is_left_can_be_running():
+    operations = [
+        {"name": "Cut", "after": []},
+        {"name": "Sew", "after": ["Cut"], "machine": "M"},
+        {"name": "Trim", "after": [], "machine": "M"},
+    ]
+    keys = {"operations": operations, "changeovers": {}}
+    running = shop(
+        {"M": {"running": "A"}}, orders=[{"name": "A", "times": [1, None, 3], "due": 0}], **keys
+    )
+    assert running.running == {(0, 2): 0}
+    with pytest.raises(InputError, match="still has a time for 'Cut'"):
+        shop({"M": {"running": "A"}}, orders=[{"name": "A", "times": [1, 2, 3], "due": 0}], **keys)
