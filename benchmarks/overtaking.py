@@ -74,7 +74,9 @@ def pyjobshop(_: argparse.Namespace) -> None:
 
 def large(_: argparse.Namespace) -> None:
     """2,000 orders on 10 machines, in 10 s."""
-    instance = generate("line", orders=2000, machines=10, families=20, skips=0.2, seed=_SEEDS[0])
+    instance = generate(
+        "line", orders=2000, machines=10, families=20, skips=0.2, tightness=0.7, seed=_SEEDS[0]
+    )
     for sequencing in ("common", "free"):
         result = _warm(instance.with_sequencing(sequencing), 10)
         megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024

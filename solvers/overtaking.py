@@ -22,9 +22,10 @@ from .free.search import search_queues
 
 # Shares of what is left of the budget, tuned on generated instances.
 _SEQUENCES = 0.2  # while the annealing has enough steps to find a good order of its own
-_MOST_FOR_SEQUENCES = 0.7
+_MOST_FOR_SEQUENCES = 0.9
 _MILLISECONDS_PER_VISIT_SQUARED = 0.01  # the budget from which it has
 _SEQUENCES_IF_HYBRID, _SEQUENCES_IF_CHOICE = 0.02, 0.55
+_SEQUENCES_IF_HELD_BACK = 0.7
 _BEFORE_PROOF, _PROOF = 0.3, 0.7
 
 _PROVABLE_ORDERS, _PROVABLE_VISITS = 12, 100
@@ -72,11 +73,11 @@ def _sequences_share(run: Run, visits: int) -> float:
     if is_hybrid(run.instance):
         return _SEQUENCES_IF_HYBRID
     if run.instance.features & {Feature.BLOCKING, Feature.LONGEST_WAITS}:
-        return _MOST_FOR_SEQUENCES  # the annealing must then time each candidate in full
-    if Feature.CHOICE_OF_UNITS in run.instance.features:
-        return _SEQUENCES_IF_CHOICE  # a sequence chooses all later units anew, and a move does not
+        return _SEQUENCES_IF_HELD_BACK  # the annealing must then time each candidate in full
     shortfall = _MILLISECONDS_PER_VISIT_SQUARED * visits**2 / max(1, _milliseconds(run))
-    return float(min(_MOST_FOR_SEQUENCES, _SEQUENCES * max(1, shortfall) ** 0.5))
+    # A change to a sequence chooses all later units anew, which no move of the annealing does.
+    least = _SEQUENCES_IF_CHOICE if Feature.CHOICE_OF_UNITS in run.instance.features else _SEQUENCES
+    return float(min(_MOST_FOR_SEQUENCES, max(least, _SEQUENCES * shortfall**0.5)))
 
 
 def _dispatch(run: Run) -> None:
