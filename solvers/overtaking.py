@@ -26,6 +26,7 @@ _MOST_FOR_SEQUENCES = 0.9
 _MILLISECONDS_PER_VISIT_SQUARED = 0.01  # the budget from which it has
 _SEQUENCES_IF_HYBRID, _SEQUENCES_IF_CHOICE = 0.02, 0.55
 _SEQUENCES_IF_HELD_BACK = 0.7
+_LEAST_SECONDS_PER_VISIT = 3e-5  # with less, making queues of a sequence would overrun the limit
 _BEFORE_PROOF, _PROOF = 0.3, 0.7
 
 _PROVABLE_ORDERS, _PROVABLE_VISITS = 12, 100
@@ -70,6 +71,8 @@ def _at_most(budget: Budget, iterations: int) -> Budget:
 
 
 def _sequences_share(run: Run, visits: int) -> float:
+    if run.remaining < _LEAST_SECONDS_PER_VISIT * visits:
+        return 1.0
     if is_hybrid(run.instance):
         return _SEQUENCES_IF_HYBRID
     if run.instance.features & {Feature.BLOCKING, Feature.LONGEST_WAITS}:
