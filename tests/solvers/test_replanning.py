@@ -118,8 +118,12 @@ def week(request, tmp_path):
     return result, saved(result, tmp_path / "plan.json"), build(draft)
 
 
-def test_with_nothing_changed_nothing_moves(week):
-    first, path, _ = week
+@pytest.mark.parametrize("sequencing", ["common", "free"])
+def test_with_nothing_changed_and_no_gain_to_be_had_nothing_moves(sequencing, tmp_path):
+    instance = generate("line", orders=9, machines=3, seed=5, tightness=0.6, families=3)
+    first = solve(instance, sequencing=sequencing, time_limit=60)
+    assert first.status == "optimal"
+    path = saved(first, tmp_path / "plan.json")
     again = solve(first.instance, iterations=100, seed=2, from_plan=path, then="changeover_time")
     assert again.tasks == first.tasks
 
