@@ -15,7 +15,7 @@ import numba
 import numba.typed  # a kernel's first call would import this and numpy.ma on a run's time
 import numpy as np
 import numpy.ma
-from numba.core import codegen, compiler, event
+from numba.core import event
 
 from shopbench.instances.model import objectives
 
@@ -31,8 +31,6 @@ _NOT_COMPILED = ("core", "runtime/compiler", "runtime/clock.py", "runtime/thread
 _TOOLS = (sys.implementation.cache_tag, numba.__version__, llvmlite.__version__, np.__version__)
 
 _UNDOCUMENTED = ("_nrt", "forceinline", "no_cfunc_wrapper", "no_cpython_wrapper")
-
-_PRIVATE_PARTS = ("_get_module_for_linking", "_finalize_final_module")
 
 
 def supported(options: Mapping[str, Any]) -> dict[str, Any]:
@@ -106,22 +104,3 @@ class _Listener(event.Listener):  # type: ignore[misc]
 
 event.register("numba:compiler_lock", _Listener(clock.pause, clock.resume))
 event.register("numba:compile", _Listener(progress.tell, progress.tell))
-
-
-class _LinkedOnly(codegen.JITCodeLibrary):  # type: ignore[misc]
-    def _finalize_final_module(self) -> None:
-        self._finalized = True
-        self._get_module_for_linking()  # the copy that callers get
-        for function in self._final_module.functions:
-            if not function.is_declaration:
-                function.linkage = "available_externally"
-        super()._finalize_final_module()
-
-
-class LinkingCompiler(compiler.Compiler):  # type: ignore[misc]
-    """A `pipeline_class` for Numba."""
-
-    def compile_extra(self, function: Any) -> Any:
-        if all(hasattr(codegen.JITCodeLibrary, part) for part in _PRIVATE_PARTS):
-            self.state.library = _LinkedOnly(self.state.targetctx.codegen(), function.__qualname__)
-        return super().compile_extra(function)

@@ -17,6 +17,8 @@ def address(context: Any, builder: Any, signature: Any, args: Any) -> Any:
     array_type, index_type = signature.args[:2]
     array = context.make_array(array_type)(context, builder, args[0])
     if not isinstance(index_type, types.BaseTuple):
+        if array_type.layout != "C":
+            raise TypeError(f"only a contiguous array can be counted through, not {array_type}")
         return builder.gep(array.data, [context.cast(builder, args[1], index_type, types.intp)])
     index = [
         context.cast(builder, value, kind, types.intp)

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 Ints = NDArray[np.int64]
 Ints32 = NDArray[np.int32]
+Ints16 = NDArray[np.int16]
 Floats = NDArray[np.float64]
 Floats32 = NDArray[np.float32]
 Records = NDArray[Any]

@@ -6,11 +6,11 @@ from typing import Any, TypeVar, cast
 import numba
 from numba.extending import overload
 
-from ..compiler.dispatcher import LinkingCompiler, cached, supported
+from ..compiler.dispatcher import cached, supported
+from ..compiler.pipeline import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
-_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True}
-_LINKED = {"pipeline_class": LinkingCompiler}
+_COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": KernelCompiler}
 
 
 def kernel(function: Function) -> Function:
@@ -38,7 +38,7 @@ def by_type(versions: dict[type, Any], inline: bool = False) -> Any:
         return versions[args[0].instance_class]
 
     options = supported({"_nrt": False, "forceinline": inline, **_COMMON})
-    overload(chosen, jit_options=options | _LINKED, strict=False)(choose)
+    overload(chosen, jit_options=options, strict=False)(choose)
     return chosen
 
 
@@ -50,5 +50,5 @@ def allocating(function: Function) -> Function:
 def _compiled(function: Function, **own: bool) -> Function:
     options = supported({"nogil": True, **_COMMON, **own})
     if own.get("no_cpython_wrapper"):
-        return cast(Function, numba.njit(**options, **_LINKED)(function))  # cached in its callers
+        return cast(Function, numba.njit(**options)(function))  # cached in its callers
     return cast(Function, cached(function, options))
