@@ -10,7 +10,7 @@ from .core.run import Budget, Run
 from .permutation.exact.enumeration import ENUMERATION, enumerate_sequences
 from .permutation.exact.meter import STEPS_PER_UNIT, Finished, Meter
 from .permutation.exact.solver import prove, usual_effort
-from .permutation.portfolio import Team
+from .permutation.portfolio import Portfolio
 from .permutation.problem import OpenEnded, Problem, seconds_for
 from .permutation.rules import Edd
 from .runtime.compiler.helpers import compiling_ahead
@@ -46,7 +46,7 @@ class Auto(OpenEnded, frozen=True):
         is_provable = proof <= 2 * budget
         later = ["proof", "beam"] if is_provable else ["beam"]
         with compiling_ahead(run.instance, later, run.threads), Workers(run.threads) as workers:
-            search = Team(problem, workers)
+            search = Portfolio(problem, workers)
             if is_provable:
                 search.advance(math.ceil(min(proof / 8, budget / 3)), counted=True)
                 _try_to_prove(problem, run.effort_left)
@@ -64,7 +64,7 @@ class _Sequences(OpenEnded, frozen=True):
         if problem.count <= _FEW and ENUMERATION.covers(problem.instance):
             return _enumerate(problem, run.effort_left)
         with compiling_ahead(run.instance, ["beam"], run.threads), Workers(run.threads) as workers:
-            Team(problem, workers).advance(run.effort_left, counted=True)
+            Portfolio(problem, workers).advance(run.effort_left, counted=True)
 
 
 def _enumerate(problem: Problem, effort: float) -> None:

@@ -21,14 +21,15 @@ from .core.result import SolverError
 from .core.run import Budget, Run
 from .free.evaluator import TaskEvaluator
 from .free.hybrid.search import is_hybrid, search_hybrid
+from .permutation.allowance import Allowance
+from .permutation.beam.search import beam_for
 from .permutation.evaluator import Evaluator
-from .permutation.portfolio import any_beam
-from .permutation.problem import SLICE, Problem
+from .permutation.problem import Problem
 from .permutation.timing.shop import NEVER
 from .runtime.compiler.folders import cache_root, is_writable
 from .runtime.compiler.helpers import Reply, Task, start_helper
-from .runtime.kernels.portable import rng_for
 from .runtime.processes import MEGABYTE, Channel, Lost, cores
+from .runtime.threads import Workers
 
 _MEMORY_EACH = 600 * MEGABYTE
 _MOST_JOBS = 8  # more would only wait for the longest kernel
@@ -96,11 +97,9 @@ def _solving(*specs: str, iterations: int = 2) -> Callable[[Instance], None]:
 
 def _beam(instance: Instance) -> None:
     problem = Problem(Run(instance, Budget(), seed=1, threads=1), reducing=True)
-    if beam := any_beam(problem, rng_for(1)):
-        sequence = np.arange(problem.count)
-        beam.learn(sequence, NEVER)
-        beam.start(sequence, 0, problem.count, 2)
-        beam.advance(SLICE)
+    if beam := beam_for(problem, Workers(1)):
+        beam.learn(np.arange(problem.count), NEVER)
+        next(beam.build(2, Allowance(problem.run)))
 
 
 def _evaluator(instance: Instance) -> None:

@@ -58,3 +58,14 @@ def problem_of(instance):
 def whole(problem, sequence):
     """The instance's sequence for one of the problem's."""
     return [*problem.instance.fixed, *problem.positions[sequence].tolist()]
+
+
+def outcome(slices, allowance=None):
+    """What a search returns once it has yielded all its work, which is charged to `allowance`."""
+    while True:
+        try:
+            work, _ = next(slices)
+        except StopIteration as end:
+            return end.value
+        if allowance:
+            allowance.charge(work, 0)

@@ -4,16 +4,26 @@ import math
 from collections.abc import Iterator
 
 from ..core.run import Run
+from ..runtime.threads import Workers
 from .problem import SLICE
 
 #: A search that yields the work and the evaluations it has done, about every slice.
 Slices = Iterator[tuple[int, int]]
 
 _NOMINAL_SLICES, _NOMINAL_SECONDS = 10, 0.01  # the speed assumed until one has been measured
+_TURN = 3  # slices
+
+
+def turn_for(workers: Workers) -> int:
+    """The work that each thread does before they meet. Meeting takes a tenth of a slice."""
+    return SLICE if workers.count == 1 else _TURN * SLICE
 
 
 class Allowance:
-    """How much work one thread has done, and may still do. *Effort* is work in whole slices."""
+    """How much work has been done, and may still be done. *Effort* is work in whole slices.
+
+    Of threads that work side by side, the one that does most counts.
+    """
 
     def __init__(self, run: Run) -> None:
         self._run = run

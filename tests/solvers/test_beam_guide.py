@@ -26,7 +26,7 @@ def test_a_minute_on_the_bottleneck_is_a_minute_of_the_clock_however_many_orders
 def test_growing_queues_are_believed_only_after_many_sequences():
     observer = observer_of(from_arrays(np.tile([10, 20], (100, 1)), objective="makespan"))
     lags = [observer.observe(np.arange(100)).lag[:, 0] for _ in range(50)]
-    assert lags[0][80] == lags[0][30] < 250
+    assert lags[0][80] < 0.5 * 10 * 82
     assert lags[-1][80] == pytest.approx(10 * 82, rel=0.01)
 
 

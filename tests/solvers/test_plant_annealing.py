@@ -12,6 +12,7 @@ from shopbench.solvers.permutation.plants.search import PlantAnnealing, is_plant
 from shopbench.solvers.permutation.problem import Problem
 from shopbench.solvers.permutation.timing.step import sequence_cost
 from shopbench.solvers.runtime.kernels.portable import rng_for
+from shopbench.solvers.runtime.threads import Workers
 from support import DATA
 
 WEEK = {"shifts": "Mon-Fri 06:00-22:00", "parallel": 2, "waits": 1, "skips": 0.2}
@@ -29,8 +30,8 @@ WEEK = {"shifts": "Mon-Fri 06:00-22:00", "parallel": 2, "waits": 1, "skips": 0.2
 def test_open_time_gives_the_costs_of_the_wall_clock_and_no_cold_move_loses(family, options):
     problem = Problem(Run(generate(family, orders=30, tightness=0.7, **options), Budget(), 1, 1))
     assert is_plant(problem)
-    annealing = PlantAnnealing(problem, rng_for(1), np.arange(problem.count))
-    steps, walk = annealing.steps, annealing.walk
+    annealing = PlantAnnealing(problem, Workers(1), [rng_for(1)], np.arange(problem.count))
+    [(steps, walk)] = annealing.walks
     walk.temperatures[:], costs = 0, []
     for turn in range(60):
         anneal(steps, walk, turn == 0, 100 * turn)
@@ -50,7 +51,7 @@ def test_it_meets_the_optimum_of_tiny_plants():
         run = Run(instance, Budget(), 1, 1)
         if is_plant(problem := Problem(run)):
             (allowance := Allowance(run)).grant(2)
-            annealing = PlantAnnealing(problem, rng_for(1), np.arange(problem.count))
+            annealing = PlantAnnealing(problem, Workers(1), [rng_for(1)], np.arange(problem.count))
             for work, _ in annealing.cool(allowance, 1.0):
                 allowance.charge(work, 0)
             tried, missed = tried + 1, missed + (run.cost > plant_optimum(instance))

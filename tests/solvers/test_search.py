@@ -2,26 +2,19 @@
 
 import itertools
 import math
-import random
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from plants import random_plant
 from strategies import NO_PLANT, problem_of, whole
 
-from shopbench.instances import generate, load
+from shopbench.instances import generate
 from shopbench.instances.model.builder import build
 from shopbench.instances.model.draft import draft_of
-from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.solvers import solve
-from shopbench.solvers.permutation.beam.search import BeamSearch
-from shopbench.solvers.permutation.beam.view import View
-from shopbench.solvers.permutation.bidirectional import search as bidirectional
-from shopbench.solvers.permutation.bidirectional.search import BidirectionalBeam
 from shopbench.solvers.permutation.greedy.search import GreedySearch, single_machine
 from shopbench.solvers.permutation.population import Population, crossed
-from shopbench.solvers.permutation.portfolio import Team, any_beam
+from shopbench.solvers.permutation.portfolio import Portfolio
 from shopbench.solvers.permutation.rules import insertion_order
 from shopbench.solvers.permutation.tabu.neighbourhood import Neighbourhood
 from shopbench.solvers.permutation.timing.step import sequence_cost
@@ -116,40 +109,11 @@ def test_iterated_greedy_is_the_same_however_often_it_pauses():
         assert ends[0] == ends[1] == checked_cost(instance, greedy.best)
 
 
-def beam_over(instance, sequence, first, stop, width):
-    problem = problem_of(instance)
-    beam = BeamSearch(View(problem.shop))
-    beam.learn(sequence, sequence_cost(problem.shop, sequence))
-    beam.start(sequence, first, stop, width)
-    while beam.levels_left:
-        beam.advance(10**4)
-    return beam.best()
-
-
-def test_a_beam_that_drops_nothing_finds_the_optimum():
-    objectives = [name for name in OBJECTIVES if name != "max_tardiness"]  # see `View.aim_below`
-    for seed in range(150):
-        instance = random_instance(seed, orders=4, objective=objectives[seed % 4])
-        found = beam_over(instance, np.arange(4), 0, 4, width=24)
-        assert checked_cost(instance, found) == enumerated_optimum(instance), seed
-
-
-def test_a_window_changes_only_its_stretch():
-    for seed in range(40):
-        instance = random_instance(seed, orders=40)
-        sequence = np.array(random.Random(seed).sample(range(40), 40))
-        found = beam_over(instance, sequence, 13, 17, width=24)
-        stretches = itertools.permutations(sequence[13:17])
-        options = [[*sequence[:13], *stretch, *sequence[17:]] for stretch in stretches]
-        assert found.tolist() in options
-        assert checked_cost(instance, found) == min(checked_cost(instance, o) for o in options)
-
-
 def test_the_portfolio_beats_the_rules_on_every_feature():
     for seed in range(24):
         instance = any_instance(seed, orders=70)
         run = (problem := problem_of(instance)).run
-        Team(problem, Workers(1)).advance(40)
+        Portfolio(problem, Workers(1)).advance(40)
         assert run.cost == checked_cost(instance, run.sequence)
         assert run.cost <= min(solve(instance, rule).cost for rule in ("edd", "wmdd", "atcs")), seed
 
@@ -181,49 +145,26 @@ def test_the_portfolio_copes_with_few_orders_and_extreme_numbers():
         draft.orders[0].release = 10**17 * (seed % 2)
         instance = build(draft)
         run = (problem := problem_of(instance)).run
-        Team(problem, Workers(1)).advance(30)
+        Portfolio(problem, Workers(1)).advance(30)
         assert run.cost == enumerated_optimum(instance), seed
 
 
-def makespan_line(seed, orders):
-    absent = dict.fromkeys(("graph", "shared", "skips", "releases", "huge", "fixed"), False)
-    draft = draft_of(random_plant(seed, orders, objective="makespan", **NO_PLANT | absent))
-    operations = [replace(operation, changeover=None) for operation in draft.operations]
-    return build(replace(draft, operations=operations, changeovers={}))
+@pytest.mark.parametrize(
+    ("options", "iterations"),
+    [({"orders": 60, "families": 4}, 150), ({"orders": 30, "parallel": 2}, 100)],
+)
+def test_threads_repeat_their_result_in_beams_polishing_and_annealing(options, iterations):
+    instance = generate("line", tightness=0.7, **options)
+    first, second = (solve(instance, iterations=iterations, threads=3) for _ in range(2))
+    assert first.schedule == second.schedule
 
 
-def from_both_ends(instance, sequence, first, stop, width, to_beat=10**6):
-    beam = any_beam(problem_of(instance), rng_for(1))
-    assert isinstance(beam, BidirectionalBeam)
-    beam.learn(sequence, to_beat)
-    beam.start(sequence, first, stop, width)
-    while beam.levels_left:
-        beam.advance(1000)
-    return beam.best()
+def test_polishing_gets_most_of_the_work_only_where_it_gains_more_than_beams():
+    def share(**options):
+        problem = problem_of(generate("line", orders=200, seed=3, **options))
+        portfolio = Portfolio(problem, Workers(1))
+        portfolio.advance(400)
+        return portfolio.gains.polishing_share
 
-
-def test_a_beam_from_both_ends_that_drops_nothing_finds_the_optimum_under_any_cutoff(monkeypatch):
-    monkeypatch.setattr(bidirectional, "_AIM", 0)  # a cutoff below the optimum does drop something
-    for seed in range(60):
-        instance = makespan_line(seed, 5)
-        optimum = enumerated_optimum(instance)
-        for to_beat in (10**6, optimum + 1):
-            found = from_both_ends(instance, np.arange(5), 0, 5, 120, to_beat)
-            assert checked_cost(instance, found) == optimum, seed
-
-
-def test_a_window_from_both_ends_is_the_best_order_of_its_stretch():
-    for seed in range(40):
-        instance, sequence = makespan_line(seed, 40), np.arange(40)
-        found = from_both_ends(instance, sequence, 30, 34, 24)
-        options = [
-            [*range(30), *own, *range(34, 40)] for own in itertools.permutations(range(30, 34))
-        ]
-        assert found.tolist() in options
-        assert checked_cost(instance, found) == min(checked_cost(instance, o) for o in options)
-
-
-def test_a_narrow_beam_from_both_ends_places_each_order_once_and_beats_neh():
-    instance = load("ta101")
-    neh = solve(instance, "neh").cost
-    assert checked_cost(instance, from_both_ends(instance, np.arange(200), 0, 200, 64, neh)) < neh
+    assert share(machines=10, tightness=0.7) < 0.2
+    assert share(families=4, changeover=124, tightness=0.75) > 0.5

@@ -1,11 +1,11 @@
 """Make each level of the beam from the one before. The children it keeps are timed exactly."""
 
-from shopbench.solvers.runtime.kernels.access import flat, prefetch, short_loop
+from shopbench.solvers.runtime.kernels.access import flat, prefetch, record, short_loop
 from shopbench.solvers.runtime.kernels.jit import inlined, kernel
 from shopbench.solvers.runtime.kernels.lanes import WIDTH
 
 from ..timing.cost import add_cost
-from ..timing.shop import Shop
+from ..timing.shop import Shop, changeover_at
 from ..timing.step import append
 from .children import branch
 from .nodes import RANKS, Beam, Guide, Ranked
@@ -15,18 +15,18 @@ _CACHED = 50_000  # changeovers; so few need no prefetching
 _PREFETCH_AHEAD = 4  # nodes
 
 # The work of a level. The first three are for each operation, and three more for the estimate.
-_BLOCK_WORK, _NODE_WORK, _PLANT_NODE_WORK = 3, 4, 20
-_PARENT_WORK, _LEVEL_WORK = 100, 300
+_BLOCK_WORK, _NODE_WORK, _PLANT_NODE_WORK = 1, 12, 28
+_PARENT_WORK, _LEVEL_WORK = 60, 1000
 
 
 @inlined
 def _prefetch_changeovers(shop: Shop, ranked: Ranked, beam: Beam, level: int, node: int) -> None:
-    link, operations = beam.children[node] & LINK, len(shop.machine)
-    front, order = beam.fronts[level % 2, link // RANKS], ranked.order[link % RANKS]
+    link, operations = flat(beam.children, node) & LINK, len(shop.machine)
+    front, order = beam.fronts[level % 2, link // RANKS], flat(ranked.order, link % RANKS)
     for k in range(operations if shop.plant is None and len(shop.changeovers) > _CACHED else 0):
         short_loop()
-        row = flat(shop.row, flat(front, shop.units + flat(shop.machine, k)) * operations + k)
-        prefetch(shop.changeovers, row + flat(shop.column, order * operations + k))
+        previous = flat(front, shop.units + flat(shop.machine, k))
+        prefetch(shop.changeovers, changeover_at(shop, previous, order, k))
 
 
 @inlined
@@ -47,20 +47,21 @@ def _realise(shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, level: int, n
 
 
 @kernel
-def add_levels(shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, width: int, work: int) -> int:
-    """Add levels of up to `width` nodes until `work` is done, and return the work done."""
-    progress, done = beam.progress[0], 0
-    while done < work and progress["level"] < progress["stop"]:
-        level, nodes = progress["level"], progress["nodes"]
+def add_levels(
+    shop: Shop, ranked: Ranked, guide: Guide, beam: Beam, width: int, stop: int
+) -> tuple[int, int]:
+    """Add levels of up to `width` nodes until `stop`. Return the work and the evaluations."""
+    progress, work, evaluations = record(beam.progress, 0), 0, 0
+    for level in range(progress.level, stop):
         count, tried = branch(shop, ranked, guide, beam, width)
-        if level + 2 < progress["stop"]:  # near the end all are duplicates, and exact costs decide
+        if level + 2 < len(shop.due):  # near the end all are duplicates, and exact costs decide
             count = drop_duplicates(ranked, beam, level % 2, count)
         for node in range(count):
             _prefetch_changeovers(shop, ranked, beam, level, min(node + _PREFETCH_AHEAD, count - 1))
             _realise(shop, ranked, guide, beam, level, node)
         timing = count * (_NODE_WORK if shop.plant is None else _PLANT_NODE_WORK)
-        done += (tried * _BLOCK_WORK + timing) * (len(shop.machine) + 3)
-        done += _PARENT_WORK * nodes + _LEVEL_WORK
-        progress["level"], progress["nodes"] = level + 1, count
-        progress["evaluations"] += tried * WIDTH
-    return done
+        work += (tried * _BLOCK_WORK + timing) * (len(shop.machine) + 3)
+        work += _PARENT_WORK * progress.nodes + _LEVEL_WORK
+        progress.level, progress.nodes = level + 1, count
+        evaluations += tried * WIDTH
+    return work, evaluations

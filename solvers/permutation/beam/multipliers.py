@@ -9,7 +9,7 @@ from shopbench.solvers.runtime.kernels.portable import decay
 from ..timing.shop import SKIP, Shop
 from ..timing.step import machine_slack
 
-_NEARLY_CRITICAL = 0.2  # of the unit of time: the slack over which a path's share fades
+_NEARLY_CRITICAL = 0.1  # of the unit of time: the slack over which a path's share fades
 _MOMENTUM = 0.9  # neighbouring periods trade load slowly, so plain steps would need many rounds
 
 

@@ -1,5 +1,6 @@
 """Lay a shop out by rank, for the beam's estimates."""
 
+import math
 from collections import Counter
 from functools import cached_property
 from typing import Any
@@ -14,10 +15,11 @@ from shopbench.solvers.runtime.kernels.jit import kernel
 from shopbench.solvers.runtime.kernels.lanes import WIDTH, aligned
 
 from ..timing.shop import SKIP, Shop, mean_changeovers, total_work
-from .nodes import ABSENT, FIRST_FREE_ROW, OPERATION, RELEASE, Ranked
+from .nodes import ABSENT, FIRST_FREE_ROW, LONGEST, OPERATION, RELEASE, Ranked
 from .view import View
 
-_LONGEST = 16  # times the usual changeover and operation; longer changeovers count as that
+_TICKS = 256  # in the usual changeover and operation
+_LONGEST_CHANGEOVER = 16  # times the usual changeover and operation; longer ones count as that
 
 
 class Layout:
@@ -28,7 +30,18 @@ class Layout:
         count = len(shop.due)
         self._padding = np.zeros(-count % WIDTH, np.int64)
         self._operations, self._sinks = _rows_of_lanes(shop)
-        self._stretch = view.stretch[shop.machine, None]
+        self._stretch, units = view.stretch[shop.machine], view.units[shop.machine]
+        self._operations["part"] = (units > 0) / np.maximum(units, 1)
+        self._entry = int(shop.machine[np.argmax(units > 0)])
+        self._usual = mean_changeovers(shop) + int(total_work(shop).sum()) / shop.times.size
+        times = shop.times * self._stretch
+        tick = max(
+            math.fsum(self._usual * self._stretch) / len(units) / _TICKS, times.max() / LONGEST
+        )
+        self._ticks = 1 / tick if tick > 0 else 1.0
+        self._times = np.where(shop.times == SKIP, ABSENT, np.rint(times * self._ticks)).T.astype(
+            np.int16
+        )
         self._row = np.zeros(shop.row.shape, np.int32)
         self._tables: list[tuple[int, Ints, NDArray[np.bool_]]] = []  # operation, rows and who pays
         self._table_of = np.zeros(len(shop.machine), np.int64)
@@ -37,7 +50,8 @@ class Layout:
         for k, machine in enumerate(shop.machine.tolist()):
             pays = ~visited[machine]  # the others stay on their machine
             visited[machine] |= shop.times[:, k] != SKIP
-            number = numbers.setdefault(shop.row[:, k].tobytes() + pays.tobytes(), len(numbers))
+            table = shop.row[:, k].tobytes() + pays.tobytes() + self._stretch[k].tobytes()
+            number = numbers.setdefault(table, len(numbers))
             if number == len(self._tables):
                 starts, own = np.unique(shop.row[:, k], return_inverse=True)
                 self._row[:, k], rows = own + rows, rows + len(starts)
@@ -53,41 +67,42 @@ class Layout:
     def ranked(self, ranking: Ints) -> Ranked:
         """The shop in the order of `ranking`. It overwrites the changeovers of the one before."""
         shop, padded = self._view.shop, np.append(ranking, self._padding)
-        by_order, units, by_rank = self._bytes
+        by_order, by_rank = self._bytes
         _rank_columns(by_order, padded, by_rank)
-        times = aligned(len(shop.machine), len(padded), np.float32)
-        times[:] = np.where(
-            shop.times[padded].T == SKIP, ABSENT, shop.times[padded].T * self._stretch
-        )
+        times = aligned(len(shop.machine), len(padded), np.int16)
+        times[:] = self._times[:, padded]
         return Ranked(
             ranking.copy(),
+            self._ticks,
             times,
             self._view.working(shop.release[padded]).astype(np.float32),
             shop.due[padded].astype(np.float32),
             shop.weight[padded].astype(np.float32) * (not shop.takes_maximum),
             by_rank,
-            (units[self._table_of] * self._stretch[:, 0]).astype(np.float32),
             self._row,
             self._operations,
             self._sinks,
             self._key,
             self._view.main,
+            self._entry,
+            bool(shop.release.any()),
         )
 
     @cached_property
-    def _bytes(self) -> tuple[NDArray[np.uint8], Floats, NDArray[np.uint8]]:
-        """The changeovers by order, each table's unit, and room for them by rank."""
+    def _bytes(self) -> tuple[NDArray[np.uint8], NDArray[np.uint8]]:
+        """The changeovers by order, and room for them by rank. It sets each operation's step."""
         shop, first = self._view.shop, 0
         by_order = np.empty((self.changeover_count // len(shop.due), len(shop.due)), np.uint8)
-        usual = mean_changeovers(shop) + int(total_work(shop).sum()) / shop.times.size
-        units = np.ones(len(self._tables))
         for number, (k, starts, pays) in enumerate(self._tables):
             columns = shop.column[:, k].copy()
             longest = shop.changeovers[starts[0] : starts[-1] + columns.max() + 1].max()
-            units[number] = max(1, min(longest, _LONGEST * usual[k]) / 255)
+            ticks = self._ticks * self._stretch[k]
+            longest = min(longest, _LONGEST_CHANGEOVER * self._usual[k]) * ticks
+            step = max(1, math.ceil(min(longest, LONGEST) / 255))
+            self._operations["step"][self._table_of == number] = step
             table, first = by_order[first : first + len(starts)], first + len(starts)
-            _round_changeovers(shop.changeovers, starts, columns, pays / units[number], table)
-        return by_order, units, aligned(first, len(shop.due) + len(self._padding), np.uint8)
+            _round_changeovers(shop.changeovers, starts, columns, pays * (ticks / step), table)
+        return by_order, aligned(first, len(shop.due) + len(self._padding), np.uint8)
 
 
 def _rows_of_lanes(shop: Shop) -> tuple[NDArray[Any], Ints]:
@@ -104,7 +119,7 @@ def _rows_of_lanes(shop: Shop) -> tuple[NDArray[Any], Ints]:
         if source == RELEASE or successors[after[k][0]] > 1:
             target, unused = unused, unused + 1
         turn = machine not in machines[:k], machine not in machines[k + 1 :]
-        records[k] = machine, source, target, free.get(machine, 0), *turn
+        records[k] = machine, source, target, free.get(machine, 0), *turn, len(after[k]) > 1, 1, 1.0
     return records, records["target"][[k not in successors for k in range(len(machines))]]
 
 
@@ -116,8 +131,8 @@ def _round_changeovers(
         for order in range(len(columns)):
             short_loop()
             time = flat(changeovers, starts[row] + flat(columns, order))
-            table[np.uint64(row), np.uint64(order)] = min(
-                255, int(time * flat(factors, order) + 0.5)
+            table[np.uint64(row), np.uint64(order)] = int(
+                min(255.0, time * flat(factors, order) + 0.5)
             )
 
 

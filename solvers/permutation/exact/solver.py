@@ -11,7 +11,7 @@ from shopbench.solvers.core.run import Budget, Run
 from shopbench.solvers.core.scope import Scope
 from shopbench.solvers.runtime.threads import Workers
 
-from ..portfolio import Team
+from ..portfolio import Portfolio
 from ..problem import SEQUENCES, CompiledSolver, Problem
 from ..rules import Edd
 from .capacity import CAPACITY, prove_by_surrogates, prove_instantly
@@ -43,9 +43,9 @@ class Exact(CompiledSolver, frozen=True):
 
     def solve(self, problem: Problem) -> None:
         with Workers(problem.run.threads) as workers:
-            self._solve(problem, Team(problem, workers) if self.start == "auto" else None)
+            self._solve(problem, Portfolio(problem, workers) if self.start == "auto" else None)
 
-    def _solve(self, problem: Problem, heuristic: Team | None) -> None:
+    def _solve(self, problem: Problem, heuristic: Portfolio | None) -> None:
         run, budget = problem.run, problem.run.budget
         run.count()
         methods = methods_for(problem, self.memory * 2**20)

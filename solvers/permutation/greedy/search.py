@@ -52,13 +52,13 @@ class GreedySearch:
         self._state["longest"] = 1 if machine is None else min(count, SPAN) // 4
         self._state["at_once"] = positions_per_slice(model)
 
-    def start(self, sequence: Ints) -> None:
-        """Forget the search so far. The first iteration is a descent from `sequence`."""
+    def start(self, sequence: Ints, descend: bool = True) -> None:
+        """Forget the search so far. The first iteration is a descent from `sequence`, or empty."""
         greedy, state = self._greedy, self._state
         greedy.current[:] = greedy.best[:] = greedy.active[:] = sequence
-        greedy.is_active[:] = True
+        greedy.is_active[:] = descend
         state["current"] = state["best"] = assign(self._model, self._timed, greedy.current)
-        state["removed"], state["active"], state["stalled"] = 0, len(sequence), 0
+        state["removed"], state["active"], state["stalled"] = 0, len(sequence) * descend, 0
         state["stop"] = 0
 
     def start_empty(self, orders: Ints) -> None:

@@ -19,7 +19,7 @@ from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.jit import inlined, internal, kernel
 from shopbench.solvers.runtime.kernels.lanes import aligned
 from shopbench.solvers.runtime.kernels.portable import Rng, below, exponential
-from shopbench.solvers.runtime.kernels.vectors import maximum, minimum, select
+from shopbench.solvers.runtime.kernels.vectors import Lanes, maximum, minimum, select
 
 from ..population import draw
 from .line import Line
@@ -45,6 +45,7 @@ class _State(NamedTuple):
     fronts: Rows  # see below
     lanes: NDArray[Any]  # [one of those below, chain]
     best: Ints  # a sequence, and then its makespan
+    blocks: bool | None  # kernels compile apart for None, which is a line with buffers
 
 
 _FIRST, _HEAD, _BLOCK = range(3)  # fronts: before all orders, before a position, and behind a block
@@ -59,7 +60,7 @@ class Chains:
         times, count, machines = line.times[starts], starts.shape[1], line.times.shape[1]
         front, tail = line.front[:-1], line.tail[:-1]
         self._offset = int(front.min() + tail.min())
-        # The longest path goes back one machine with each order, so it has so many operations.
+        # The longest path has at most so many operations.
         longest = min(int(times[0].sum()), (count + machines) * int(times.max()))
         fits = np.ptp(front) + np.ptp(tail) + longest < 2**15 - 1
         kind = np.int16 if fits else np.int32
@@ -75,6 +76,7 @@ class Chains:
             rows(3),
             aligned(6, CHAINS, kind),
             np.append(starts[0], line.makespan(starts[0]) - self._offset),
+            line.blocks or None,
         )
         state.kept[:, :-1], state.kept[:, -1] = times.transpose(1, 2, 0), starts.T
         state.fronts[_FIRST, :-1] = (front - front.min())[:, None]
@@ -141,6 +143,18 @@ def _copy_row(source: Rows, source_at: int, target: Rows, target_at: int) -> Non
 
 
 @inlined
+def _leaves(
+    blocks: bool | None, ready: Lanes, time: Lanes, rows: Rows, own: int, step: int
+) -> Lanes:
+    """When an order leaves a machine. The order before left it at `rows[own]`, and left the next
+    machine at `rows[own + step]`.
+    """
+    if blocks is None:
+        return maximum(ready, _load(rows, own)) + time
+    return maximum(ready + time, _load(rows, own + step))
+
+
+@inlined
 def _time_tails(state: _State, size: int) -> None:
     tails, row = state.tails, state.kept.shape[1] * CHAINS
     _copy_row(tails, len(tails) - 1, tails, size)
@@ -148,7 +162,9 @@ def _time_tails(state: _State, size: int) -> None:
         tail = _load(tails, at + 2 * row - CHAINS)
         for k in range(at + row - 2 * CHAINS, at - 1, -CHAINS):
             short_loop()
-            tail = maximum(tail + _load(state.trial, k), _load(tails, k + row))
+            tail = _leaves(
+                state.blocks, tail, _load(state.trial, k), tails, k + row + CHAINS, -CHAINS
+            )
             store(tails, k + CHAINS, tail)
 
 
@@ -170,19 +186,19 @@ def _find_places(state: _State, size: int, first: int, last: int) -> None:
             leaves = _load(fronts, before)
             for k in range(0, row - CHAINS, CHAINS):
                 short_loop()
-                leaves = leaves + _load(state.out, slot * row + k)
-                leaves = maximum(leaves, _load(fronts, before + k + CHAINS))
+                time = _load(state.out, slot * row + k)
+                leaves = _leaves(state.blocks, leaves, time, fronts, before + k, CHAINS)
                 store(fronts, _BLOCK * row + k, leaves)
             before = _BLOCK * row
         # The head moves on in the same loop, since each of the two has to wait for its last step.
         leaves, head, cost = _load(fronts, before), _load(fronts, _HEAD * row), zero
         for k in range(0, row - CHAINS, CHAINS):
             short_loop()
-            leaves = leaves + _load(state.out, last * row + k)
-            leaves = maximum(leaves, _load(fronts, before + k + CHAINS))
+            time = _load(state.out, last * row + k)
+            leaves = _leaves(state.blocks, leaves, time, fronts, before + k, CHAINS)
             cost = maximum(cost, leaves + _load(state.tails, at + k + CHAINS))
-            head = head + _load(state.trial, at + k)
-            head = maximum(head, _load(fronts, _HEAD * row + k + CHAINS))
+            time = _load(state.trial, at + k)
+            head = _leaves(state.blocks, head, time, fronts, _HEAD * row + k, CHAINS)
             store(fronts, _HEAD * row + k, head)
         cost = select(position == origin, never, cost)
         place, least = select(cost < least, position, place), minimum(cost, least)

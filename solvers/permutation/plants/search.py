@@ -11,12 +11,13 @@ from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.lanes import WIDTH
 from shopbench.solvers.runtime.kernels.noise import gumbel_noise
 from shopbench.solvers.runtime.kernels.portable import Rng
+from shopbench.solvers.runtime.threads import Workers
 
-from ..allowance import Allowance, Slices
+from ..allowance import Allowance, Slices, turn_for
 from ..cooling import gain_for, rate_at
-from ..problem import SLICE, Problem
+from ..problem import Problem
 from .annealing import LONGEST_BLOCK, STATE, Walk, anneal
-from .steps import steps_for
+from .steps import Steps, steps_for
 
 _PLANTS = Scope(
     (Property.SUM | Property.LINEAR,),
@@ -30,6 +31,7 @@ _RATE_PER_ROOT_MOVE = 0.0025  # times the root of the moves for each order
 _LEAST_HOTTEST_RATE = 0.08
 _COOLING = 8  # the first rate of a run over its last
 _FIRST_TEMPERATURE = 0.3  # times what one order costs if it is late by one visit
+_SELECTIONS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)  # shares of the cooling
 _ORDERS_PER_ZONE, _MOST_ZONES = 16, 16
 _WORK_PER_VISIT, _USUAL_STEPS = 7, 60  # the latter in one move
 
@@ -45,55 +47,83 @@ def is_plant(problem: Problem) -> bool:
 
 
 class PlantAnnealing:
-    def __init__(self, problem: Problem, rng: Rng, start: Ints) -> None:
-        shop, count = problem.shop, problem.count
-        self._problem, self.steps = problem, steps_for(shop)
-        one_visit = max(1, np.maximum(shop.times, 0).mean()) * max(1, shop.weight.mean())
-        zones = min(_MOST_ZONES, -(-count // _ORDERS_PER_ZONE))
-        self.walk = Walk(
-            state=np.zeros(1, STATE),
-            sequence=start.copy(),
-            best=start.copy(),
-            fronts=np.tile(self.steps.first_front, count + 1),
-            costs=np.zeros(count + 1),
-            program=np.zeros(2 * (count + WIDTH * LONGEST_BLOCK), np.int64),
-            temperatures=np.full(zones, _FIRST_TEMPERATURE * one_visit),
-            noise=gumbel_noise(rng),
-            rng=rng,
-        )
-        self._state = self.walk.state[0]
-        self._state["best"] = np.inf
-        self._work_per_step = _WORK_PER_VISIT * (2 + shop.times.shape[1])
+    """Each thread has a walk. Late in the cooling, all go on from the cheapest now and then."""
+
+    def __init__(self, problem: Problem, workers: Workers, rngs: list[Rng], start: Ints) -> None:
+        self._problem, self._workers = problem, workers
+        self.walks = [
+            (steps := steps_for(problem.shop), _walk_from(start, problem, steps, rng))
+            for rng in rngs
+        ]
+        self._states = [walk.state[0] for _, walk in self.walks]
+        self._work_per_step = _WORK_PER_VISIT * (2 + problem.shop.times.shape[1])
 
     @property
     def cost(self) -> float:
         """Of its own best sequence, nearly exactly."""
-        return float(self._state["best"])
+        return min(float(state["best"]) for state in self._states)
 
     def cool(self, allowance: Allowance, share: float) -> Slices:
-        """From its best sequence, for this share of the work that is left."""
-        walk, state, began = self.walk, self._state, allowance.spent
-        walk.sequence[:] = walk.best
-        moves = self._moves_in(share * allowance.left) / len(walk.sequence)
+        """From each walk's best sequence, for this share of the work that is left."""
+        walks, began = [walk for _, walk in self.walks], allowance.spent
+        for walk in walks:
+            walk.sequence[:] = walk.best
+        moves = self._moves_in(share * allowance.left) / self._problem.count
         hottest = min(
             _HOTTEST_RATE, max(_LEAST_HOTTEST_RATE, _RATE_PER_ROOT_MOVE * math.sqrt(moves))
         )
+        afresh, selections = True, list(_SELECTIONS)
         while True:
             done = allowance.spent - began
             length = max(1, share * (done + allowance.left))
             if done >= length:
                 return
-            state["rate"] = rate_at(done / length, hottest, _COOLING)
-            state["gain"] = gain_for(self._moves_in(length) / len(walk.temperatures), state["rate"])
-            before = state.copy()
-            anneal(
-                self.steps, walk, not done, int(state["steps"]) + SLICE // self._work_per_step + 1
-            )
+            if selections and done > selections[0] * length:
+                cheapest = min(walks, key=lambda walk: walk.costs[-1])
+                for walk in walks:
+                    walk.sequence[:] = cheapest.sequence
+                afresh, selections = True, selections[1:]
+            rate = rate_at(done / length, hottest, _COOLING)
+            gain = gain_for(self._moves_in(length) / len(walks[0].temperatures), rate)
+            yield self._advance(rate, gain, afresh)
+            afresh = False
+
+    def _advance(self, rate: float, gain: float, afresh: bool) -> tuple[int, int]:
+        more = turn_for(self._workers) // self._work_per_step + 1
+        befores = [state.copy() for state in self._states]
+        for state in self._states:
+            state["rate"], state["gain"] = rate, gain
+        self._workers.map(
+            lambda own: anneal(*own, afresh, int(own[1].state[0]["steps"]) + more), self.walks
+        )
+        steps = moves = 0
+        for (_, walk), state, before in zip(self.walks, self._states, befores, strict=True):
             if state["best"] < before["best"]:
                 self._problem.offer(walk.best)
-            steps, moves = (int(state[key] - before[key]) for key in ("steps", "moves"))
-            yield steps * self._work_per_step, int(moves) * WIDTH
+            steps = max(steps, int(state["steps"] - before["steps"]))
+            moves += int(state["moves"] - before["moves"])
+        return steps * self._work_per_step, moves * WIDTH
 
     def _moves_in(self, work: float) -> float:
-        steps_each = (self._state["steps"] + _USUAL_STEPS) / (self._state["moves"] + 1)
+        state = self._states[0]
+        steps_each = (state["steps"] + _USUAL_STEPS) / (state["moves"] + 1)
         return float(work / self._work_per_step / steps_each)
+
+
+def _walk_from(start: Ints, problem: Problem, steps: Steps, rng: Rng) -> Walk:
+    shop, count = problem.shop, problem.count
+    one_visit = max(1, np.maximum(shop.times, 0).mean()) * max(1, shop.weight.mean())
+    zones = min(_MOST_ZONES, -(-count // _ORDERS_PER_ZONE))
+    walk = Walk(
+        state=np.zeros(1, STATE),
+        sequence=start.copy(),
+        best=start.copy(),
+        fronts=np.tile(steps.first_front, count + 1),
+        costs=np.zeros(count + 1),
+        program=np.zeros(2 * (count + WIDTH * LONGEST_BLOCK), np.int64),
+        temperatures=np.full(zones, _FIRST_TEMPERATURE * one_visit),
+        noise=gumbel_noise(rng),
+        rng=rng,
+    )
+    walk.state["best"] = np.inf
+    return walk

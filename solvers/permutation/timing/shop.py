@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from shopbench.solvers.runtime.kernels.access import flat
 from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.jit import inlined
 
@@ -65,10 +66,23 @@ class NarrowShop(Shop):
 
 
 @inlined
+def time_of(shop: Shop, order: int, k: int) -> int:
+    return int(flat(shop.times, order * len(shop.machine) + k))
+
+
+@inlined
+def changeover_at(shop: Shop, previous: int, order: int, k: int) -> int:
+    operations = len(shop.machine)
+    return int(
+        flat(shop.row, previous * operations + k) + flat(shop.column, order * operations + k)
+    )
+
+
+@inlined
 def changeover(shop: Shop, previous: int, order: int, k: int) -> int:
     if previous == order:
         return 0
-    return int(shop.changeovers[shop.row[previous, k] + shop.column[order, k]])
+    return int(flat(shop.changeovers, changeover_at(shop, previous, order, k)))
 
 
 def is_makespan(shop: Shop) -> bool:

@@ -2,14 +2,14 @@
 
 import numpy as np
 
-from shopbench.solvers.runtime.kernels.access import short_loop
+from shopbench.solvers.runtime.kernels.access import flat, put, short_loop
 from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.jit import inlined, kernel
 
 from .cost import add_cost
 from .held_back import step_held_back
 from .plant import Plant, time_on, work
-from .shop import NEVER, SKIP, Rules, Shop, changeover
+from .shop import NEVER, SKIP, Rules, Shop, changeover, time_of
 
 
 @inlined
@@ -17,10 +17,10 @@ def _process(
     shop: Shop, plant: Plant | None, front: Ints, order: int, k: int, ready: int, placing: np.bool_
 ) -> int:
     """Do operation k on the unit where it ends first, and return that end."""
-    machine, time, last = shop.machine[k], shop.times[order, k], shop.units
+    machine, time, last = flat(shop.machine, k), time_of(shop, order, k), shop.units
     if plant is None:
-        setup = changeover(shop, front[last + machine], order, k) if placing else 0
-        chosen, earliest = machine, max(ready, front[machine] + setup) + time
+        setup = changeover(shop, flat(front, last + machine), order, k) if placing else 0
+        chosen, earliest = machine, max(ready, flat(front, machine) + setup) + time
     else:
         chosen, earliest = plant.unit_start[machine], NEVER
         if chosen == plant.unit_start[machine + 1]:
@@ -36,7 +36,8 @@ def _process(
             if end < earliest:
                 chosen, earliest = unit, end
     if placing:
-        front[chosen], front[last + chosen] = earliest, order
+        put(front, chosen, earliest)
+        put(front, last + chosen, order)
     return int(earliest)
 
 
@@ -50,13 +51,13 @@ def step(shop: Shop, front: Ints, order: int, placing: np.bool_) -> int:
     ends, completion = shop.state_size, 0
     for k in range(len(shop.machine)):
         short_loop()
-        end = shop.release[order]
-        for arc in range(shop.after_start[k], shop.after_start[k + 1]):
+        end = flat(shop.release, order)
+        for arc in range(flat(shop.after_start, k), flat(shop.after_start, k + 1)):
             short_loop()
-            end = max(end, front[ends + shop.after[arc]])
-        if shop.times[order, k] != SKIP:
+            end = max(end, flat(front, ends + flat(shop.after, arc)))
+        if time_of(shop, order, k) != SKIP:
             end = _process(shop, shop.plant, front, order, k, end, placing)
-        front[ends + k] = end
+        put(front, ends + k, end)
         completion = max(completion, end)
     return completion
 

@@ -1,109 +1,105 @@
 """The beam search from both ends, driven from Python a few levels at a time."""
 
+from collections.abc import Generator
+
 import numpy as np
 
-from shopbench.instances.model.objectives import Property
-from shopbench.solvers.core.scope import ANY_NUMBERS, UNDER_WAY, Scope
 from shopbench.solvers.runtime.kernels.arrays import Ints
-from shopbench.solvers.runtime.kernels.lanes import WIDTH
+from shopbench.solvers.runtime.kernels.lanes import WIDTH, aligned
 from shopbench.solvers.runtime.kernels.portable import Rng
 
-from ..beam.nodes import RANKS, as_blocks
-from ..population import draw
-from ..timing.shop import NEVER, Shop
-from ..timing.step import sequence_cost
-from .levels import BACK, BUSY, END, FRONT, PROGRESS, Beam, add_levels
-
-BIDIRECTIONAL = Scope(
-    (Property.MAXIMUM | Property.LINEAR | Property.FROM_ZERO,), UNDER_WAY, ANY_NUMBERS
-)
+from ...allowance import Allowance
+from ...beam.nodes import RANKS, as_blocks
+from ...population import draw
+from ...problem import SLICE
+from ..line import Line
+from .by_bound import idleness_by_level, work_by_bound
+from .by_paths import paths_for, work_by_paths
+from .levels import add_levels
+from .nodes import BACK, END, FRONT, PROGRESS, Beam
 
 _MOST_BYTES = 150_000_000  # for the nodes of one beam
-_MOST_OPERATIONS = 40_000_000  # to bound in one level, which is the step between looks at the clock
-_IDLENESS = (0.15, 0.3, 0.6, 1.2)  # its weight halfway through; each beam draws one
+_MOST_WORK = 20 * SLICE  # in one level, which is the step between looks at the clock
+_SPARE = 1.05  # times the work that the levels left are expected to take must be left
+
+# Each beam draws its guide's settings.
+_IDLENESS = (0.15, 0.3, 0.6, 1.2)  # its weight halfway through
+_GAINS, _SOFTNESSES = (0.9, 1.0), (0.7, 1.0)  # factors on those of `by_paths`
 _AIM = 0.004  # how far below the best the cutoff starts, after a beam that beat the best
 
 
 class BidirectionalBeam:
-    """Builds sequences or stretches as `BeamSearch` does, but learns only the cost to beat."""
+    """With one of the two guides.
 
-    work_to_learn = 0
+    The paper cuts off children at the best known makespan. We start a little below it, and raise
+    the cutoff only when it leaves no child. Without that, a guide uses up all the room that it is
+    given, and each beam gains little over the last.
+    """
 
-    def __init__(self, shop: Shop, rng: Rng) -> None:
-        self._shop, self._rng, (count, machines) = shop, rng, shop.times.shape
-        self._times = np.stack([shop.times.T, shop.times.T[::-1]]).astype(np.float32)
-        by_memory = _MOST_BYTES // (5 * count + 32 * machines + 24)
-        self._least, self._aim = NEVER, _AIM
-        self.widest = min(by_memory, _MOST_OPERATIONS // ((count + 50) * (machines + 4)))
+    def __init__(self, line: Line, rng: Rng, by_paths: bool) -> None:
+        self._line, self._rng, self._by_paths, self._aim = line, rng, by_paths, _AIM
+        self._count, self._machines = count, machines = line.times.shape
+        self._times = np.stack([line.times.T, line.times.T[::-1]]).astype(np.float32)
+        by_memory = _MOST_BYTES // (4 * count + 32 * machines + 50)
+        self.widest = max(1, min(by_memory, _MOST_WORK // self._work_per_node(count)))
+        self.work_per_width = count * self._work_per_node(count // 2)
 
-    def learn(self, sequence: Ints, least_cost: int) -> None:
-        self._least = least_cost
+    def build(
+        self, width: int, least: int, allowance: Allowance
+    ) -> Generator[tuple[int, int], None, Ints | None]:
+        """Yield work and evaluations about every slice. Return a sequence below `least`, if any.
 
-    def start(self, sequence: Ints, first: int, stop: int, width: int) -> None:
-        self._sequence, self._first, self._stop, self._width = sequence.copy(), first, stop, width
-        self._beam = beam = self._root(sequence[first:stop], width)
-        self._place(FRONT, sequence[:first])
-        self._place(BACK, sequence[stop:][::-1])
-        if stop - first == len(sequence):
-            limit = self._least - 1
-            cutoff, self._aim = int(limit * (1 - self._aim)), self._aim / 2
-        else:
-            cutoff = limit = sequence_cost(self._shop, sequence)
-        beam.progress[0] = 0, 1, stop - first, cutoff, limit, 0, 0
-        self._progress, waiting = beam.progress[0], np.arange(stop - first)[::-1]
-        weight = _IDLENESS[draw(self._rng, len(_IDLENESS))]
-        self._idleness = (weight * waiting / (len(sequence) - waiting)).astype(np.float32)
+        The beam narrows once the allowance would not last to the end.
+        """
+        beam = self._root(width)
+        beam.progress[0] = 0, 1, self._count, int((least - 1) * (1 - self._aim)), least - 1
+        progress, self._aim = beam.progress[0], self._aim / 2
+        idleness = idleness_by_level(0 if self._by_paths else self._count, self._drawn(_IDLENESS))
+        paths = paths_for(self._line.times, self._drawn(_GAINS), self._drawn(_SOFTNESSES))
+        while left := self._count - int(progress["level"]):
+            slots = int(progress["slots"])
+            affordable = allowance.left / _SPARE / (left * self._work_per_node(slots - left // 2))
+            narrowed, each = max(1, int(min(width, affordable))), self._work_per_node(slots)
+            nodes = add_levels(beam, idleness, paths, narrowed, SLICE // each + 1)
+            yield nodes * each, nodes * slots
+            if not progress["nodes"]:
+                return None
+        self._aim = _AIM
+        return self._best(beam)
 
-    def advance(self, work: int) -> tuple[int, int]:
-        self._progress["evaluations"] = 0
-        done = add_levels(self._beam, self._width, work, self._idleness)
-        return done, int(self._progress["evaluations"])
+    def _drawn(self, choices: tuple[float, ...]) -> float:
+        return choices[draw(self._rng, len(choices))]
 
-    @property
-    def levels_left(self) -> int:
-        return len(self._idleness) - int(self._progress["level"]) if self._progress["nodes"] else 0
+    def _work_per_node(self, slots: int) -> int:
+        work = work_by_paths if self._by_paths else work_by_bound
+        return work(self._machines, -(-slots // WIDTH))
 
-    def best(self) -> Ints:
-        """The shortest sequence, or the given one if the cutoff has left no node."""
-        if not (nodes := self._progress["nodes"]):
-            return self._sequence
-        if self._stop - self._first == len(self._sequence):
-            self._aim = _AIM
-        states = self._beam.states[self._progress["level"] % 2, :nodes, :, END]
+    def _best(self, beam: Beam) -> Ints:
+        states = beam.states[self._count % 2, : beam.progress[0]["nodes"], :, END]
         node = int((states[:, FRONT] + states[:, BACK, ::-1]).max(axis=1).argmin())
         placed: tuple[list[int], list[int]] = ([], [])
-        for links in self._beam.trail[::-1]:
-            link, end = divmod(int(links[node]), 2)
+        for level in reversed(range(self._count)):
+            link, end = divmod(beam.trail.item(level, node), 2)
             node, order = divmod(link, RANKS)
             placed[end].append(order)
-        self._sequence[self._first : self._stop] = [*reversed(placed[FRONT]), *placed[BACK]]
-        return self._sequence
+        return np.array([*reversed(placed[FRONT]), *placed[BACK]], np.int64)
 
-    def _root(self, orders: Ints, width: int) -> Beam:
-        count, machines, blocks = len(orders), self._shop.machines, -(-len(orders) // WIDTH)
+    def _root(self, width: int) -> Beam:
+        count, machines, blocks = self._count, self._machines, -(-self._count // WIDTH)
         beam = Beam(
-            np.zeros(1, PROGRESS),
-            orders.copy(),
-            np.zeros((2, machines, blocks * WIDTH), np.float32),
-            self._times.sum(axis=2, dtype=np.float64).astype(np.float32),
-            np.zeros((2, width, 2, 2, machines), np.float32),
-            np.zeros((2, width, blocks), np.uint16),
-            np.zeros(width, np.int64),
-            np.empty((count, width), np.int32),
-            np.zeros(2 * width + count, np.int64),
-            np.zeros((2, machines), np.float32),
-            np.zeros((2, blocks * WIDTH), np.float32),
+            progress=np.zeros(1, PROGRESS),
+            orders=np.arange(count),
+            times=aligned(2 * machines, (blocks | 1) * WIDTH, np.float32).reshape(2, machines, -1),
+            loads=self._times.sum(axis=2, dtype=np.float64).astype(np.float32),
+            states=np.zeros((2, width, 2, 2, machines), np.float32),
+            open=np.zeros((2, width, blocks), np.uint16),
+            ends=np.zeros(width, np.int64),
+            trail=np.empty((count, width), np.int32),
+            children=np.zeros(2 * width + count, np.int64),
+            rest=np.zeros((2, machines), np.float32),
+            bounds=aligned(2, (blocks | 1) * WIDTH, np.float32),
         )
-        beam.times[:, :, :count] = self._times[:, :, orders]
+        beam.times[:, :, :count] = self._times
         beam.open[0, 0] = as_blocks(np.arange(blocks * WIDTH) < count)
-        beam.states[0, 0, FRONT, END] = self._shop.first_front[:machines]
+        beam.states[0, 0, FRONT, END] = self._line.front[:machines]
         return beam
-
-    def _place(self, end: int, orders: Ints) -> None:
-        """Time the orders at one end of the root, a machine at a time."""
-        state, ready = self._beam.states[0, 0, end], np.zeros(len(orders))
-        for k, times in enumerate(self._times[end][:, orders] if len(orders) else ()):
-            worked = times.cumsum(dtype=np.float64)
-            waited = np.maximum.accumulate(np.maximum(ready - (worked - times), state[END, k]))
-            ready = worked + waited
-            state[END, k], state[BUSY, k] = ready[-1], worked[-1]
