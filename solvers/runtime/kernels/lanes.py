@@ -171,6 +171,16 @@ def as_float32(_: Any, whole: Any) -> Typed:
 
 
 @primitive
+def as_int32(_: Any, floats: Any) -> Typed:
+    """Rounded towards zero."""
+
+    def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
+        return builder.fptosi(args[0], context.get_value_type(signature.return_type))
+
+    return LanesType(types.int32, floats.width)(floats), emit
+
+
+@primitive
 def tagged(_: Any, floats: Any, tag: Any) -> Typed:
     """32-bit floats with `tag` in their lowest bits, so that a minimum names its source."""
 

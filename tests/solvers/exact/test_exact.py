@@ -16,6 +16,7 @@ from shopbench.solvers import Interrupted, solve
 from shopbench.solvers.permutation.exact import enumeration, solver
 from shopbench.solvers.permutation.exact.dp import forecast, labels, search, table_pool
 from shopbench.solvers.permutation.exact.dp import pieces as sharing
+from shopbench.solvers.permutation.exact.lagrangian.grid import Shape
 from shopbench.solvers.permutation.exact.meter import Meter
 from shopbench.solvers.permutation.exact.methods import DYNAMIC_PROGRAMME
 from shopbench.solvers.permutation.exact.solver import prove
@@ -29,7 +30,11 @@ def every_rule(monkeypatch):
     monkeypatch.setattr(search, "_CROWDED", 0)
     monkeypatch.setattr(search, "_DIVES_FROM", 60)
     monkeypatch.setattr(table_pool, "_MOST_PER_LAYER", 1)
-    monkeypatch.setattr(table_pool, "_SLOTS", 2)
+    monkeypatch.setattr(table_pool, "_SLOTS", 3)
+    monkeypatch.setattr(table_pool, "_COLD_STARTS", 1)
+    monkeypatch.setattr(table_pool, "_ORDERS_FOR_LAGS", range(7))
+    monkeypatch.setattr(table_pool, "_TABLES_AHEAD", 1e-9)
+    monkeypatch.setattr(table_pool, "_SHAPES", (Shape(32, 0), Shape(32, 8)))
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)

@@ -4,6 +4,7 @@ import itertools
 import math
 
 import numpy as np
+import pytest
 from plants import random_plant
 from strategies import NO_PLANT, problem_of
 
@@ -14,10 +15,10 @@ from shopbench.solvers.permutation.exact.capacity import prove_by_surrogates, pr
 from shopbench.solvers.permutation.exact.dp.expansion import bound_labels, new_scratch
 from shopbench.solvers.permutation.exact.dp.labels import new_layer
 from shopbench.solvers.permutation.exact.dp.suffixes import prune, suffixes_of
-from shopbench.solvers.permutation.exact.lagrangian.grid import window_from
+from shopbench.solvers.permutation.exact.lagrangian.grid import Sample, Shape
 from shopbench.solvers.permutation.exact.lagrangian.paths import paths_of
 from shopbench.solvers.permutation.exact.lagrangian.relaxation import fill
-from shopbench.solvers.permutation.exact.lagrangian.tables import new_tables
+from shopbench.solvers.permutation.exact.lagrangian.tables import new_tables, table_size
 from shopbench.solvers.permutation.exact.loads import loads_of
 from shopbench.solvers.permutation.exact.meter import Meter
 from shopbench.solvers.permutation.timing.dense import dense_of
@@ -50,29 +51,70 @@ def labels_of(shop, dense, prefixes):
     return layer
 
 
-def test_a_table_bounds_every_label_under_any_surrogate_multipliers_and_window():
-    rng, close = np.random.default_rng(1), 0
-    for seed in range(300):
-        instance, position = five_orders(seed, LINEAR), 1 + seed % 2
-        shop, meter = shop_of(instance), unlimited(instance)
+def drawn_surrogates(rng, machines, has_lag):
+    """With a lag, most are cut at a machine, so that the second waits for the first on a line."""
+    surrogates = rng.dirichlet(np.full(machines, 0.3), 2) + 1e-3
+    if has_lag and rng.random() < 0.7:
+        cut = rng.integers(machines)
+        surrogates[0, cut + 1 :] = surrogates[1, :cut] = 0
+    surrogates /= surrogates.sum(axis=1, keepdims=True)
+    return surrogates if has_lag else surrogates[[0, 0]]
+
+
+class Prefixes:
+    """All labels of one length on five orders, with the least cost that each can come to."""
+
+    def __init__(self, instance, position):
+        self.shop = shop = shop_of(instance)
+        self.meter, self.position = unlimited(instance), position
         costs = np.array([sequence_cost(shop, sequence) for sequence in SEQUENCES])
-        dense = dense_of(shop, instance.horizon, int(costs.max()) + 1)
+        self.dense = dense_of(shop, instance.horizon, int(costs.max()) + 1)
         group = math.factorial(5 - position)
-        truth = costs.reshape(-1, group).min(axis=1)
-        layer = labels_of(shop, dense, SEQUENCES[::group, :position])
-        times = layer.front[:, : shop.machines].astype(float)
-        arcs = paths_of(shop, dense, loads_of(shop), instance.horizon, meter)
-        window = window_from(arcs, position, times.min(axis=0), times[0])
-        surrogate = rng.dirichlet(np.full(shop.machines, 0.3))
-        multipliers = rng.uniform(0, costs.min() / 4, 5)
-        tables = new_tables(1, 5, shop.machines, 32)._replace(filled=1)
-        fill(tables, 0, arcs, window, surrogate, multipliers, 32, meter)
-        found, labels = np.empty(len(truth)), np.arange(len(truth))
-        scratch = new_scratch(dense, loads_of(shop), tables, 0)
-        bound_labels(dense, tables, scratch, position, layer, labels, found, labels.copy())
-        assert (found <= truth).all(), seed
-        close += (found > 0.9 * truth).any()
-    assert close > 50  # or the test would pass on bounds that say nothing
+        self.truth = costs.reshape(-1, group).min(axis=1)
+        self.orders = SEQUENCES[::group, :position]
+        self.layer = labels_of(shop, self.dense, self.orders)
+        self.paths = paths_of(shop, self.dense, loads_of(shop), instance.horizon, True, self.meter)
+
+    def bounds(self, surrogates, multipliers, shape, sampled):
+        """Under a table whose grid is laid out for the `sampled` labels."""
+        shop, orders = self.shop, self.orders[sampled]
+        times = self.layer.front[sampled, : shop.machines].astype(float)
+        waiting = 1.0 - (orders[:, :, None] == np.arange(5)).any(axis=1)
+        sample = Sample(self.position, times, orders[:, -1].copy(), waiting)
+        tables = new_tables(1, 5, shop.machines, table_size(5, shape))
+        tables = tables._replace(filled=1, has_lags=shape.lags > 0)
+        fill(tables, 0, self.paths, sample, surrogates, multipliers, shape, self.meter)
+        found, labels = np.empty(len(self.truth)), np.arange(len(self.truth))
+        scratch = new_scratch(self.dense, loads_of(shop), tables, 0)
+        layer, position = self.layer, self.position
+        bound_labels(self.dense, tables, scratch, position, layer, labels, found, labels.copy())
+        return found
+
+
+@pytest.mark.parametrize("lags", [0, 2, 7, 40])
+def test_a_table_bounds_every_label_under_any_surrogates_multipliers_and_grid(lags):
+    rng, close = np.random.default_rng(lags), 0
+    for seed in range(lags, lags + 200):
+        instance = five_orders(seed, LINEAR)
+        if seed % 3 == 0:
+            instance = generate("line", orders=5, machines=2 + seed % 4, seed=seed, tightness=0.4)
+        prefixes = Prefixes(instance, 1 + seed % 2)
+        surrogates = drawn_surrogates(rng, prefixes.shop.machines, lags > 0)
+        multipliers = rng.uniform(0, prefixes.truth.min() / 4, 5) * (seed % 5 > 0)
+        found = prefixes.bounds(surrogates, multipliers, Shape(32, lags), [seed % 5])
+        assert (found <= prefixes.truth).all(), seed
+        close += (found > 0.9 * prefixes.truth).any()
+    assert close > 30  # or the test would pass on bounds that say nothing
+
+
+def test_with_a_lag_a_table_is_nearly_exact_on_two_machines():
+    """Three orders are left, and the multipliers keep the relaxed paths from the other two."""
+    for seed in range(5):
+        instance = generate("line", orders=5, machines=2, seed=seed, tightness=0.7)
+        prefixes = Prefixes(instance, 2)
+        multipliers = np.where(np.isin(np.arange(5), prefixes.orders[0]), -1e4, 0.0)
+        lagged = prefixes.bounds(np.eye(2), multipliers, Shape(256, 200), [0])
+        assert 0.98 * prefixes.truth[0] < lagged[0] <= prefixes.truth[0], seed
 
 
 def test_suffixes_keep_each_label_at_its_true_cost_and_rule_out_many_just_below():

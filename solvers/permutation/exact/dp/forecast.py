@@ -1,5 +1,7 @@
 """Forecast the search's work from its last layer. A wrong forecast costs time, never the truth."""
 
+from typing import NamedTuple
+
 _LEARNING_SHARE = 0.35  # of the work that the next layer is expected to take
 _OVERHEAD = 1.3  # for learning and diving
 _MOST_GROWTH = 4  # from layer to layer; only the first few grow faster
@@ -9,6 +11,15 @@ _MOST_DESCENDANTS = 30  # the first layers grow faster than the later ones bear 
 _FIRST_STEPS, _LEAST_STEPS = 500.0, 100  # for a label, before any is measured, and at least
 _LEARNING_GROWTH = (0.5, 3)  # the range of growth that the share for learning follows
 _LAYERS_PER_SHARE = 3  # under a lowered cutoff the layers shrink, so three take about one's work
+_MOST_SHARES = 4  # however many layers are left, they soon die out
+
+
+class Thinning(NamedTuple):
+    """What is left of a layer when it is expanded."""
+
+    alive: float  # the labels within the cutoff, under the newest tables
+    past_tables: float  # the share that got past those tables
+    past_suffixes: float  # the share of `alive` that was not pruned then
 
 
 class Forecast:
@@ -17,18 +28,26 @@ class Forecast:
     def __init__(self) -> None:
         self._steps_per_label = _FIRST_STEPS
         self._growth = self._unpruned_growth = float(_MOST_GROWTH)
-        self._rationing = False
+        #: Whether the cutoff has come down, so that there is no proof to be had.
+        self.is_rationing = False
 
-    def record(self, parents: float, spared: float, children: int, steps: float) -> None:
-        """Take note of an expanded layer. `spared` is the share of its labels not pruned."""
-        self._steps_per_label = max(_LEAST_STEPS, steps / max(1, parents))
-        self._growth = min(children / max(1, parents), _MOST_GROWTH)
-        self._unpruned_growth = min(children / max(1, parents * spared), _MOST_GROWTH)
+    def record(self, thinning: Thinning, part: float, children: int, steps: float) -> None:
+        """Take note that a layer has been expanded, or that `part` of it has."""
+        parents = max(1, thinning.alive * part)
+        growth = thinning.past_tables * children / parents
+        self._steps_per_label = max(_LEAST_STEPS, steps / parents)
+        self._growth = min(growth, _MOST_GROWTH)
+        self._unpruned_growth = min(growth / max(1 / parents, thinning.past_suffixes), _MOST_GROWTH)
 
     def saved_by_pruning(self, layers_left: int) -> float:
         """The steps that one label and its descendants would take."""
         labels = _descendants(self._unpruned_growth, _USUAL_DECAY, layers_left)
         return _STEPS_TO_EXPAND * min(labels, _MOST_DESCENDANTS)
+
+    def ahead(self, labels: float, layers_left: int) -> float:
+        """The steps that the search from a layer of so many labels takes, at a low estimate."""
+        descendants = _descendants(self._growth, _USUAL_DECAY, layers_left)
+        return labels * self._steps_per_label * min(descendants, _MOST_DESCENDANTS)
 
     def for_learning(self, labels: float) -> float:
         """The steps to spend on new tables for a layer of so many labels."""
@@ -42,10 +61,9 @@ class Forecast:
         From then on there is no proof to be had, and the steps left are shared among the layers.
         """
         budget = steps_left / (_OVERHEAD * self._steps_per_label)
-        share = budget / (1 + layers_left / _LAYERS_PER_SHARE)
+        share = budget / (1 + min(layers_left / _LAYERS_PER_SHARE, _MOST_SHARES))
         expected = labels * _descendants(self._growth, _OPTIMISTIC_DECAY, layers_left)
-        kept = min(labels, share) if self._rationing or expected > budget else labels
-        self._rationing |= kept < labels
+        kept = min(labels, share) if self.is_rationing or expected > budget else labels
         return max(0.0, kept)
 
 

@@ -42,7 +42,7 @@ class Layer(NamedTuple):
     following: NDArray[np.int32]  # the next in its chain
     chains: Ints  # [first or last label, last order]
     size: Ints  # one number
-    least: Floats  # over all labels: each machine's time, then the bound
+    least: Floats  # one number: the lowest bound of any label
 
 
 class Buckets(NamedTuple):
@@ -69,7 +69,7 @@ def new_layer(dense: Dense, capacity: int) -> Layer:
         np.empty(capacity, np.int32),
         np.full((2, dense.orders + 1), NONE, np.int64),
         np.zeros(1, np.int64),
-        np.full(dense.machines + 1, np.inf),
+        np.full(1, np.inf),
     )
 
 
@@ -157,7 +157,4 @@ def link(layer: Layer, label: int) -> None:
     else:
         layer.following[layer.chains[1, last]] = label
     layer.chains[1, last], layer.following[label], layer.size[0] = label, NONE, label + 1
-    machines = len(layer.least) - 1
-    for machine in range(machines):
-        layer.least[machine] = min(layer.least[machine], layer.front[label, machine])
-    layer.least[machines] = min(layer.least[machines], layer.bound[label])
+    layer.least[0] = min(layer.least[0], layer.bound[label])

@@ -121,7 +121,7 @@ def _take_in(part: Layer, layer: Layer) -> None:
 
     The unused rest of a block holds labels that no cutoff admits, and that are in no chain.
     """
-    if part.least[-1] < np.inf:
+    if part.least[0] < np.inf:
         layer.size[0] = max(layer.size[0], part.size[0])
         np.minimum(layer.least, part.least, out=layer.least)
     unused = slice(part.size[0], min(len(part.cost), part.size[0] + max(_PIECE, MAX_ORDERS)))

@@ -23,7 +23,7 @@ from shopbench.solvers.runtime.threads import Workers
 from ..loads import loads_of
 from ..meter import Meter
 from .expansion import Cut
-from .forecast import Forecast
+from .forecast import Forecast, Thinning
 from .labels import ROUND_DOWN, Layer, label_bytes, new_layer, root_layer
 from .pieces import Expansion
 from .suffixes import Suffixes, prune, suffixes_of
@@ -54,6 +54,7 @@ _LABELS_PER_DIVED = 25  # so that a whole dive expands 4% as many labels as its 
 _NARROWEST_DIVE = 16
 _MOST_SAMPLED = 100_000  # bounds, to find the highest that a dive follows
 
+_AIMED_AT = 2  # new tables are fitted to the best labels, up to so many times as many as can stay
 _BLIND_LOWERING = 0.9  # of the cutoff, if no probed label shows how far it should come down
 _JUST_UNDER = 0.01  # so that a label with the very bound is cut, even at zero
 
@@ -96,7 +97,7 @@ class DynamicProgramme:
         while layer.size[0] and (position := len(links)) < count:
             size = int(layer.size[0])
             steps_left = max(meter.left - reserved, share * meter.left / _OVERDRAFT)
-            alive, spared, steps = self._prepare(layer, links, forecast, steps_left)
+            thinning, steps = self._prepare(layer, links, forecast, steps_left)
             expansion, free = self._expansion(layer), memory - size * each
             while True:
                 room = _SLICE_SHARE * free if self._sliced else min(_WHOLE_SHARE * free, memory / 2)
@@ -107,9 +108,8 @@ class DynamicProgramme:
                 left, began = expansion.left, meter.spent
                 expansion.fill(children, position, self._cut)
                 part = (left - expansion.left) / size
-                forecast.record(
-                    alive * part, spared, int(children.size[0]), steps * part + meter.spent - began
-                )
+                work = steps * part + meter.spent - began
+                forecast.record(thinning, part, int(children.size[0]), work)
                 if not expansion.left:
                     break
                 self._sliced = True
@@ -123,31 +123,42 @@ class DynamicProgramme:
             memory -= _LINK_BYTES * size
             del children, expansion
             if not self._sliced:
-                self._report(layer.least[-1])
+                self._report(layer.least[0])
         if layer.size[0]:
             self._offer_best(layer, links)
 
     def _prepare(
         self, layer: Layer, links: _Links, forecast: Forecast, steps_left: float
-    ) -> tuple[float, float, float]:
-        """Thin a layer out. Return its labels within the cutoff, the share of them that pruning
-        spared, and the steps that it took.
-        """
-        size, position, began = int(layer.size[0]), len(links), self._meter.spent
-        alive, spared, layers_left = float(size), 1.0, self._dense.orders - position
-        if size > _CROWDED:
-            probe = self._pool.probe(layer, position, self._cut.cutoff)
-            alive = forecast.affordable(probe.alive, layers_left, steps_left)
-            if alive < probe.alive:
-                self._lower(probe, alive / probe.alive)
-            worth = forecast.saved_by_pruning(layers_left)
-            spared = self._prune_if_it_pays(layer, probe.labels, alive, worth)
+    ) -> tuple[Thinning, float]:
+        """Thin a layer out. Return what is left of it, and the steps that pruning took."""
+        size, position = int(layer.size[0]), len(links)
+        layers_left = self._dense.orders - position
+        if size <= _CROWDED:
+            self._learn(layer, position, forecast, size, self._cut.cutoff)
+            return Thinning(size, 1.0, 1.0), 0.0
+        before = self._pool.probe(layer, position, self._cut.cutoff)
+        alive, aim = forecast.affordable(before.alive, layers_left, steps_left), self._cut.cutoff
+        if _AIMED_AT * alive < before.alive:
+            aim = self._cutoff_keeping(before, _AIMED_AT * alive / before.alive)
+        self._learn(layer, position, forecast, alive, aim)
+        began, probe = self._meter.spent, self._pool.probe(layer, position, self._cut.cutoff)
+        alive = forecast.affordable(probe.alive, layers_left, steps_left)
+        if alive < probe.alive:
+            self._lowered = self._cutoff_keeping(probe, alive / probe.alive)
+            forecast.is_rationing = True
+        worth = forecast.saved_by_pruning(layers_left)
+        spared = self._prune_if_it_pays(layer, probe.labels, alive, worth)
         steps = self._meter.spent - began
-        if not self._sliced:  # a table that is fitted to one slice would not hold for the next
-            self._pool.learn(layer, position, self._cut.cutoff, forecast.for_learning(alive))
         if alive > _DIVES_FROM:
             self._dive(layer, links, int(alive))
-        return alive, spared, steps
+        return Thinning(alive, min(1, (probe.alive + 1) / (before.alive + 1)), spared), steps
+
+    def _learn(
+        self, layer: Layer, position: int, forecast: Forecast, labels: float, cutoff: float
+    ) -> None:
+        if not self._sliced:  # a table for a slice would have no rows for the layers above it
+            ahead = forecast.ahead(labels, self._dense.orders - position)
+            self._pool.learn(layer, position, cutoff, forecast.for_learning(labels), ahead)
 
     def _expansion(self, parents: Layer) -> Expansion:
         return Expansion(self._dense, self._pool, self._workers, self._meter, parents)
@@ -195,12 +206,12 @@ class DynamicProgramme:
         parts = np.array_split(labels, self._workers.count)
         self._meter.share(self._workers, work_through, [*zip(self._suffixes, parts, strict=True)])
 
-    def _lower(self, probe: Probe, share: float) -> None:
-        """Bring the cutoff down so that at most `share` of the probed labels stay."""
+    def _cutoff_keeping(self, probe: Probe, share: float) -> float:
+        """The cutoff under which at most `share` of the probed labels stay."""
         bounds = np.sort(probe.bounds)
         rank = min(int(share * len(bounds)), len(bounds) - 1)
         first_out = bounds[rank] if len(bounds) else _BLIND_LOWERING * self._cut.cutoff
-        self._lowered = float(first_out) * ROUND_DOWN - _JUST_UNDER
+        return float(first_out) * ROUND_DOWN - _JUST_UNDER
 
     def _dive(self, layer: Layer, links: _Links, alive: int) -> None:
         """Follow only the few labels with the lowest bounds, for a better incumbent."""

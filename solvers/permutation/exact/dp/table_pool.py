@@ -12,25 +12,30 @@ from shopbench.solvers.permutation.timing.shop import Shop
 from shopbench.solvers.runtime.kernels.arrays import Floats, Ints
 from shopbench.solvers.runtime.threads import Workers
 
-from ..lagrangian.ascent import Duals, Sample, ascend, ascent_steps
-from ..lagrangian.grid import window_from
+from ..lagrangian.ascent import Duals, Goal, ascend, ascent_steps
+from ..lagrangian.grid import Sample, Shape
 from ..lagrangian.paths import Paths, paths_of, paths_size
-from ..lagrangian.relaxation import RELAXATION, fill, filling_steps
+from ..lagrangian.relaxation import RELAXATION, fill, filling_bytes, filling_steps
 from ..lagrangian.starts import Starts
-from ..lagrangian.tables import new_tables
+from ..lagrangian.tables import new_tables, table_size
 from ..loads import Loads
 from ..meter import Meter
 from .expansion import bound_labels, new_scratch
 from .labels import Layer
 
-_SLOTS = 16
-_COARSEST, _FINEST = 128, 512  # nodes in a row; multiples of 32
+_SLOTS = 8
+#: From the cheapest to the best. Nodes come in multiples of 32.
+_SHAPES = (Shape(64, 0), Shape(128, 0), Shape(64, 32), Shape(64, 48), Shape(96, 64), Shape(128, 96))
 _PROBED = 512  # labels that stand for their layer
 _COLD_STARTS = 2  # tables that start afresh; later ones start from an earlier one
-_COLD_ROUNDS, _WARM_ROUNDS = 40, 30
-_SOFTNESS = 2  # of the usual gap between a label's bound and the cutoff
-_MOST_PER_LAYER = 12
-_FINER_FROM = 8  # a finer grid is used once the credit would fill this many such tables
+_COLD_ROUNDS, _WARM_ROUNDS = 40, 20
+_TRIAL_ROUNDS = 8  # for each of several starts; only the best goes on
+_NODES_PER_TRIAL = 3000  # so that the trials take less than filling the table does
+#: With fewer the search is over too soon, and with more the grid loses what the lag gains.
+_ORDERS_FOR_LAGS = range(17, 41)
+_SOFTNESS = 3  # of the usual gap between a label's bound and the cutoff
+_MOST_PER_LAYER = 6
+_TABLES_AHEAD = 8  # a shape is used if the search ahead takes as long as so many such tables
 _PYTHON_STEPS = 400_000  # for each table
 
 
@@ -61,8 +66,9 @@ class TablePool:
         self._problem, shop = problem, problem.shop
         room = memory * 3 // 4 if RELAXATION.covers(problem.instance) else 0
         self._shop, self._dense, self._loads, self._meter = shop, dense, loads, meter
-        self._slots, self._finest, size = _largest_pool(shop, room)
-        self.tables = new_tables(self._slots, dense.orders, shop.machines, self._finest)
+        self._slots, self._shapes, size = _largest_pool(shop, workers.count, room)
+        largest = max(table_size(dense.orders, shape) for shape in self._shapes)
+        self.tables = new_tables(self._slots, dense.orders, shop.machines, largest)
         self._workers, each = workers, memory // 4 // workers.count
         self.scratches = [
             new_scratch(dense, loads, self.tables, each) for _ in range(workers.count)
@@ -73,12 +79,13 @@ class TablePool:
         self._sample_size = max(16, 3 * dense.orders - 20)
         self._random = Stream("exact")
         # A search that is bound to be long should not wait for its first table.
-        self._credit = min(1000 * 2.0**dense.orders, self._steps_for(1, _COARSEST))
+        self._credit = min(1000 * 2.0**dense.orders, self._steps_for(1, _SHAPES[0]))
 
     @cached_property
     def _paths(self) -> Paths:
         horizon = self._meter.run.instance.horizon
-        return paths_of(self._shop, self._dense, self._loads, horizon, self._meter)
+        has_lags = self._shapes[-1].lags > 0
+        return paths_of(self._shop, self._dense, self._loads, horizon, has_lags, self._meter)
 
     @cached_property
     def _starts(self) -> Starts:
@@ -94,28 +101,28 @@ class TablePool:
         kept = bounds <= cutoff
         return Probe(labels[kept], bounds[kept], winners[kept], size * float(kept.mean()))
 
-    def learn(self, layer: Layer, position: int, cutoff: float, steps: float) -> None:
+    def learn(self, layer: Layer, position: int, cutoff: float, steps: float, ahead: float) -> None:
         """Spend about `steps`, and what was saved up before, on tables for this layer.
 
-        They hold for its labels and their descendants, and for no other.
+        They hold from its position on. The more steps the search has `ahead`, the finer they are:
+        one fine table cuts more than many coarse ones.
         """
-        count, meter = self._dense.orders, self._meter
+        meter = self._meter
         self._credit += min(steps, meter.left / 8)
-        if not self._slots or not 0 < position < count - 2:
+        if not self._slots or not 0 < position < self._dense.orders - 2:
             return
-        nodes, share = _COARSEST, self._credit / _FINER_FROM
-        while nodes < self._finest and filling_steps(count, position, 2 * nodes) < share:
-            nodes *= 2
-        wanted = _MOST_PER_LAYER
+        most, wanted = min(ahead, meter.left) / _TABLES_AHEAD, _MOST_PER_LAYER
         while wanted:
-            steps_each = self._steps_for(position, nodes)
-            affordable = int(min(self._credit, meter.left) / steps_each)
+            fitting = [shape for shape in self._shapes if self._steps_for(position, shape) < most]
+            shape = fitting[-1] if fitting and not self._cold else self._shapes[0]
+            steps_each = self._steps_for(position, shape)
+            affordable = round(min(self._credit, meter.left / 2) / steps_each)
             at_once = min(wanted, affordable, 1 if self._cold else self._workers.count, self._slots)
             if at_once < 1 or not (probe := self.probe(layer, position, cutoff)).alive:
                 return
             self._credit, wanted = self._credit - at_once * steps_each, wanted - at_once
-            self._add_tables(layer, position, cutoff, probe, nodes, at_once)
-        self._credit = 0
+            self._add_tables(layer, position, cutoff, probe, shape, at_once)
+        self._credit = min(self._credit, 0)
 
     @property
     def _cold(self) -> bool:
@@ -125,61 +132,77 @@ class TablePool:
     def _rounds(self) -> int:
         return _COLD_ROUNDS if self._cold else _WARM_ROUNDS
 
-    def _steps_for(self, position: int, nodes: int) -> float:
-        count = self._dense.orders
-        ascent = self._rounds * ascent_steps(count, position, self._sample_size)
-        return ascent + filling_steps(count, position, nodes) + _PYTHON_STEPS
+    def _steps_for(self, position: int, shape: Shape) -> float:
+        count, machines = self._dense.orders, self._dense.machines
+        each_round = ascent_steps(count, machines, position, self._sample_size, shape.lags > 0)
+        rounds = self._rounds + _TRIAL_ROUNDS * _trials(shape) * (_trials(shape) > 1)
+        return rounds * each_round + filling_steps(count, position, shape) + _PYTHON_STEPS
 
     def _add_tables(
-        self, layer: Layer, position: int, cutoff: float, probe: Probe, nodes: int, number: int
+        self, layer: Layer, position: int, cutoff: float, probe: Probe, shape: Shape, number: int
     ) -> None:
         """One on each thread, in the empty slots or else in those of the least used tables."""
         paths, rounds, filled = self._paths, self._rounds, len(self._duals)
-        latest = layer.front[probe.labels, : self._shop.machines].max(axis=0).astype(float)
-        window = window_from(paths, position, layer.least[:-1], latest)
         by_use = np.argsort(np.bincount(probe.winners, minlength=filled), kind="stable").tolist()
         tasks = []
         for slot in [*range(filled, self._slots), *by_use][:number]:
             chosen = self._random.integers(0, len(probe.labels) - 1, self._sample_size)
-            sample = self._sample(layer, probe.labels[chosen], probe.bounds[chosen], cutoff)
+            sample = self._sample(layer, position, probe.labels[chosen])
+            goal = self._goal(layer, probe, chosen, sample, cutoff)
             if self._cold:
-                duals = self._starts.cold(filled)
+                starts = [self._starts.cold(filled)]
             else:
-                duals = self._starts.warm(self._duals[probe.winners[chosen[0]]], self._random)
-            tasks.append((slot, sample, duals))
+                winners = probe.winners[chosen[: _trials(shape)]]
+                has_lag = shape.lags > 0
+                starts = [self._starts.warm(self._duals[w], has_lag, self._random) for w in winners]
+            tasks.append((slot, sample, goal, starts))
 
-        def fit(task: tuple[int, Sample, Duals], meter: Meter) -> None:
-            slot, sample, duals = task
-            ascend(paths, window, sample, duals, rounds, meter)
-            fill(self.tables, slot, paths, window, duals.surrogate, duals.multipliers, nodes, meter)
+        def fit(task: tuple[int, Sample, Goal, list[Duals]], meter: Meter) -> None:
+            slot, sample, goal, starts = task
+            if len(starts) > 1:
+                starts.sort(key=lambda one: -ascend(paths, sample, goal, one, _TRIAL_ROUNDS, meter))
+            duals = starts[0]
+            ascend(paths, sample, goal, duals, rounds, meter)
+            surrogates, multipliers = duals.surrogates, duals.multipliers
+            fill(self.tables, slot, paths, sample, surrogates, multipliers, shape, meter)
             meter.charge(_PYTHON_STEPS)
 
         self._meter.share(self._workers, fit, tasks)
-        self._duals |= {slot: duals for slot, _, duals in tasks}
-        self.tables = self.tables._replace(filled=len(self._duals))
+        self._duals |= {slot: starts[0] for slot, *_, starts in tasks}
+        has_lags = any(duals.has_lag for duals in self._duals.values())
+        self.tables = self.tables._replace(filled=len(self._duals), has_lags=has_lags)
 
-    def _sample(self, layer: Layer, labels: Ints, bounds: Floats, cutoff: float) -> Sample:
+    def _sample(self, layer: Layer, position: int, labels: Ints) -> Sample:
         orders = np.arange(len(self._shop.due), dtype=np.uint64)
-        waiting = (~layer.done[labels, None] >> orders & np.uint64(1)).astype(np.int64)
+        waiting = ~layer.done[labels, None] >> orders & np.uint64(1)
+        times = layer.front[labels, : self._shop.machines].astype(float)
+        return Sample(position, times, layer.last[labels].astype(np.int64), waiting.astype(float))
+
+    def _goal(
+        self, layer: Layer, probe: Probe, chosen: Ints, sample: Sample, cutoff: float
+    ) -> Goal:
+        bounds = probe.bounds[chosen]
+        paid = layer.cost[probe.labels[chosen]] * (not self._shop.takes_maximum)
+        floors = sample.waiting.astype(np.int64) @ self._loads.floor
         gap = 1 + cutoff - float(np.median(bounds))
-        return Sample(
-            layer.front[labels, : self._shop.machines].astype(float),
-            layer.last[labels].astype(np.int64),
-            waiting.astype(float),
-            bounds
-            - layer.cost[labels] * (not self._shop.takes_maximum)
-            - waiting @ self._loads.floor,
-            np.inf if self._cold else _SOFTNESS * gap,
-        )
+        return Goal(bounds - paid - floors, np.inf if self._cold else _SOFTNESS * gap)
 
 
-def _largest_pool(shop: Shop, memory: int) -> tuple[int, int, int]:
-    """How many tables fit, their most nodes, and the bytes with all that making them takes."""
+def _trials(shape: Shape) -> int:
+    """How many starts are tried for a table."""
+    return 1 + shape.nodes * shape.lags // _NODES_PER_TRIAL
+
+
+def _largest_pool(shop: Shop, threads: int, memory: int) -> tuple[int, tuple[Shape, ...], int]:
+    """How many tables fit, their shapes, and the bytes with all that making them takes."""
     count = len(shop.due)
-    finest = _FINEST if count > 16 else _COARSEST
-    choices = [(_SLOTS, finest), *((slots, _COARSEST) for slots in range(_SLOTS, 0, -1))]
-    for slots, nodes in choices:
-        numbers = (count + 1) ** 2 * ((slots + 3) * (nodes + 32) + count)
-        if (size := paths_size(shop) + 4 * numbers) <= memory:
-            return slots, nodes, size
-    return 0, _COARSEST, 0
+    has_lags = shop.machines > 1 and count in _ORDERS_FOR_LAGS
+    shapes = tuple(shape for shape in _SHAPES if has_lags or not shape.lags)
+    choices = [(_SLOTS, shapes[:stop]) for stop in range(len(shapes), 1, -1)]
+    choices += [(slots, shapes[:1]) for slots in range(_SLOTS, 0, -1)]
+    for slots, shapes in choices:
+        size = paths_size(shop, shapes[-1].lags > 0) + 4 * slots * table_size(count, shapes[-1])
+        size += min(threads, slots) * filling_bytes(count, shapes[-1])
+        if size <= memory:
+            return slots, shapes, size
+    return 0, _SHAPES[:1], 0

@@ -1,6 +1,6 @@
 """Lower bounds for the dynamic programme, by Lagrangian state-space relaxation.
 
-`paths` and `grid` reduce the shop to one surrogate machine. `ascent` chooses its weights and the
+`paths` and `grid` reduce the shop to two surrogate machines. `ascent` chooses their weights and the
 multipliers, from `starts` and on a `coarse` table. `relaxation` then fills one of the `tables`.
 
 The method is that of Christofides, Mingozzi and Toth (1981, Networks 11), with multipliers as in

@@ -13,6 +13,7 @@ import numpy as np
 
 from shopbench.solvers.permutation.timing.dense import Dense
 from shopbench.solvers.permutation.timing.shop import SKIP, Shop, is_makespan
+from shopbench.solvers.permutation.timing.step import fronts_of
 from shopbench.solvers.runtime.kernels.arrays import Floats, Floats32, Ints
 from shopbench.solvers.runtime.kernels.jit import inlined, kernel
 
@@ -20,6 +21,7 @@ from ..loads import UNUSED, Loads
 from ..meter import Meter
 
 _NO_PATH = -1e30
+_USUAL_RANK = 0.4  # among the tails by the order before; a cheapest path favours the shorter ones
 _NOWHERE = np.int64(-1)  # a plain -1 would compile each function that takes it once more
 
 
@@ -31,20 +33,26 @@ class Paths(NamedTuple):
     Then j leaves k free no sooner than `t + advance[k, i, j]`, and completes no sooner than
     `t + tail[k, i, i, j]`. If p came before i, j also completes no sooner than
     `x + tail[k, p, i, j]`, where x is the time at which p left k plus `advance[k, p, i]`.
+    And j leaves any machine l free no sooner than `t + crossing[k, l, i, j]`.
     """
 
     advance: Floats32
     tail: Floats32
+    usual_tail: Floats32  # [machine, last, order]: with a typical order before; no bound
+    crossing: Floats32  # empty if no table is to have a lag
+    first_fronts: Floats  # [order, machine]: the times that it leaves if it is the first
+    work: Floats  # [machine, order]
     due: Floats
     weight: Floats  # [position, order]; of a maximum only the last order's cost counts
     floor: Floats
     longest_tail: float
 
 
-def paths_size(shop: Shop) -> int:
+def paths_size(shop: Shop, with_crossing: bool) -> int:
     """The bytes that `paths_of` needs."""
     count, machines = len(shop.due), shop.machines
-    return 4 * machines * count**2 * (count + 1) + 8 * count * machines * (count + machines)
+    by_pair = count + 2 + machines * with_crossing
+    return 4 * count**2 * (machines * by_pair + count) + 8 * count * machines * (count + machines)
 
 
 def pair_paths(
@@ -62,7 +70,9 @@ def pair_paths(
     return advance, reach, lags
 
 
-def paths_of(shop: Shop, dense: Dense, loads: Loads, horizon: int, meter: Meter) -> Paths:
+def paths_of(
+    shop: Shop, dense: Dense, loads: Loads, horizon: int, with_crossing: bool, meter: Meter
+) -> Paths:
     count, machines = len(shop.due), shop.machines
     changeovers = least_changeovers(shop, dense, loads).astype(float)
     advance, reach, lags = pair_paths(shop, dense, loads, meter)
@@ -75,9 +85,28 @@ def paths_of(shop: Shop, dense: Dense, loads: Loads, horizon: int, meter: Meter)
     for first, stop in meter.slices(count * machines, steps + count**2 * machines):
         found = _triple_paths(shop, changeovers, reach, lags, horizon, tail, scratch, first, stop)
         longest = max(longest, found)
+    crossing = np.empty((machines * with_crossing, machines, count, count), np.float32)
+    for first, stop in meter.slices(len(crossing) * count, steps):
+        _crossing_paths(shop, changeovers, lags, horizon, crossing, scratch, first, stop)
+    usual_tail, rank = np.empty_like(advance), int(_USUAL_RANK * count)
+    for machine in range(machines):
+        usual_tail[machine] = np.partition(tail[machine], rank, axis=0)[rank]
+        meter.charge(10 * count**3)
     weight = np.tile(dense.weight.astype(float), (count, 1))
     weight[:-1] *= not shop.takes_maximum
-    return Paths(advance, tail, loads.due.astype(float), weight, loads.floor.astype(float), longest)
+    firsts = [fronts_of(shop, np.array([order]))[1, :machines] for order in range(count)]
+    return Paths(
+        advance=advance,
+        tail=tail,
+        usual_tail=usual_tail,
+        crossing=crossing,
+        first_fronts=np.array(firsts, float),
+        work=np.ascontiguousarray(loads.work.T, float),
+        due=loads.due.astype(float),
+        weight=weight,
+        floor=loads.floor.astype(float),
+        longest_tail=longest,
+    )
 
 
 def least_changeovers(shop: Shop, dense: Dense, loads: Loads) -> Ints:
@@ -142,6 +171,29 @@ def _pair_paths(
         _only(shop, _NOWHERE, lags[last, machine])
         _follow(shop, changeovers[last], last, origin, lags[last, machine], ends)
         lags[last, machine, machine] = 0.0
+
+
+@kernel
+def _crossing_paths(
+    shop: Shop,
+    changeovers: Floats,
+    lags: Floats,
+    horizon: int,
+    crossing: Floats32,
+    scratch: Floats,
+    first: int,
+    stop: int,
+) -> None:
+    """Fill `crossing` for some pairs of a machine and a last order."""
+    front, ends, count = scratch[0], scratch[1], len(shop.due)
+    for number in range(first, stop):
+        machine, last = number // count, number % count
+        for order in range(count):
+            for other in range(shop.machines):
+                front[other] = lags[last, machine, other]
+            _follow(shop, changeovers[last], order, _NOWHERE, front, ends)
+            for other in range(shop.machines):  # without a path: no time is negative
+                crossing[machine, other, last, order] = max(front[other], -horizon)
 
 
 @kernel

@@ -1,8 +1,9 @@
-"""The surrogate and the multipliers that a table's ascent starts from."""
+"""The surrogates and the multipliers that a table's ascent starts from."""
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from shopbench.instances.catalogue.generators.stream import Stream
 from shopbench.solvers.permutation.timing.shop import Shop
@@ -13,7 +14,10 @@ from ..loads import Loads
 from .ascent import Duals
 from .paths import Paths
 
-_COLD_STEP, _WARM_STEP = 0.2, 0.07  # of the usual multiplier
+_COLD_STEP, _WARM_STEP = 0.2, 0.035  # of the usual multiplier
+_SHAKE = 0.02  # added to each share, so that a machine without any may return
+_FACTORS = (3, 10)  # each share is multiplied by a number in this range
+_NEW_SPLITS = 40  # percent of the tables with a lag; the others keep an earlier one's machines
 _BOTTLENECK_STEP = 0.25  # makespan multipliers start close to their best values
 
 
@@ -28,22 +32,52 @@ class Starts:
 
     def __init__(self, shop: Shop, loads: Loads, paths: Paths, sequence: Ints) -> None:
         self._busy = np.sort(paths.advance, axis=1)[:, 2].astype(np.int64).sum(axis=1) + 1
+        #: [machine, other]: whether a path always leads from one to the other.
+        self._feeds = (paths.crossing >= 0).all(axis=(2, 3))
         own, delayed = _costs_in(shop, sequence)
         self._own = own - loads.floor
-        self._follow = np.ascontiguousarray(loads.work.T * delayed)
-        usual = math.fsum(self._own + self._moved(self._cold_surrogate(0))) / len(sequence)
+        self._work, self._delayed = paths.work, delayed
+        usual = math.fsum(self._cold_multipliers(self._cold_surrogate(0))) / len(sequence)
         self._usual = usual * (_BOTTLENECK_STEP if shop.takes_maximum else 1)
 
     def cold(self, number: int) -> Duals:
         surrogate = self._cold_surrogate(number)
-        multipliers = self._own + self._moved(surrogate)
-        return Duals(surrogate, multipliers, _COLD_STEP * self._usual, self._follow)
+        surrogates, delayed = np.array([surrogate] * 2), np.array([self._delayed / 2] * 2)
+        multipliers = self._cold_multipliers(surrogate)
+        return Duals(surrogates, False, multipliers, _COLD_STEP * self._usual, delayed)
 
-    def warm(self, old: Duals, random: Stream) -> Duals:
-        """An earlier table's surrogate changed at random, with its multipliers moved to suit."""
-        surrogate = _normalised((old.surrogate + 0.02) * random.integers(1, 10, len(old.surrogate)))
-        multipliers = old.multipliers + self._moved(surrogate - old.surrogate)
-        return Duals(surrogate, multipliers, _WARM_STEP * self._usual, self._follow)
+    def warm(self, old: Duals, has_lag: bool, random: Stream) -> Duals:
+        """An earlier table's surrogates changed at random, with its multipliers moved to suit."""
+        mean, delayed = old.surrogates.mean(axis=0), np.array([old.delayed.mean(axis=0)] * 2)
+        if not has_lag:
+            surrogates = np.array([_shaken(mean, np.True_, random)] * 2)
+        elif old.has_lag and random.integers(0, 99, 1)[0] >= _NEW_SPLITS:
+            surrogates = np.array([_shaken(row, row > 0, random) for row in old.surrogates])
+            delayed = old.delayed.copy()
+        else:
+            surrogates = self._split(_shaken(mean, np.True_, random), random)
+        multipliers = old.multipliers.copy()
+        for side in range(2):
+            multipliers += self._work_on(surrogates[side]) * delayed[side]
+            multipliers -= self._work_on(old.surrogates[side]) * old.delayed[side]
+        return Duals(surrogates, has_lag, multipliers, _WARM_STEP * self._usual, delayed)
+
+    def _split(self, shares: Floats, random: Stream) -> Floats:
+        """Two surrogates of one, by a pair of machines that is drawn by their shares.
+
+        If the first feeds the second, the cut is at a machine on the way, so that the second
+        surrogate waits for the first. If not, each is the most of one surrogate.
+        """
+        pairs = np.triu(shares[:, None] * shares, 1)
+        first, second = divmod(_drawn(pairs.ravel(), random), len(shares))
+        if self._feeds[second, first]:
+            first, second = second, first
+        if not self._feeds[first, second]:
+            alone = np.eye(len(shares))[[first, second]]
+            return np.array([_normalised(row + shares) for row in alone])
+        cut = _drawn(1.0 * (self._feeds[first] & self._feeds[:, second]), random)
+        sides = self._feeds[:, cut], self._feeds[cut]
+        return np.array([_normalised(shares * side) for side in sides])
 
     def _cold_surrogate(self, number: int) -> Floats:
         """First a surrogate of the busy machines, then each of the busiest nearly alone."""
@@ -54,9 +88,12 @@ class Starts:
         surrogate[np.argsort(-busy, kind="stable")[(number - 1) % len(busy)]] = 1
         return _normalised(surrogate)
 
-    def _moved(self, surrogate: Floats) -> Floats:
-        moved: Floats = (surrogate[:, None] * self._follow).sum(axis=0)
-        return moved
+    def _cold_multipliers(self, surrogate: Floats) -> Floats:
+        return self._own + self._work_on(surrogate) * self._delayed
+
+    def _work_on(self, surrogate: Floats) -> Floats:
+        work: Floats = (surrogate[:, None] * self._work).sum(axis=0)
+        return work
 
 
 def _costs_in(shop: Shop, sequence: Ints) -> tuple[Floats, Floats]:
@@ -73,6 +110,16 @@ def _costs_in(shop: Shop, sequence: Ints) -> tuple[Floats, Floats]:
         own[sequence] = weight * np.maximum(lateness, 0)
         delayed[sequence] = late_weight[::-1].cumsum()[::-1]
     return own, delayed
+
+
+def _shaken(surrogate: Floats, allowed: NDArray[np.bool_] | np.bool_, random: Stream) -> Floats:
+    return _normalised((surrogate + _SHAKE * allowed) * random.integers(*_FACTORS, len(surrogate)))
+
+
+def _drawn(odds: Floats, random: Stream) -> int:
+    """An index, with a probability in proportion to its odds."""
+    sums = np.cumsum(odds)
+    return int(np.searchsorted(sums, sums[-1] * random.integers(1, 1000, 1)[0] / 1001))
 
 
 def _normalised(surrogate: Floats) -> Floats:
