@@ -42,6 +42,9 @@ _LINE_TRIAL = 20  # milliseconds, in which the branch and bound proves the easy 
 _SHORTEST_TRIAL, _LONGEST_TRIAL = 100, 500  # milliseconds, for the dynamic programme
 _MOST_FOR_A_TRIAL = 30  # orders; the dynamic programme's proofs end about here
 
+_MOSTLY_PROVEN = 40  # orders; up to here the dynamic programme does best with all of the time
+_TIME_INDEXED_TRIAL = 2000  # milliseconds, in which that bound about settles on up to 64 orders
+
 
 @dataclass(frozen=True)
 class Method:
@@ -201,6 +204,14 @@ TIME_INDEXED = Method(
     _doubling_opening,
     heuristic_share=0.1,
 )
+#: Beyond the dynamic programme's proofs, either may give the better bound.
+TIME_INDEXED_TRIAL = replace(
+    TIME_INDEXED,
+    suits=lambda problem, memory: (
+        _MOSTLY_PROVEN < problem.count <= MAX_ORDERS and _time_indexed_suits(problem, memory)
+    ),
+    trial=lambda problem: _TIME_INDEXED_TRIAL,
+)
 ENUMERATION = Method(
     "enumeration",
     enumeration.ENUMERATION,
@@ -216,6 +227,7 @@ METHODS = (
     PROGRAMME_TRIAL,
     LINE,
     SINGLE_MACHINE,
+    TIME_INDEXED_TRIAL,
     DYNAMIC_PROGRAMME,
     TIME_INDEXED,
     ENUMERATION,

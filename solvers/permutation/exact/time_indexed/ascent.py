@@ -15,6 +15,7 @@ from ..meter import Meter
 from .soft_minimum import soft_minimum
 from .surrogate import ADVANCE, TAIL, Surrogate, surrogate_of
 from .table import Costs
+from .weights import starting_weights
 
 _FEWEST_CELLS, _MOST_CELLS = 2, 10  # for each order
 _SPARE_TIME = 1.05
@@ -26,7 +27,7 @@ _STRETCH_SCALE, _WEIGHT_SCALE = 0.3, 0.2
 class Ascent:
     """Keeps the multipliers and weights, and improves them.
 
-    It starts from what each order pays in the capacity bound, on the busiest machines.
+    It starts from what each order pays in the capacity bound.
     """
 
     def __init__(self, problem: Problem, loads: Loads, arcs: Floats32, meter: Meter) -> None:
@@ -37,7 +38,8 @@ class Ascent:
         spans = taken.sum(axis=1) + arcs[:, count, sequence[0], ADVANCE] + 1
         self._spans, self._pace = spans, float(spans.max()) / count
         self._durations = (loads.work + taken.mean(axis=1) - loads.work.mean(axis=0)).T
-        self.weights = _normalised(1 / (1 + 100 * np.square(1 - spans / spans.max())))
+        busiest = _normalised(1 / (1 + 100 * np.square(1 - spans / spans.max())))
+        self.weights = starting_weights(arcs, busiest, self._due, self._weight, meter)
         before = np.append(count, sequence[:-1])
         advance, tail = (_mean(self.weights, arcs[:, before, sequence, k]) for k in (ADVANCE, TAIL))
         duration = _mean(self.weights, self._durations).clip(1e-9)
