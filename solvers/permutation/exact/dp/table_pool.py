@@ -24,7 +24,7 @@ from .expansion import bound_labels, new_scratch
 from .labels import Layer
 
 _SLOTS = 8
-#: From the cheapest to the best. Nodes come in multiples of 32.
+#: From the cheapest to the best. A table loses a little to its grid at every position.
 _SHAPES = (Shape(64, 0), Shape(128, 0), Shape(64, 32), Shape(64, 48), Shape(96, 64), Shape(128, 96))
 _PROBED = 512  # labels that stand for their layer
 _COLD_STARTS = 2  # tables that start afresh; later ones start from an earlier one
@@ -105,7 +105,7 @@ class TablePool:
         """Spend about `steps`, and what was saved up before, on tables for this layer.
 
         They hold from its position on. The more steps the search has `ahead`, the finer they are:
-        one fine table cuts more than many coarse ones.
+        one fine table cuts more than many coarse ones. So a table is made once half of it is paid.
         """
         meter = self._meter
         self._credit += min(steps, meter.left / 8)
@@ -116,9 +116,11 @@ class TablePool:
             fitting = [shape for shape in self._shapes if self._steps_for(position, shape) < most]
             shape = fitting[-1] if fitting and not self._cold else self._shapes[0]
             steps_each = self._steps_for(position, shape)
-            affordable = round(min(self._credit, meter.left / 2) / steps_each)
-            at_once = min(wanted, affordable, 1 if self._cold else self._workers.count, self._slots)
-            if at_once < 1 or not (probe := self.probe(layer, position, cutoff)).alive:
+            threads = 1 if self._cold else self._workers.count  # so that none stands idle
+            at_once = min(wanted, threads, self._slots)
+            if steps_each > 2 * self._credit or at_once * steps_each > meter.left / 2:
+                return
+            if not (probe := self.probe(layer, position, cutoff)).alive:
                 return
             self._credit, wanted = self._credit - at_once * steps_each, wanted - at_once
             self._add_tables(layer, position, cutoff, probe, shape, at_once)

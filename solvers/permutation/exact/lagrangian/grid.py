@@ -33,13 +33,13 @@ CELL, LAG_CELL, LAG_ORIGIN = range(3)
 PAD = 2 * SHORT
 
 _CROSSING = 2
-_LEAST, _USUAL, _DRIFT = range(3)
+_LEAST, _MEAN, _DRIFT = range(3)
 _NO_WAIT = -1e9  # in cells, a lag far below any grid
 _LAG_MARGIN = 0.5  # of the spread that the orders' drifts would add up to in a random sequence
 
 
 class Shape(NamedTuple):
-    nodes: int  # of time
+    nodes: int  # of time; a multiple of 32 in a table that is to be a bound
     lags: int  # nodes of the lag; with none, only the first surrogate counts
 
 
@@ -67,7 +67,7 @@ class Grid(NamedTuple):
     drift: Floats32  # [last, order]: how the lag changes if the second surrogate does not wait
     least_lag: Floats32  # [last, order]: the lag if it does
     arcs: Floats  # [FIRST, SECOND or _CROSSING, last, order], in the shop's units
-    by_order: Floats  # [_LEAST or _USUAL advance, or mean _DRIFT, order]
+    by_order: Floats  # [_LEAST or _MEAN advance, or mean _DRIFT, order]
     ranked: Floats  # room to sort in
 
 
@@ -139,7 +139,7 @@ def _take_means(paths: Paths, surrogates: Floats, grid: Grid) -> None:
                 mean += arcs[FIRST, last, order] / (count - 1)
                 drift += (arcs[SECOND, last, order] - arcs[FIRST, last, order]) / (count - 1)
         grid.by_order[_LEAST, order] = least
-        grid.by_order[_USUAL, order] = mean
+        grid.by_order[_MEAN, order] = mean
         grid.by_order[_DRIFT, order] = drift
 
 
@@ -158,22 +158,23 @@ def _span_times(sample: Sample, earliest: Sample, surrogate: Floats, grid: Grid)
     A label's time plus the least advances of its waiting orders never falls from parent to child.
     So at any position, the time is at least `low` less the largest least advances that may be left.
     The grid reaches at least up to `low` less the smallest, so that lowering a time to its last
-    node keeps that true.
+    node keeps that true. It reaches well beyond the usual times, because time stands still at the
+    last node, and relaxed paths that get there go on for nothing.
     """
-    least, usual, count = grid.by_order[_LEAST], grid.by_order[_USUAL], len(grid.advance)
+    least, mean, count = grid.by_order[_LEAST], grid.by_order[_MEAN], len(grid.advance)
     low, high = np.inf, -np.inf
     for label in range(len(earliest.last)):
         low = min(low, dot(surrogate, earliest.times[label]) + dot(least, earliest.waiting[label]))
     for label in range(len(sample.last)):
-        high = max(high, dot(surrogate, sample.times[label]) + dot(usual, sample.waiting[label]))
+        high = max(high, dot(surrogate, sample.times[label]) + dot(mean, sample.waiting[label]))
     _sort(least, grid.ranked[_LEAST])
-    _sort(usual, grid.ranked[_USUAL])
+    _sort(mean, grid.ranked[_MEAN])
     width, needed = 1.0, low
     for left in range(count - sample.position + 1):
         grid.origin[count - left], width = low, max(width, max(high, needed) - low)
         low -= grid.ranked[_LEAST, count - 1 - left]
         needed -= grid.ranked[_LEAST, left]
-        high -= grid.ranked[_USUAL, left]
+        high -= grid.ranked[_MEAN, left]
     grid.scale[CELL] = width / (len(grid.nodes) - 1)
     for position in range(sample.position, count + 1):
         grid.origin[position] /= grid.scale[CELL]
@@ -208,7 +209,7 @@ def _span_lags(sample: Sample, surrogates: Floats, grid: Grid) -> None:
     margin = 1 + _LAG_MARGIN * np.sqrt(dot(drifts, drifts) * (1 - sample.position / count))
     low = max(low - margin, lowest - 1)
     grid.scale[LAG_ORIGIN] = low
-    grid.scale[LAG_CELL] = (high + margin - low) / (grid.lags - 1)
+    grid.scale[LAG_CELL] = max(1.0, high + margin - low) / (grid.lags - 1)
 
 
 @inlined

@@ -51,7 +51,7 @@ from .tables import Tables, take_slot
 #: The rows are piecewise linear in time, and stand on paths through the schedule.
 RELAXATION = Scope((Property.LINEAR,), MAX_PLUS | UNDER_WAY, ANY_NUMBERS)
 
-BLOCK = 4 * SHORT  # a row has a whole number of these
+_BLOCK = 4 * SHORT  # a row has a whole number of these
 _ONE = np.float32(1)
 _STEEPEST = 1.25  # `_rounded_kink` rises by at most so many times its span, over one span
 
@@ -313,7 +313,7 @@ def _cheapest_next(
     Within one cell, an order's lateness varies by at most `span`.
     """
     per_span = _ONE / span
-    for node in range(0, len(nodes), BLOCK):
+    for node in range(0, len(nodes), _BLOCK):
         time, start = load_short(nodes, (node,)), nodes[node]
         a = b = c = d = spread_short(np.float32(np.inf))
         for order in range(len(rates)):
@@ -325,7 +325,7 @@ def _cheapest_next(
             if least >= span:
                 e, f = e + late * rate, f + (late + 8) * rate
                 g, h = g + (late + 16) * rate, h + (late + 24) * rate
-            elif least + span > -BLOCK:
+            elif least + span > -_BLOCK:
                 e = e + _rounded_kink(late, per_span) * rate
                 f = f + _rounded_kink(late + 8, per_span) * rate
                 g = g + _rounded_kink(late + 16, per_span) * rate

@@ -33,7 +33,7 @@ class Starts:
     def __init__(self, shop: Shop, loads: Loads, paths: Paths, sequence: Ints) -> None:
         self._busy = np.sort(paths.advance, axis=1)[:, 2].astype(np.int64).sum(axis=1) + 1
         #: [machine, other]: whether a path always leads from one to the other.
-        self._feeds = (paths.crossing >= 0).all(axis=(2, 3))
+        self._feeds = np.asarray((paths.crossing >= 0).all(axis=(2, 3)))
         own, delayed = _costs_in(shop, sequence)
         self._own = own - loads.floor
         self._work, self._delayed = paths.work, delayed
@@ -66,7 +66,7 @@ class Starts:
         """Two surrogates of one, by a pair of machines that is drawn by their shares.
 
         If the first feeds the second, the cut is at a machine on the way, so that the second
-        surrogate waits for the first. If not, each is the most of one surrogate.
+        surrogate waits for the first. If not, each of the two makes up half of a surrogate.
         """
         pairs = np.triu(shares[:, None] * shares, 1)
         first, second = divmod(_drawn(pairs.ravel(), random), len(shares))

@@ -2,7 +2,7 @@
 
 It is for more orders than the dynamic programme can take. Each round has three steps:
 
-1. Fit the weights and multipliers of a `surrogate` machine (`ascent`, on a `soft_minimum`).
+1. Fit the `weights` and multipliers of a `surrogate` machine (`ascent`, on a `soft_minimum`).
 2. Make the `table`, with the true minimum, on a finer grid.
 3. Search the first orders exactly (`prefixes`). The next fit starts later by the waits found there.
 

@@ -17,7 +17,7 @@ from .table import LEAST_ADVANCE, tabulate
 
 _FIRST_ROUND = 600  # steps for each cube of the number of orders
 _GROWTH = 3  # from round to round
-_ASCENT_SHARE, _TABLE_SHARE, _PREFIX_SHARE = 0.65, 0.1, 0.25  # of a round
+_ASCENT_SHARE, _TABLE_SHARE = 0.65, 0.1  # of a round, at most; the prefixes get the rest
 _FIRST_TEMPERATURES = (0.12, 0.04, 0.013)  # of an order's mean cost in the incumbent
 _LATER_TEMPERATURES = (0.04, 0.013, 0.004)
 _MOST_REFINEMENT = 16  # of the table's grid, over that of the ascent
@@ -31,7 +31,7 @@ def prove(problem: Problem, meter: Meter, memory: int) -> None:
     ascent, temperatures = Ascent(problem, loads, arcs, meter), _FIRST_TEMPERATURES
     steps = _FIRST_ROUND * (count + 10.0) ** 3
     while True:
-        is_last = meter.left < 2 * steps
+        is_last, round_ends = meter.left < 2 * steps, meter.spent + steps
         for number, temperature in enumerate(temperatures):
             if is_last:  # seconds buy more or fewer steps as it goes, and the table must be made
                 steps = meter.left / (1 - number * _ASCENT_SHARE / len(temperatures))
@@ -40,7 +40,7 @@ def prove(problem: Problem, meter: Meter, memory: int) -> None:
         relaxation = _relaxation_of(
             ascent, loads, _TABLE_SHARE * steps, memory - arcs.nbytes, meter
         )
-        until = meter.spent + (meter.left if is_last else _PREFIX_SHARE * steps)
+        until = meter.spent + meter.left if is_last else round_ends
         waits = _search_prefixes(problem, relaxation, arcs, meter, until)
         ascent.waits = np.mean(waits, axis=0) if waits else ascent.waits
         steps, temperatures = _GROWTH * steps, _LATER_TEMPERATURES
