@@ -11,7 +11,7 @@ from .problem import SLICE
 Slices = Iterator[tuple[int, int]]
 
 _NOMINAL_SLICES, _NOMINAL_SECONDS = 10, 0.01  # the speed assumed until one has been measured
-_TURN = 3  # slices
+_TURN = 4  # slices
 
 
 def turn_for(workers: Workers) -> int:

@@ -21,6 +21,7 @@ _MOST_BYTES = 150_000_000  # for the nodes of one beam
 _MOST_CHANGEOVERS = 20_000_000  # each ranking copies them all
 _MOST_OPERATIONS = 300_000  # to time in one level, which is the step between looks at the clock
 _FIRST_WORK_PER_NODE = 60  # for each operation, until it has been measured
+_BETWEEN_DEALS = 6  # levels, at least, since a deal takes a fifth as long as one
 _SPARE = 1.05  # times the work that the levels left are expected to take must be left
 
 
@@ -75,7 +76,7 @@ class BeamSearch:
         beams = [self._empty_beam(width) for _ in range(self._workers.count)]
         beams[0].progress[0]["nodes"] = 1
         deals: dict[int, list[int]] = {}  # by level, the nodes that each thread had before
-        level = spent = nodes = 0
+        level = dealt = spent = nodes = 0
         while level < self._count:
             affordable = allowance.left / _SPARE / (self._count - level) / self._work_per_node
             narrowed = max(1, int(min(width, affordable)))
@@ -83,8 +84,8 @@ class BeamSearch:
             stop = min(self._count, level + levels)
             work, evaluations = self._advance(beams, narrowed, stop)
             spent, nodes, level = spent + work, nodes + narrowed * (stop - level), stop
-            if len(beams) > 1:
-                deals[level] = _deal(beams, level % 2)
+            if len(beams) > 1 and level >= dealt + (_BETWEEN_DEALS if dealt else 1):
+                deals[level], dealt = _deal(beams, level % 2), level
             yield work, evaluations
         self._work_per_node = spent / nodes
         return self._best(beams, deals)

@@ -21,7 +21,7 @@ from shopbench.solvers.runtime.kernels.lanes import (
     permuted,
     spread,
 )
-from shopbench.solvers.runtime.kernels.vectors import Lanes, maximum, minimum, select
+from shopbench.solvers.runtime.kernels.vectors import Lanes, bits, maximum, minimum, select
 
 from ..timing.open_time import WALL, Clocks, clocks_of, converted, open_until
 from ..timing.shop import SKIP, Shop
@@ -54,6 +54,7 @@ class Steps(NamedTuple):
     orders: Records
     after: Ints
     lasts: Ints  # the operations that no other follows
+    last_clock: int  # of the last operation. An order's `last_due` is its due date in that
     unit_clock: Ints
     unit_times: Ints  # [order, column], as the plant has them
     columns: Ints32  # of the tables with few rows
@@ -98,14 +99,18 @@ def steps_for(shop: Shop) -> Steps:
             column,
             row[last[units]],
         )
-    orders = np.zeros(count, [("release", "i4"), ("due", "i4"), ("weight", "f4")])
+    orders = np.zeros(count, [("release", "i4"), ("due", "i4"), ("last_due", "i4"), ("weight", "f4")])
     orders["release"], orders["due"], orders["weight"] = shop.release, shop.due, shop.weight
+    calendar = int(np.argmax(clock_of == operations["clock"][-1]))
+    is_wall = operations["clock"][-1] == WALL
+    orders["last_due"] = shop.due if is_wall else [open_until(plant, calendar, due) for due in shop.due]
     return Steps(
         operations=operations,
         visits=visits.ravel(),
         orders=orders,
         after=shop.after,
         lasts=np.setdiff1d(np.arange(size), shop.after),
+        last_clock=int(operations["clock"][-1]),
         unit_clock=clock_of[plant.calendar_of],
         unit_times=plant.unit_times,
         columns=np.concatenate(columns).ravel(),
@@ -130,12 +135,13 @@ def _prepared(steps: Steps, operation: Any, visit: Any, unit: int) -> Lanes:
 
 
 @inlined
-def _occupy(steps: Steps, visit: Any, unit: int, ends: Lanes, lanes: Lanes) -> None:
+def _occupy(steps: Steps, operation: Any, visit: Any, unit: int, ends: Lanes, lanes: Lanes) -> None:
     """Without a select before the store, which would make it a slow masked one."""
     free, last = unit * WIDTH, (len(steps.unit_clock) + unit) * WIDTH
     store(steps.front, free, maximum(load(steps.front, free), select(lanes, ends, 0)))
-    kept = minimum(load(steps.front, last), select(lanes, spread(visit.row), _NEVER))
-    store(steps.front, last, maximum(kept, select(lanes, spread(visit.row), 0)))
+    if operation.table != NO_CHANGEOVERS:
+        rows = load(steps.front, last)
+        store(steps.front, last, rows + select(lanes, spread(visit.row) - rows, 0))
 
 
 @inlined
@@ -148,7 +154,7 @@ def _process(
         return ready + visit.time
     if first + 1 == stop:
         earliest = maximum(ready, _prepared(steps, operation, visit, first)) + visit.time
-        _occupy(steps, visit, first, earliest, lanes)
+        _occupy(steps, operation, visit, first, earliest, lanes)
         return earliest
     earliest = own_end = spread(_NEVER)
     chosen = spread(np.int32(-1))
@@ -168,7 +174,7 @@ def _process(
             own_end, earliest = select(ends < earliest, own, own_end), minimum(earliest, ends)
     for unit in range(first, stop):
         short_loop()
-        _occupy(steps, visit, unit, own_end, lanes & (chosen == unit))
+        _occupy(steps, operation, visit, unit, own_end, lanes & (chosen == unit))
     return earliest
 
 
@@ -205,5 +211,7 @@ def step(steps: Steps, number: int, active: int) -> Lanes:
     ends, clock = load(steps.ends, steps.lasts[0] * WIDTH), flat(steps.end_clock, steps.lasts[0])
     for other in range(1, len(steps.lasts)):
         ends, clock = _later(steps, ends, clock, flat(steps.lasts, other))
+    if clock == steps.last_clock and bits(ends <= order.last_due) == 2**WIDTH - 1:
+        return spread(np.float32(0))
     excess = maximum(converted(steps.clocks, ends, clock, WALL) - order.due, 0)
     return select(lanes, as_float32(excess) * order.weight, 0)

@@ -131,13 +131,29 @@ def permuted(_: Any, lanes: Any, picks: Any) -> Typed:
     """For each lane, the one that the lowest four bits of its pick name."""
 
     def emit(context: Any, builder: Any, signature: Any, args: Any) -> Any:
-        places, result = builder.and_(args[1], args[1].type([WIDTH - 1] * WIDTH)), args[0]
-        for lane in map(WORD, range(WIDTH)):
-            value = builder.extract_element(args[0], builder.extract_element(places, lane))
-            result = builder.insert_element(result, value, lane)
-        return result
+        if "+avx512f" in context.codegen().magic_tuple()[-1]:
+            return _picked(builder, *args)
+        # LLVM makes one instruction of `_picked` only for vectors that fit a register.
+        halves = [list(range(first, first + SHORT)) for first in (0, SHORT)]
+        low, high = (shuffled(builder, args[0], args[0], half) for half in halves)
+        results = []
+        for half in halves:
+            places = shuffled(builder, args[1], args[1], half)
+            is_high = builder.and_(places, _WORDS([SHORT] * SHORT))
+            choices = _picked(builder, high, places), _picked(builder, low, places)
+            results.append(builder.select(builder.icmp_signed("!=", is_high, _WORDS(None)), *choices))
+        return shuffled(builder, results[0], results[1], list(range(WIDTH)))
 
     return lanes(lanes, picks), emit
+
+
+def _picked(builder: Any, vector: Any, picks: Any) -> Any:
+    width = vector.type.count
+    places, result = builder.and_(picks, picks.type([width - 1] * width)), vector
+    for lane in map(WORD, range(width)):
+        value = builder.extract_element(vector, builder.extract_element(places, lane))
+        result = builder.insert_element(result, value, lane)
+    return result
 
 
 @primitive
