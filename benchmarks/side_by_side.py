@@ -1,15 +1,18 @@
-"""This version against another, in turns: the time of equal work, and the quality of `auto`.
+"""This version against another, or against itself, in turns.
 
-    python benchmarks/side_by_side.py OTHER_PYTHON [speed] [quality] [threads]
+    python benchmarks/side_by_side.py QUESTION... [--other PYTHON]
 
-OTHER_PYTHON has the other version installed. Run it on a quiet machine with two cores.
+PYTHON has the other version installed. Objectives are compared by the geometric mean of their
+ratios, so under 1 is a win. Judge a change to `auto` by `classes`, so that no class pays for
+another, and tune with another `--first-seed`. Run it on a quiet machine with two cores.
 """
 
+import argparse
 import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -27,9 +30,10 @@ for line in sys.stdin:
     result = solve(load(file), solver, **options)
     print(json.dumps([float(result.objective), result.runtime]), flush=True)
 """
-_SEEDS = (8101, 8102, 8103)  # no solver was tuned on these
 _TURNS = 5
 _FAMILIES: dict[str, dict[str, Any]] = {"line": {"machines": 10}, "assembly": {}}
+_LONG = ("line", "long-line", "assembly", "long-assembly")
+_WEEKS = Path(__file__).parent / "data" / "weeks"
 #: A solver, its iterations (none for a proof), and the number of orders.
 _WORK = (
     ("neh", None, 500),
@@ -39,6 +43,31 @@ _WORK = (
     ("ig", 300, 50),
     ("exact", None, 18),
 )
+_PLANT = {"parallel": 2, "shifts": "Mon-Fri 06:00-22:00", "tightness": 0.6}
+_MAKESPAN = {"objective": "makespan"}
+#: Each class's family, orders and further options.
+_CLASSES: dict[str, tuple[str, int, dict[str, Any]]] = {
+    "short-line": ("line", 50, {"machines": 10}),
+    "line": ("line", 200, {"machines": 10}),
+    "long-line": ("line", 500, {"machines": 10}),
+    "short-assembly": ("assembly", 50, {}),
+    "assembly": ("assembly", 200, {}),
+    "long-assembly": ("assembly", 500, {}),
+    "tight": ("line", 200, {"machines": 10, "tightness": 0.7}),
+    "skips": ("assembly", 200, {"skips": 0.3}),
+    "families": ("line", 150, {"families": 6, "tightness": 0.6}),
+    "long-changeovers": ("line", 300, {"families": 4, "changeover": 124, "tightness": 0.75}),
+    "no-changeovers": ("line", 150, {"machines": 10, "changeover": 0}),
+    "one-machine": ("line", 100, {"machines": 1, "tightness": 0.6}),
+    "flow-time": ("line", 100, {"machines": 10, "objective": "weighted_flow_time"}),
+    "tardy-orders": ("line", 150, {"tightness": 0.6, "objective": "weighted_tardy_orders"}),
+    "max-tardiness": ("line", 150, {"tightness": 0.6, "objective": "max_tardiness"}),
+    "makespan": ("line", 100, {"machines": 20, "changeover": 0} | _MAKESPAN),
+    "makespan-changeovers": ("line", 50, _MAKESPAN),
+    "blocking": ("line", 100, {"tightness": 0.6, "variant": "blocking"}),
+    "plant": ("line", 100, _PLANT),
+    "plant-families": ("line", 100, _PLANT | {"families": 6}),
+}
 
 
 class Outcome(NamedTuple):
@@ -58,68 +87,87 @@ class Version:
         return Outcome(*json.loads(self._worker.stdout.readline()))
 
 
-def files(folder: Path, family: str, orders: int, **options: Any) -> Iterator[Path]:
-    for seed in _SEEDS:
-        file = folder / f"{seed}.json"
-        save(generate(family, orders=orders, seed=seed, **_FAMILIES[family], **options), file)
-        yield file
+class Side(NamedTuple):
+    version: Version
+    seconds: float
+    threads: int = 1
+    solver: str = "auto"
 
 
-def speed(folder: Path, this: Version, other: Version) -> None:
-    print("the time of equal work, this / other")
-    kinds = (
-        ("line", "weighted_tardiness"),
-        ("assembly", "weighted_tardiness"),
-        ("line", "makespan"),
-    )
-    for (solver, iterations, orders), (family, objective) in product(_WORK, kinds):
-        size = 12 if (solver, objective) == ("exact", "makespan") else orders
-        ratios = []
-        for file in files(folder, family, size, objective=objective):
-            turns = [
-                [one.solve(file, solver, iterations=iterations).seconds for one in (this, other)]
-                for _ in range(_TURNS)
-            ]
-            ratios.append(median(here / there for here, there in turns))
-        print(f"  {solver}, {family} of {size}, {objective}: {geometric_mean(ratios):.2f}")
+class Questions:
+    def __init__(self, folder: Path, seeds: range, other: str) -> None:
+        self._folder, self._seeds = folder, seeds
+        self._this, self._other = Version(sys.executable), Version(other)
 
+    def speed(self) -> None:
+        """The time of equal work, this / other"""
+        kinds = (
+            ("line", "weighted_tardiness"),
+            ("assembly", "weighted_tardiness"),
+            ("line", "makespan"),
+        )
+        versions = self._this, self._other
+        for (solver, iterations, orders), (family, objective) in product(_WORK, kinds):
+            size = 12 if (solver, objective) == ("exact", "makespan") else orders
+            ratios = []
+            for file in self._files(family, size, _FAMILIES[family] | {"objective": objective}):
+                turns = [
+                    [one.solve(file, solver, iterations=iterations).seconds for one in versions]
+                    for _ in range(_TURNS)
+                ]
+                ratios.append(median(here / there for here, there in turns))
+            print(f"  {solver}, {family} of {size}, {objective}: {geometric_mean(ratios):.2f}")
 
-def objectives(
-    folder: Path,
-    sizes: tuple[int, ...],
-    first: tuple[Version, int, float],
-    second: tuple[Version, int, float],
-) -> None:
-    """The ratio of `auto`'s objectives between two versions, numbers of threads and time limits."""
-    means = []
-    for family, orders, skips in product(_FAMILIES, sizes, (0, 0.3)):
-        ratios = []
-        for file in files(folder, family, orders, skips=skips):
-            one, two = (
-                version.solve(file, "auto", threads, time_limit=seconds).objective
-                for version, threads, seconds in (first, second)
-            )
-            ratios.append((one + 1) / (two + 1))  # either may be zero
-        means.append(geometric_mean(ratios))
-        print(f"  {family} of {orders}, {skips:.0%} skips: {means[-1]:.3f}", flush=True)
-    print(f"  all: {geometric_mean(means):.3f}")
+    def classes(self) -> None:
+        """This in 1 s / other in 1 s"""
+        self._compare(_CLASSES, Side(self._this, 1), Side(self._other, 1))
 
+    def greedy(self) -> None:
+        """`auto` in 1 s / `ig` in 1 s"""
+        self._compare(_CLASSES, Side(self._this, 1), Side(self._this, 1, solver="ig"))
 
-def quality(folder: Path, this: Version, other: Version) -> None:
-    print("this in 1 s / other in 5 s")
-    objectives(folder, (100, 200, 500), (this, 1, 1), (other, 1, 5))
-    print("this in 1 s / other in 1 s")
-    objectives(folder, (30, 50), (this, 1, 1), (other, 1, 1))
+    def quality(self) -> None:
+        """This in 1 s / other in 5 s"""
+        self._compare(_LONG, Side(self._this, 1), Side(self._other, 5))
 
+    def threads(self) -> None:
+        """Two threads for 2 s / one for 3.4 s"""
+        self._compare([*_LONG, "weeks"], Side(self._this, 2, threads=2), Side(self._this, 3.4))
 
-def threads(folder: Path, this: Version, _: Version) -> None:
-    print("two threads for 1 s / one for 1.7 s")
-    objectives(folder, (100, 200, 500), (this, 2, 1), (this, 1, 1.7))
+    def _compare(self, classes: Iterable[str], *sides: Side) -> None:
+        means = []
+        for name in classes:
+            weeks = sorted(_WEEKS.glob("*.json"))
+            files, ratios = weeks if name == "weeks" else self._files(*_CLASSES[name]), []
+            for file, seed in zip(files, self._seeds, strict=False):
+                one, two = (
+                    version.solve(file, solver, threads, time_limit=seconds, seed=seed).objective
+                    for version, seconds, threads, solver in sides
+                )
+                ratios.append((one + 1) / (two + 1))  # either may be zero
+            means.append(geometric_mean(ratios))
+            print(f"  {name}: {means[-1]:.3f}, at worst {max(ratios):.3f}", flush=True)
+        print(f"  all: {geometric_mean(means):.3f}, the worst class {max(means):.3f}")
+
+    def _files(self, family: str, orders: int, options: dict[str, Any]) -> Iterator[Path]:
+        for seed in self._seeds:
+            file = self._folder / f"{seed}.json"
+            save(generate(family, orders=orders, seed=seed, **options), file)
+            yield file
 
 
 if __name__ == "__main__":
-    questions = {question.__name__: question for question in (speed, quality, threads)}
-    versions = Version(sys.executable), Version(sys.argv[1])
+    parser = argparse.ArgumentParser(description=__doc__)
+    names = ("speed", "classes", "greedy", "quality", "threads")
+    parser.add_argument("questions", nargs="+", choices=names)
+    parser.add_argument("--other", metavar="PYTHON", default=sys.executable)
+    parser.add_argument("--seeds", type=int, default=4, help="instances of each class")
+    parser.add_argument("--first-seed", type=int, default=8101, help="no solver was tuned on it")
+    arguments = parser.parse_args()
     with tempfile.TemporaryDirectory() as scratch:
-        for name in sys.argv[2:] or questions:
-            questions[name](Path(scratch), *versions)
+        seeds = range(arguments.first_seed, arguments.first_seed + arguments.seeds)
+        questions = Questions(Path(scratch), seeds, arguments.other)
+        for name in arguments.questions:
+            question = getattr(questions, name)
+            print(question.__doc__)
+            question()

@@ -40,10 +40,10 @@ def objective(text: str, sequence: list[int], has_due_dates: bool) -> int:
     return tardiness if has_due_dates else free[-1]
 
 
-def sequence_makespan(times: Times, sequence: list[int], variant: str = "") -> int:
-    """On a line. `variant` is "no-wait", "blocking" or anything else for neither."""
+def sequence_value(times: Times, sequence: list[int], variant: str = "") -> int:
+    """The makespan on a line. `variant` may be "no-wait" or "blocking", or ask for "flow-time"."""
     require(sorted(sequence) == list(range(len(times))), "it does not have every job once")
-    free = [0] * len(times[0])
+    free, flow_time = [0] * len(times[0]), 0
     for job in sequence:
         end = 0
         if variant == "no-wait":
@@ -53,7 +53,8 @@ def sequence_makespan(times: Times, sequence: list[int], variant: str = "") -> i
             if variant == "blocking" and machine:
                 free[machine - 1] = start
             end = free[machine] = start + time
-    return free[-1]
+        flow_time += end
+    return flow_time if variant == "flow-time" else free[-1]
 
 
 def schedule_makespan(times: Times, units: list[int], schedule: dict[str, Any]) -> int:
@@ -114,7 +115,7 @@ def value_of(record: dict[str, Any], group: str, folder: str) -> int:
         require(name == "hybrid" or variant == "free", "this group needs a sequence")
         return schedule_makespan(times, units, record["schedule"])
     require(max(units) == 1, "a sequence does not say which unit takes a job")
-    return sequence_makespan(times, record["sequence"], variant)
+    return sequence_value(times, record["sequence"], variant)
 
 
 def require(condition: bool, fault: str) -> None:

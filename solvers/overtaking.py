@@ -4,11 +4,8 @@ It takes the best sequence and the best dispatch rule as a start, anneals the qu
 has CP-SAT prove a small instance. Only bounds that hold for any schedule are reported.
 """
 
-from contextlib import suppress
-
 from shopbench.instances import InputError, Instance
 from shopbench.instances.model.features import Feature
-from shopbench.instances.model.objectives import OBJECTIVES
 from shopbench.instances.model.overtaking import could_gain_by_overtaking
 
 from .core.run import Budget, Run
@@ -16,9 +13,9 @@ from .core.solver import Solver
 from .cp.engine import is_installed
 from .cp.solver import CpSat, improve, is_safe
 from .free.bounds import lower_bound
-from .free.dispatch import dispatched
 from .free.hybrid.search import is_hybrid, search_hybrid
 from .free.search import search_queues
+from .rules import Atcs, Edd
 
 # Shares of what is left of the budget, tuned on generated instances.
 _SEQUENCES = 0.2  # while the annealing has enough steps to find a good order of its own
@@ -26,6 +23,7 @@ _MOST_FOR_SEQUENCES = 0.9
 _MILLISECONDS_PER_VISIT_SQUARED = 0.01  # the budget from which it has
 _SEQUENCES_IF_HYBRID, _SEQUENCES_IF_CHOICE = 0.02, 0.55
 _SEQUENCES_IF_HELD_BACK = 0.7
+_SEQUENCES_IF_NO_GAIN = 0.95  # where overtaking is unlikely to pay
 _LEAST_SECONDS_PER_VISIT = 3e-5  # with less, making queues of a sequence would overrun the limit
 _BEFORE_PROOF, _PROOF = 0.3, 0.7
 
@@ -42,10 +40,9 @@ def search_freely(run: Run, sequences: Solver, proving: Solver) -> None:
     enough = 1 + visits**2 // _VISITS_SQUARED_PER_SLICE
     run.count()
     run.prove(lower_bound(instance))
-    with suppress(InputError):  # running orders may have overtaken each other already
-        common = instance.with_sequencing("common")
+    if common := _as_one_sequence(instance):
         can_gain = could_gain_by_overtaking(common)
-        budget = run.share(_sequences_share(run, visits) if can_gain else 0.95)
+        budget = run.share(_sequences_share(run, visits) if can_gain else _SEQUENCES_IF_NO_GAIN)
         with run.restricted_to(common, _at_most(budget, enough) if is_provable else budget) as one:
             one.prove(run.bound or 0)
             (sequences if can_gain else proving).search(one)
@@ -59,6 +56,14 @@ def search_freely(run: Run, sequences: Solver, proving: Solver) -> None:
         _prove(run)
     if run.running():
         search_queues(run, run.best_schedule(), run.effort_left)
+
+
+def _as_one_sequence(instance: Instance) -> Instance | None:
+    """None if running orders have overtaken each other already."""
+    try:
+        return instance.with_sequencing("common")
+    except InputError:
+        return None
 
 
 def _milliseconds(run: Run) -> float:
@@ -84,13 +89,9 @@ def _sequences_share(run: Run, visits: int) -> float:
 
 
 def _dispatch(run: Run) -> None:
-    instance: Instance = run.instance
-    goal = instance.criterion if instance.criterion.weighted else OBJECTIVES["weighted_tardiness"]
-    for rule in ("atcs", "edd"):
-        if (run.remaining or run.cost is None) and (
-            found := dispatched(instance, rule, goal, (3, 0.7))
-        ):
-            run.offer_schedule(*found)
+    for rule in (Atcs(), Edd()):
+        if run.remaining or run.cost is None:
+            rule.dispatch(run)
 
 
 def _prove(run: Run) -> None:

@@ -18,14 +18,17 @@ class ByMachine(rules.Rule, frozen=True):
         return 1.0, 1.0
 
     def search(self, run: Run) -> None:
-        if run.instance.sequencing == "free":
-            from .free.dispatch import dispatched
+        if run.instance.sequencing == "common" or not self.dispatch(run):
+            super().search(run)
 
-            goal = self.goal(run.instance.criterion)
-            if found := dispatched(run.instance, self.priority, goal, self.lookahead()):
-                run.offer_schedule(*found)
-                return
-        super().search(run)
+    def dispatch(self, run: Run) -> bool:
+        """Offer the schedule of working machine by machine, if the instance allows that."""
+        from .free.dispatch import dispatched
+
+        goal = self.goal(run.instance.criterion)
+        if found := dispatched(run.instance, self.priority, goal, self.lookahead()):
+            run.offer_schedule(*found)
+        return found is not None
 
 
 class Edd(ByMachine, rules.Edd, frozen=True):

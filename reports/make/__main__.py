@@ -26,7 +26,7 @@ _FACTS = {
     "public": public.facts,
 }
 _HELP = {
-    "data": "the public sets, in the folders cicirello, orlib-wt, vallada and ruiz-sdst",
+    "data": "the public sets, in the folders cicirello, orlib-wt, vallada, ruiz-sdst and vrf",
     "rival": "the program to race against",
 }
 

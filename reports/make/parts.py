@@ -89,6 +89,7 @@ STUDIES = {
         Part("vallada"),
         Part("ruiz"),
         Part("taillard"),
+        Part("vrf"),
         Part("flow-time"),
         Part("reach", most_orders=30),
         Part("race", fewest_orders=50),

@@ -44,8 +44,9 @@ _MEAN = Measure("mean gap to best-known", mean_gap)
 _BENCHMARKS = (
     Benchmark("Cicirello", "cicirello", _SHARE, 0.95),
     Benchmark("Vallada 50 × 10", "vallada", _SUMMED, 0.005),
-    Benchmark("Ruiz 50 × 5", "ruiz", _MEAN, 0),
-    Benchmark("Taillard, hardest groups", "taillard", _MEAN, 0.0035),
+    Benchmark("Ruiz 50 × 5", "ruiz", _MEAN, -0.001),
+    Benchmark("Taillard, hardest groups", "taillard", _MEAN, 0.001),
+    Benchmark("VRF, large", "vrf", _MEAN, 0.002),
     Benchmark("Taillard flow time", "flow-time", _MEAN, 0.004),
     Benchmark("Comparison, up to 30 orders", "reach", _SHARE, 1.0),
 )

@@ -20,6 +20,7 @@ PAGE = _REPORTS / "records.md"
 _SECOND_LIST = _REPORTS / "lists" / "vallada-second-list.csv"
 _PERCENT = ".2%"
 _OTHERS = {
+    "taillard-flow-time": "Taillard, flow time",
     "taillard-no-wait": "Taillard, no-wait",
     "taillard-blocking": "Taillard, blocking",
     "taillard-free": "Taillard, free sequencing",

@@ -42,8 +42,9 @@ _ORDERS_PER_REACH = 16  # it tries one position more for so many orders
 _FIRST_DESCENT = 2 * SLICE  # work; the first guide should not learn from a raw construction
 
 # On a plant.
-_TRIAL = 0.08  # of the whole budget, for the rounds and for annealing
+_TRIAL = 0.05  # of the whole budget, for the rounds and for annealing
 _LONGEST_TRIAL = 2000 * SLICE
+_HANDICAP, _HANDICAP_WITH_BATCHES = 1, 3  # times the spread of the beams
 
 # Training. Each beam takes about as much work as its guide.
 _FEWEST_GUIDES, _MOST_GUIDES = 16, 40
@@ -92,6 +93,11 @@ class Gains:
         self._polishing = usual + _LATEST_WEIGHT * (gain - usual)
 
     @property
+    def spread(self) -> float:
+        """By how much one beam usually differs from the next."""
+        return median([abs(_gain(*pair)) for pair in pairwise(self._beam_costs)] or [0])
+
+    @property
     def beam_may_catch_up(self) -> bool:
         """With the best sequence, if it is polished."""
         return self._deficit <= (self._polishing or 0)
@@ -101,7 +107,7 @@ class Gains:
         """A wider beam gains about as much as beams differ, unless they are far behind the best."""
         if self._polishing is None or len(self._beam_costs) < 2:
             return max(self._least_share, _FIRST_SHARE)
-        spread = median(abs(_gain(*pair)) for pair in pairwise(self._beam_costs)) + 1e-9
+        spread = self.spread + 1e-9
         beams = spread / (1 + (self._deficit / spread) * (self._deficit / spread))
         share = self._polishing / (self._polishing + beams)
         return min(_MOST_SHARE, max(self._least_share, share))
@@ -142,12 +148,16 @@ class Portfolio:
         return self._race_annealing() if is_plant(problem) else self._rounds()
 
     def _race_annealing(self) -> Slices:
-        """Annealing wins on plants with many late orders, and the beam on others. So try both."""
+        """Annealing wins on plants with many late orders, and the beam on others. So try both.
+
+        Annealing gains more from the rest of the time, so it may be somewhat behind in the trial.
+        """
         allowance, rounds = self._allowance, self._rounds()
         annealing = PlantAnnealing(self._problem, self._workers, self._rngs, self._sequence)
         while allowance.spent < min(_TRIAL * allowance.whole, _LONGEST_TRIAL):
             yield next(rounds)
-        least = self._problem.incumbent
+        handicap = _HANDICAP_WITH_BATCHES if annealing.has_batches else _HANDICAP
+        least = self._problem.incumbent * (1 + handicap * self.gains.spread)
         yield from annealing.cool(allowance, min(1, allowance.spent / (1 + allowance.left)))
         while annealing.cost < least:
             yield from annealing.cool(allowance, 1.0)

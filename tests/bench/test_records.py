@@ -223,8 +223,14 @@ def test_both_checks_find_a_false_schedule(hybrid_record, files, capsys, changes
 @pytest.mark.parametrize("variant", [None, "no-wait", "blocking"])
 def test_the_independent_script_times_taillards_variants_as_the_checker_does(variant):
     instance, sequence = load("ta012", variant=variant), [*range(1, 20, 2), *range(0, 20, 2)]
-    makespan = check_records.sequence_makespan(check_records.taillard("ta012"), sequence, variant)
+    makespan = check_records.sequence_value(check_records.taillard("ta012"), sequence, variant)
     assert makespan == evaluate(instance, instance.names_of(sequence)).objective
+
+
+def test_the_independent_script_gives_the_checkers_flow_time():
+    instance, sequence = load("ta012", objective="weighted_flow_time"), [*range(19, -1, -1)]
+    value = check_records.sequence_value(check_records.taillard("ta012"), sequence, "flow-time")
+    assert value == evaluate(instance, instance.names_of(sequence)).objective
 
 
 @pytest.mark.parametrize("text", ["3 2\n4 7 3\n9 2 8\n", "3 2\n0 4 1 9\n0 7 1 2\n0 3 1 8\n"])

@@ -15,6 +15,7 @@ from shopbench.solvers.permutation.allowance import Allowance
 from shopbench.solvers.permutation.cooling import between, gain_for
 from shopbench.solvers.permutation.problem import SLICE
 from shopbench.solvers.runtime.kernels.arrays import Ints, Ints32
+from shopbench.solvers.runtime.kernels.lanes import WIDTH
 from shopbench.solvers.runtime.kernels.portable import rng_for
 from shopbench.solvers.runtime.threads import Workers
 
@@ -110,7 +111,7 @@ class _Search:
             state["gain"] = gain_for(length / SLICE * steps, state["rate"])
             state["floor"] = state["makespan"] - _MARGIN * self._typical
             anneal_lists(lists, steps)
-            self._run.count(0, 16 * steps)
+            self._run.count(0, WIDTH * steps)
             if state["makespan"] <= (self._run.bound or 0):
                 break
         first, second = (

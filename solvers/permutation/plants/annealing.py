@@ -3,6 +3,10 @@
 A move is written as a *program*: orders in turn, each with the lanes that take it there. Behind the
 program all lanes follow the sequence, until each has met the sequence's own front again or has
 lost more than it may. It might have won that back later, but waiting for that does not pay.
+
+Where a few families run in batches, most places would split one, and cost two more changeovers on
+every machine. There the lanes go mostly to the gaps between batches and to the order's own family,
+and whole batches move.
 """
 
 from typing import NamedTuple
@@ -25,10 +29,16 @@ from shopbench.solvers.runtime.kernels.vectors import (
 
 from .steps import Steps, step
 
-LONGEST_BLOCK = 3
+LONGEST_BLOCK = 8
 _BETWEEN_TESTS = 4  # orders
-# Chances in percent: of a swap, of each further order in a block, and of places that are far away.
-_SWAPS, _LONGER, _FAR = 40, 20, 40
+_SPAN_OF_BATCHES = 32  # places that a move chooses its lanes from
+
+# Chances in percent.
+_SWAPS, _FAR = 30, 40  # of a swap, and of places that are far away
+_BATCHES, _LONGER = 35, 15  # that a block is a batch or an end of one, and of each further order
+_WITHIN_OWN, _WITHIN_OTHER = 30, 2  # that a place within a batch gets a lane
+_OTHER_PARTNER = 12  # that an order of another family gets one for a swap
+
 _ALL = 2**WIDTH - 1
 _STAYS = 10  # a candidate that changes no cost may be the sequence itself. One in so many counts
 
@@ -48,6 +58,8 @@ class Walk(NamedTuple):
     state: Records
     sequence: Ints
     best: Ints
+    families: Ints  # [order]: the same where they change over alike. Empty if there are no batches
+    targets: Ints  # [lane]: its place, and then −1
     fronts: Ints32  # [position, column]: before it
     costs: Floats  # [position]: of the orders before it
     program: Ints  # [line, 2]
@@ -107,15 +119,69 @@ def _time_from(steps: Steps, walk: Walk, first: int) -> None:
 
 
 @inlined
-def _insertions(walk: Walk, origin: int, size: int, window: int, lanes: int) -> tuple[int, int]:
-    """Lane l has the block at position `window + l`. Return the lines, and the position behind."""
-    line, stop = whole(0), max(origin, window + lanes - 1)
-    for place in range(min(origin, window), stop + 1):  # among the other orders
-        for member in range(size if window <= place < window + lanes else 0):
-            short_loop()
-            line = _write(
-                walk.program, line, flat(walk.sequence, origin + member), 1 << place - window
-            )
+def _family_at(walk: Walk, position: int) -> int:
+    if not 0 <= position < len(walk.sequence):
+        return -1
+    return int(flat(walk.families, flat(walk.sequence, position)))
+
+
+@inlined
+def _choose_block(walk: Walk, origin: int) -> tuple[int, int]:
+    """The first position and the size of a block with the order at `origin`."""
+    rng, first, stop = walk.rng, origin, origin + 1
+    if len(walk.families) and below(rng, 100) < _BATCHES:
+        family, ways = _family_at(walk, origin), below(rng, 4)  # forwards, backwards, or both
+        while ways != 0 and stop - first < LONGEST_BLOCK and _family_at(walk, first - 1) == family:
+            first -= 1
+        while ways != 1 and stop - first < LONGEST_BLOCK and _family_at(walk, stop) == family:
+            stop += 1
+    while stop < min(len(walk.sequence), first + LONGEST_BLOCK) and below(rng, 100) < _LONGER:
+        stop += 1
+    return first, stop - first
+
+
+@inlined
+def _is_promising(walk: Walk, origin: int, size: int, swaps: bool, place: int) -> bool:
+    family = _family_at(walk, origin)
+    if swaps:
+        return _family_at(walk, place) == family or below(walk.rng, 100) < _OTHER_PARTNER
+    following = place + size if place > origin else place
+    behind = _family_at(walk, following)
+    if behind != _family_at(walk, following - 1):
+        return True
+    return below(walk.rng, 100) < (_WITHIN_OWN if behind == family else _WITHIN_OTHER)
+
+
+@inlined
+def _choose_targets(walk: Walk, origin: int, size: int, swaps: bool) -> int:
+    """List places in rising order, a lane for each, and return their number."""
+    rng, places, has_batches = walk.rng, len(walk.sequence) - size + 1, len(walk.families) > 0
+    span = min(places, _SPAN_OF_BATCHES if has_batches else WIDTH)
+    window = origin - below(rng, span)
+    if below(rng, 100) < _FAR:
+        window += (2 * below(rng, 2) - 1) * int(span * (0.5 + exponential(rng)))
+    window, lanes = min(max(window, 0), places - span), 0
+    for place in range(window, window + span):
+        short_loop()
+        if place == origin or lanes == WIDTH:
+            continue
+        if not has_batches or _is_promising(walk, origin, size, swaps, place):
+            put(walk.targets, lanes, place)
+            lanes += 1
+    put(walk.targets, lanes, -1)
+    return lanes
+
+
+@inlined
+def _insertions(walk: Walk, origin: int, size: int, lanes: int) -> tuple[int, int]:
+    """Each lane has the block at its target. Return the lines, and the position behind."""
+    line, lane, stop = whole(0), 0, max(origin, flat(walk.targets, lanes - 1))
+    for place in range(min(origin, flat(walk.targets, 0)), stop + 1):  # among the other orders
+        if place == flat(walk.targets, lane):
+            for member in range(size):
+                short_loop()
+                line = _write(walk.program, line, flat(walk.sequence, origin + member), 1 << lane)
+            lane += 1
         if place < stop:
             order = flat(walk.sequence, place if place < origin else place + size)
             line = _write(walk.program, line, order, whole(_ALL))
@@ -123,18 +189,20 @@ def _insertions(walk: Walk, origin: int, size: int, window: int, lanes: int) -> 
 
 
 @inlined
-def _swaps(walk: Walk, origin: int, window: int, lanes: int) -> tuple[int, int]:
-    """Lane l swaps the order with that at `window + l`."""
-    line, stop = whole(0), max(origin + 1, window + lanes)
-    for place in range(min(origin, window), stop):
+def _swaps(walk: Walk, origin: int, lanes: int) -> tuple[int, int]:
+    """Each lane swaps the order with that at its target."""
+    line, lane, stop = whole(0), 0, max(origin, flat(walk.targets, lanes - 1)) + 1
+    for place in range(min(origin, flat(walk.targets, 0)), stop):
         order = flat(walk.sequence, place)
         if place == origin:
-            for lane in range(lanes):
+            for other in range(lanes):
                 short_loop()
-                line = _write(walk.program, line, flat(walk.sequence, window + lane), 1 << lane)
-        elif window <= place < window + lanes:
-            line = _write(walk.program, line, order, _ALL ^ 1 << place - window)
-            line = _write(walk.program, line, flat(walk.sequence, origin), 1 << place - window)
+                partner = flat(walk.sequence, flat(walk.targets, other))
+                line = _write(walk.program, line, partner, 1 << other)
+        elif place == flat(walk.targets, lane):
+            line = _write(walk.program, line, order, _ALL ^ 1 << lane)
+            line = _write(walk.program, line, flat(walk.sequence, origin), 1 << lane)
+            lane += 1
         else:
             line = _write(walk.program, line, order, whole(_ALL))
     return line, stop
@@ -196,32 +264,28 @@ def anneal(steps: Steps, walk: Walk, afresh: bool, enough: int) -> None:
     if afresh:
         _time_from(steps, walk, whole(0))
     while state.steps < enough:
-        swaps, size = below(rng, 100) < _SWAPS, 1
-        while not swaps and size < min(LONGEST_BLOCK, count) and below(rng, 100) < _LONGER:
-            size += 1
-        places = count - size + 1
-        origin, lanes = below(rng, places), min(WIDTH, places)
-        window = origin - below(rng, WIDTH)
-        if below(rng, 100) < _FAR:
-            window += (2 * below(rng, 2) - 1) * int(WIDTH * (0.5 + exponential(rng)))
-        window = min(max(window, 0), places - lanes)
+        swaps, origin, size = below(rng, 100) < _SWAPS, below(rng, count), whole(1)
+        if not swaps:
+            origin, size = _choose_block(walk, origin)
+        lanes = _choose_targets(walk, origin, size, swaps)
+        if not lanes:
+            state.steps += 1
+            continue
         lines, stop = (
-            _swaps(walk, origin, window, lanes)
-            if swaps
-            else _insertions(walk, origin, size, window, lanes)
+            _swaps(walk, origin, lanes) if swaps else _insertions(walk, origin, size, lanes)
         )
 
-        zone = origin * len(walk.temperatures) // places
+        zone = origin * len(walk.temperatures) // count
         temperature = min(1e20, walk.temperatures[zone] * (1 + state.gain * state.rate))
         noise = load(walk.noise, below(rng, NOISE)) - flat(walk.noise, below(rng, NOISE))
-        allowed, first = noise * np.float32(temperature), min(origin, window)
-        alive = (1 << lanes) - 1 & ~(1 << origin - window if 0 <= origin - window < lanes else 0)
+        allowed, first = noise * np.float32(temperature), min(origin, flat(walk.targets, 0))
+        alive = (1 << lanes) - 1
         changes = _changes(steps, walk, first, lines, stop, allowed, alive)
         if below(rng, _STAYS):
             changes = select(changes == 0, spread(np.float32(np.inf)), changes)
         margins, before = allowed - changes, walk.costs[count]
         if highest(margins) >= 0:
-            target = window + lowest_bit(bits(margins == highest(margins)))
+            target = flat(walk.targets, lowest_bit(bits(margins == highest(margins))))
             if swaps:
                 walk.sequence[origin], walk.sequence[target] = (
                     walk.sequence[target],

@@ -16,6 +16,7 @@ from shopbench.solvers.runtime.threads import Workers
 from ..allowance import Allowance, Slices, turn_for
 from ..cooling import gain_for, rate_at
 from ..problem import Problem
+from ..timing.shop import Shop
 from .annealing import LONGEST_BLOCK, STATE, Walk, anneal
 from .steps import Steps, steps_for
 
@@ -25,13 +26,14 @@ _PLANTS = Scope(
     NARROW_NUMBERS,
 )
 
-# Tuned on two weeks of 100 orders. Too cool a start costs far more than too hot a one.
-_HOTTEST_RATE = 0.2
-_RATE_PER_ROOT_MOVE = 0.0025  # times the root of the moves for each order
-_LEAST_HOTTEST_RATE = 0.08
+# Tuned on weeks of 100 orders. Too cool a start costs far more than too hot a one.
+_HOTTEST_RATE = 0.22
+_RATE_PER_ROOT_MOVE = 0.0035  # times the root of the moves for each order
+_LEAST_HOTTEST_RATE = 0.14
 _COOLING = 8  # the first rate of a run over its last
 _FIRST_TEMPERATURE = 0.3  # times what one order costs if it is late by one visit
 _SELECTIONS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)  # shares of the cooling
+_FEWEST_IN_A_FAMILY = 4  # orders on average, for batches to form
 _ORDERS_PER_ZONE, _MOST_ZONES = 16, 16
 _WORK_PER_VISIT, _USUAL_STEPS = 7, 60  # the latter in one move
 
@@ -51,10 +53,12 @@ class PlantAnnealing:
 
     def __init__(self, problem: Problem, workers: Workers, rngs: list[Rng], start: Ints) -> None:
         self._problem, self._workers = problem, workers
+        own_steps = (steps_for(problem.shop) for _ in rngs)  # each has its scratch
         self.walks = [
-            (steps := steps_for(problem.shop), _walk_from(start, problem, steps, rng))
-            for rng in rngs
+            (steps, _walk_from(start, problem, steps, rng))
+            for steps, rng in zip(own_steps, rngs, strict=True)
         ]
+        self.has_batches = len(self.walks[0][1].families) > 0
         self._states = [walk.state[0] for _, walk in self.walks]
         self._work_per_step = _WORK_PER_VISIT * (2 + problem.shop.times.shape[1])
 
@@ -110,6 +114,13 @@ class PlantAnnealing:
         return float(work / self._work_per_step / steps_each)
 
 
+def _families(shop: Shop) -> Ints:
+    """Each order's number for how it changes over, or none if no batches would form."""
+    kinds, families = np.unique(shop.column, axis=0, return_inverse=True)
+    has_batches = 1 < len(kinds) <= len(families) / _FEWEST_IN_A_FAMILY
+    return families.ravel() if has_batches else np.zeros(0, np.int64)
+
+
 def _walk_from(start: Ints, problem: Problem, steps: Steps, rng: Rng) -> Walk:
     shop, count = problem.shop, problem.count
     one_visit = max(1, np.maximum(shop.times, 0).mean()) * max(1, shop.weight.mean())
@@ -118,6 +129,8 @@ def _walk_from(start: Ints, problem: Problem, steps: Steps, rng: Rng) -> Walk:
         state=np.zeros(1, STATE),
         sequence=start.copy(),
         best=start.copy(),
+        families=_families(shop),
+        targets=np.zeros(WIDTH + 1, np.int64),
         fronts=np.tile(steps.first_front, count + 1),
         costs=np.zeros(count + 1),
         program=np.zeros(2 * (count + WIDTH * LONGEST_BLOCK), np.int64),

@@ -99,11 +99,15 @@ def steps_for(shop: Shop) -> Steps:
             column,
             row[last[units]],
         )
-    orders = np.zeros(count, [("release", "i4"), ("due", "i4"), ("last_due", "i4"), ("weight", "f4")])
+    orders = np.zeros(
+        count, [("release", "i4"), ("due", "i4"), ("last_due", "i4"), ("weight", "f4")]
+    )
     orders["release"], orders["due"], orders["weight"] = shop.release, shop.due, shop.weight
     calendar = int(np.argmax(clock_of == operations["clock"][-1]))
     is_wall = operations["clock"][-1] == WALL
-    orders["last_due"] = shop.due if is_wall else [open_until(plant, calendar, due) for due in shop.due]
+    orders["last_due"] = (
+        shop.due if is_wall else [open_until(plant, calendar, due) for due in shop.due]
+    )
     return Steps(
         operations=operations,
         visits=visits.ravel(),

@@ -141,7 +141,9 @@ def permuted(_: Any, lanes: Any, picks: Any) -> Typed:
             places = shuffled(builder, args[1], args[1], half)
             is_high = builder.and_(places, _WORDS([SHORT] * SHORT))
             choices = _picked(builder, high, places), _picked(builder, low, places)
-            results.append(builder.select(builder.icmp_signed("!=", is_high, _WORDS(None)), *choices))
+            results.append(
+                builder.select(builder.icmp_signed("!=", is_high, _WORDS(None)), *choices)
+            )
         return shuffled(builder, results[0], results[1], list(range(WIDTH)))
 
     return lanes(lanes, picks), emit
