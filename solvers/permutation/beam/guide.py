@@ -54,6 +54,7 @@ _ORDERS_TO_EVEN = 350  # it rises by the changeovers' share of the time for so m
 _DUAL_BLUR = 1.35  # while the multipliers are balanced; a sharp choice would make them oscillate
 _CHOICE_BLUR = 0.25  # in what an order pays at best
 _LOOSE_TIME_BLUR, _TIGHT_TIME_BLUR = 0.018, 0.075  # on top of that, in units at the mean multiplier
+_LEAST_BLUR = 0.1  # for makespan, blurs shrink with the changeovers, down to this share
 _BLUR_DECAY = 0.94  # of the first guide's extra blur, in each round
 _ROUNDS = 15  # of dual ascent for each guide
 _EARLY_ROUNDS = 60  # more, divided by the guides so far
@@ -86,6 +87,9 @@ class Forecaster:
         mean_weight = 1.0 if shop.takes_maximum else max(1.0, sum(shop.weight.tolist()) / count)
         self._unit_cost = mean_weight * (_STEP_SLOPE / self._unit if shop.penalty == STEP else 1)
         self._changeover = changeover = int(changeovers.sum()) / times.shape[1]
+        self._blur_unit = self._unit * (
+            min(1, _LEAST_BLUR + changeover / mean_time) if shop.takes_maximum else 1
+        )
         rise = count / _ORDERS_TO_EVEN * changeover / (changeover + mean_time)
         evened = min(_MOST_EVENED, _LEAST_EVENED + rise)
         self._observer = Observer(view, shop, self._unit, evened)
@@ -125,7 +129,7 @@ class Forecaster:
         time_blur = _LOOSE_TIME_BLUR + (_TIGHT_TIME_BLUR - _LOOSE_TIME_BLUR) * late
         surcharge = _LOOSE_DISCOUNT + (1 - _LOOSE_DISCOUNT) * late - _DISCOUNT
         costs = lateness + sizes * multipliers + pace * surcharge * balanced
-        blur = self._unit * (_CHOICE_BLUR * self._unit_cost + time_blur * mean)
+        blur = self._blur_unit * (_CHOICE_BLUR * self._unit_cost + time_blur * mean)
         padded = np.append(ranking, np.zeros(-len(ranking) % WIDTH, np.int64))
         least = _least_from(costs[padded].T, blur)
         return Guide(
@@ -172,7 +176,7 @@ class Forecaster:
 
     def _balanced(self, lateness: Floats, sizes: Floats, pace: float) -> Floats:
         """The multipliers, with the last repeated for the two periods past the end."""
-        multipliers, blur = self._multipliers, _DUAL_BLUR * self._unit * self._unit_cost
+        multipliers, blur = self._multipliers, _DUAL_BLUR * self._blur_unit * self._unit_cost
         blurs = np.full(self._rounds, blur)
         if not self._made:  # a wide blur settles the broad shape quickly
             widest = 1 if self._shop.takes_maximum else len(sizes)

@@ -7,7 +7,7 @@ import numba
 from numba.extending import overload
 
 from ..compiler.dispatcher import cached, supported
-from ..compiler.pipeline import KernelCompiler
+from .pipeline import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _COMMON = {"error_model": "numpy", "no_cfunc_wrapper": True, "pipeline_class": KernelCompiler}

@@ -1,4 +1,4 @@
-"""Numba's compiler without the work that kernels do not need. It takes under half the time.
+"""Numba's compiler without the work that kernels do not need.
 
 Numba optimises every function three times and makes machine code of it, and then does the same to
 the copy in each caller. Here a kernel is optimised once, together with all that it calls.
@@ -10,10 +10,7 @@ import gc
 from typing import Any
 
 from llvmlite import binding
-from numba import types
 from numba.core import codegen, compiler
-from numba.core.datamodel import models
-from numba.extending import register_model
 
 _LIBRARY_PARTS = (
     "_ensure_finalized",
@@ -109,21 +106,3 @@ class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
             ]
             pipeline.finalize()
         return pipelines
-
-
-@register_model(types.NamedTuple)
-class _WholeTuple(models.TupleModel):  # type: ignore[misc]
-    """Our tuples are one argument each. Numba would pass their hundreds of numbers one by one."""
-
-    @property
-    def _is_ours(self) -> bool:
-        return bool(self.fe_type.instance_class.__module__.startswith("shopbench."))
-
-    def get_argument_type(self) -> Any:
-        return self.get_value_type() if self._is_ours else super().get_argument_type()
-
-    def as_argument(self, builder: Any, value: Any) -> Any:
-        return value if self._is_ours else super().as_argument(builder, value)
-
-    def from_argument(self, builder: Any, value: Any) -> Any:
-        return value if self._is_ours else super().from_argument(builder, value)
