@@ -62,3 +62,10 @@ def test_it_meets_the_optimum_of_tiny_plants():
 def test_auto_beats_iterated_greedy_on_a_week():
     week = DATA.parents[1] / "benchmarks/data/overtaking/week-40-1.json"
     assert solve(week, iterations=500).cost < solve(week, "ig", iterations=20).cost
+
+
+@pytest.mark.parametrize(("families", "batches"), [(0, False), (1, False), (6, True), (30, False)])
+def test_batches_are_moved_only_where_a_few_families_have_many_orders(families, batches):
+    line = generate("line", orders=40, parallel=2, families=families)
+    problem = Problem(Run(line, Budget(), 1, 1))
+    assert PlantAnnealing(problem, Workers(1), [rng_for(1)], np.arange(40)).has_batches == batches

@@ -42,7 +42,8 @@ class GreedyTeam:
         for search, start in zip(self.searches, starts, strict=True):
             search.start(start)
         while True:
-            advance = methodcaller("advance", turn_for(self._workers), iterations)
+            turn = int(max(1, min(work, turn_for(self._workers))))
+            advance = methodcaller("advance", turn, iterations)
             dones, leader = self._workers.map(advance, self.searches), self.leader
             self._problem.offer(leader.best, leader.cost)
             most = max(1, *(done.work for done in dones))
