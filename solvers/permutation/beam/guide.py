@@ -39,7 +39,7 @@ _OWN_DELAY = 0.2  # how much of an order's extra work delays its own completion
 _LEAST_SIZE = 20  # an order takes at least one part in so many of the pace, so none is free
 _CORNER = 1.4  # how far on either side of the due date the tardiness cost is rounded
 _STEP_SLOPE = 0.1  # the share of a step's cost that counts as that much lateness
-_SAVING = 0.025  # of a changeover: the next beam is expected to take that much less for each order
+_SAVING = 0.01  # of a changeover: the next beam is expected to take that much less for each order
 _FIRST_SAVING = 0.18  # more, divided by the guides so far
 _DISCOUNT = 0.89  # on the multipliers, which the blur and the rounded corner make too high
 _LOOSE_DISCOUNT = 0.83  # on those by which orders choose a period, if none is late; 1 if all are
@@ -51,7 +51,7 @@ _LEAST_EVENED, _MOST_EVENED = 0.035, 0.5
 _ORDERS_TO_EVEN = 350  # it rises by the changeovers' share of the time for so many orders
 
 # A blur is the difference in cost within which periods count as about equally cheap.
-_DUAL_BLUR = 1.35  # while the multipliers are balanced; a sharp choice would make them oscillate
+_DUAL_BLUR = 0.8  # while the multipliers are balanced; a sharp choice would make them oscillate
 _CHOICE_BLUR = 0.25  # in what an order pays at best
 _LOOSE_TIME_BLUR, _TIGHT_TIME_BLUR = 0.018, 0.075  # on top of that, in units at the mean multiplier
 _LEAST_BLUR = 0.1  # for makespan, blurs shrink with the changeovers, down to this share
