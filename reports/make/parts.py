@@ -74,7 +74,7 @@ CASE, DESIGN = Part("case"), Part("design")
 STUDIES = {
     "case": [CASE],
     "solvers": [
-        Part("optima"),
+        Part("optima", most_orders=40),
         Part("heuristics"),
         Part("proofs"),
         Part("proofs-comparison", most_orders=30),

@@ -29,12 +29,12 @@ def every_rule(monkeypatch):
     monkeypatch.setattr(forecast, "_LEARNING_SHARE", 1e6)
     monkeypatch.setattr(search, "_CROWDED", 0)
     monkeypatch.setattr(search, "_DIVES_FROM", 60)
-    monkeypatch.setattr(table_pool, "_MOST_PER_LAYER", 1)
-    monkeypatch.setattr(table_pool, "_SLOTS", 3)
     monkeypatch.setattr(table_pool, "_COLD_STARTS", 1)
-    monkeypatch.setattr(table_pool, "_ORDERS_FOR_LAGS", range(7))
-    monkeypatch.setattr(table_pool, "_TABLES_AHEAD", 1e-9)
-    monkeypatch.setattr(table_pool, "_SHAPES", (Shape(32, 0), Shape(32, 8)))
+    monkeypatch.setattr(table_pool, "_gains_from_lags", lambda shop: shop.machines > 1)
+    few = {"slots": 3, "most_per_layer": 1, "tables_ahead": 1e-9}
+    with_lags = table_pool._WITH_LAGS._replace(shapes=(Shape(32, 0), Shape(32, 8)), **few)
+    monkeypatch.setattr(table_pool, "_WITH_LAGS", with_lags)
+    monkeypatch.setattr(table_pool, "_WITHOUT_LAGS", table_pool._WITHOUT_LAGS._replace(**few))
 
 
 @pytest.mark.parametrize("objective", OBJECTIVES)
@@ -103,10 +103,15 @@ def test_proves_the_case(name, optimum):
 def test_the_tables_do_not_change_the_optimum_beyond_enumeration(family, monkeypatch):
     instance = generate(family, orders=14, seed=5)
     with_tables = solve(instance, "exact:start=edd")
-    monkeypatch.setattr(table_pool, "_SLOTS", 0)
+    shapes = (Shape(64, 0), Shape(64, 48))
+    eager = table_pool._WITH_LAGS._replace(shapes=shapes, tables_ahead=1e-9, most_per_layer=1)
+    monkeypatch.setattr(forecast, "_LEARNING_SHARE", 1e6)
+    monkeypatch.setattr(table_pool, "_WITHOUT_LAGS", eager)
+    with_lags = solve(instance, "exact:start=edd")
+    monkeypatch.setattr(table_pool, "_WITHOUT_LAGS", eager._replace(slots=0, shapes=shapes[:1]))
     without = solve(instance, "exact")
-    assert with_tables.status == without.status == "optimal"
-    assert with_tables.cost == without.cost
+    assert with_tables.status == with_lags.status == without.status == "optimal"
+    assert with_tables.cost == with_lags.cost == without.cost
 
 
 def test_more_work_raises_the_bound_up_to_the_optimum():

@@ -8,6 +8,7 @@ _MOST_GROWTH = 4  # from layer to layer; only the first few grow faster
 _USUAL_DECAY, _OPTIMISTIC_DECAY = 0.8, 0.7  # of the layers' growth, from each to the next
 _STEPS_TO_EXPAND = 2000  # a label, with its share of learning and pruning
 _MOST_DESCENDANTS = 30  # the first layers grow faster than the later ones bear out
+_FULL_SIZE = 30  # orders; with fewer, the most descendants fall about with the fourth power
 _FIRST_STEPS, _LEAST_STEPS = 500.0, 100  # for a label, before any is measured, and at least
 _LEARNING_GROWTH = (0.5, 3)  # the range of growth that the share for learning follows
 _LAYERS_PER_SHARE = 3  # under a lowered cutoff the layers shrink, so three take about one's work
@@ -44,10 +45,12 @@ class Forecast:
         labels = _descendants(self._unpruned_growth, _USUAL_DECAY, layers_left)
         return _STEPS_TO_EXPAND * min(labels, _MOST_DESCENDANTS)
 
-    def ahead(self, labels: float, layers_left: int) -> float:
-        """The steps that the search from a layer of so many labels takes, at a low estimate."""
-        descendants = _descendants(self._growth, _USUAL_DECAY, layers_left)
-        return labels * self._steps_per_label * min(descendants, _MOST_DESCENDANTS)
+    def ahead(self, labels: float, layers_left: int, orders: int) -> float:
+        """The steps that the search from a layer of so many labels takes."""
+        size = min(1, orders / _FULL_SIZE)
+        most = _MOST_DESCENDANTS * size * size * size * size
+        descendants = min(_descendants(self._growth, _USUAL_DECAY, layers_left), most)
+        return labels * self._steps_per_label * descendants
 
     def for_learning(self, labels: float) -> float:
         """The steps to spend on new tables for a layer of so many labels."""

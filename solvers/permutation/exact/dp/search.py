@@ -157,7 +157,7 @@ class DynamicProgramme:
         self, layer: Layer, position: int, forecast: Forecast, labels: float, cutoff: float
     ) -> None:
         if not self._sliced:  # a table for a slice would have no rows for the layers above it
-            ahead = forecast.ahead(labels, self._dense.orders - position)
+            ahead = forecast.ahead(labels, self._dense.orders - position, self._dense.orders)
             self._pool.learn(layer, position, cutoff, forecast.for_learning(labels), ahead)
 
     def _expansion(self, parents: Layer) -> Expansion:

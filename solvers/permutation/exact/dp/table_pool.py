@@ -8,7 +8,7 @@ import numpy as np
 from shopbench.instances.catalogue.generators.stream import Stream
 from shopbench.solvers.permutation.problem import Problem
 from shopbench.solvers.permutation.timing.dense import Dense
-from shopbench.solvers.permutation.timing.shop import Shop
+from shopbench.solvers.permutation.timing.shop import SKIP, Shop
 from shopbench.solvers.runtime.kernels.arrays import Floats, Ints
 from shopbench.solvers.runtime.threads import Workers
 
@@ -16,26 +16,61 @@ from ..lagrangian.ascent import Duals, Goal, ascend, ascent_steps
 from ..lagrangian.grid import Sample, Shape
 from ..lagrangian.paths import Paths, paths_of, paths_size
 from ..lagrangian.relaxation import RELAXATION, fill, filling_bytes, filling_steps
-from ..lagrangian.starts import Starts
+from ..lagrangian.starts import Change, Starts
 from ..lagrangian.tables import new_tables, table_size
 from ..loads import Loads
 from ..meter import Meter
 from .expansion import bound_labels, new_scratch
 from .labels import Layer
 
-_SLOTS = 8
-#: From the cheapest to the best. A table loses a little to its grid at every position.
-_SHAPES = (Shape(64, 0), Shape(128, 0), Shape(64, 32), Shape(64, 48), Shape(96, 64), Shape(128, 96))
+
+class Plan(NamedTuple):
+    """What tables a search makes."""
+
+    slots: int
+    #: From the cheapest to the best. A table loses a little to its grid at every position.
+    shapes: tuple[Shape, ...]
+    tables_ahead: float  # a shape is used if the search ahead takes as long as so many such tables
+    most_per_layer: int
+    warm_rounds: int
+    change: Change
+    softness: float  # of the usual gap between a label's bound and the cutoff
+
+
+#: With a lag, a few fine tables cut the most. Without, many that differ widely do.
+_WITH_LAGS = Plan(
+    slots=8,
+    shapes=(
+        Shape(64, 0),
+        Shape(128, 0),
+        Shape(64, 32),
+        Shape(64, 48),
+        Shape(96, 64),
+        Shape(128, 96),
+    ),
+    tables_ahead=8,
+    most_per_layer=6,
+    warm_rounds=20,
+    change=Change(least_factor=3, step=0.035),
+    softness=3,
+)
+_WITHOUT_LAGS = Plan(
+    slots=16,
+    shapes=(Shape(128, 0), Shape(256, 0), Shape(512, 0)),
+    tables_ahead=300,
+    most_per_layer=12,
+    warm_rounds=30,
+    change=Change(least_factor=1, step=0.07),
+    softness=2,
+)
+#: With fewer the search is over too soon, and with more the grid loses what the lag gains.
+_ORDERS_FOR_LAGS = range(19, 41)
+
 _PROBED = 512  # labels that stand for their layer
 _COLD_STARTS = 2  # tables that start afresh; later ones start from an earlier one
-_COLD_ROUNDS, _WARM_ROUNDS = 40, 20
+_COLD_ROUNDS = 40
 _TRIAL_ROUNDS = 8  # for each of several starts; only the best goes on
 _NODES_PER_TRIAL = 3000  # so that the trials take less than filling the table does
-#: With fewer the search is over too soon, and with more the grid loses what the lag gains.
-_ORDERS_FOR_LAGS = range(17, 41)
-_SOFTNESS = 3  # of the usual gap between a label's bound and the cutoff
-_MOST_PER_LAYER = 6
-_TABLES_AHEAD = 8  # a shape is used if the search ahead takes as long as so many such tables
 _PYTHON_STEPS = 400_000  # for each table
 
 
@@ -66,7 +101,8 @@ class TablePool:
         self._problem, shop = problem, problem.shop
         room = memory * 3 // 4 if RELAXATION.covers(problem.instance) else 0
         self._shop, self._dense, self._loads, self._meter = shop, dense, loads, meter
-        self._slots, self._shapes, size = _largest_pool(shop, workers.count, room)
+        self._plan, size = _largest_pool(shop, workers.count, room)
+        self._slots, self._shapes = self._plan.slots, self._plan.shapes
         largest = max(table_size(dense.orders, shape) for shape in self._shapes)
         self.tables = new_tables(self._slots, dense.orders, shop.machines, largest)
         self._workers, each = workers, memory // 4 // workers.count
@@ -79,7 +115,7 @@ class TablePool:
         self._sample_size = max(16, 3 * dense.orders - 20)
         self._random = Stream("exact")
         # A search that is bound to be long should not wait for its first table.
-        self._credit = min(1000 * 2.0**dense.orders, self._steps_for(1, _SHAPES[0]))
+        self._credit = min(1000 * 2.0**dense.orders, self._steps_for(1, self._shapes[0]))
 
     @cached_property
     def _paths(self) -> Paths:
@@ -89,7 +125,7 @@ class TablePool:
 
     @cached_property
     def _starts(self) -> Starts:
-        return Starts(self._shop, self._loads, self._paths, self._problem.best)
+        return Starts(self._shop, self._loads, self._paths, self._problem.best, self._plan.change)
 
     def probe(self, layer: Layer, position: int, cutoff: float) -> Probe:
         size = int(layer.size[0])
@@ -104,14 +140,14 @@ class TablePool:
     def learn(self, layer: Layer, position: int, cutoff: float, steps: float, ahead: float) -> None:
         """Spend about `steps`, and what was saved up before, on tables for this layer.
 
-        They hold from its position on. The more steps the search has `ahead`, the finer they are:
-        one fine table cuts more than many coarse ones. So a table is made once half of it is paid.
+        They hold from its position on. The more steps the search has `ahead`, the finer they are.
+        One is made as soon as half of it is paid for.
         """
         meter = self._meter
         self._credit += min(steps, meter.left / 8)
         if not self._slots or not 0 < position < self._dense.orders - 2:
             return
-        most, wanted = min(ahead, meter.left) / _TABLES_AHEAD, _MOST_PER_LAYER
+        most, wanted = min(ahead, meter.left) / self._plan.tables_ahead, self._plan.most_per_layer
         while wanted:
             fitting = [shape for shape in self._shapes if self._steps_for(position, shape) < most]
             shape = fitting[-1] if fitting and not self._cold else self._shapes[0]
@@ -132,7 +168,7 @@ class TablePool:
 
     @property
     def _rounds(self) -> int:
-        return _COLD_ROUNDS if self._cold else _WARM_ROUNDS
+        return _COLD_ROUNDS if self._cold else self._plan.warm_rounds
 
     def _steps_for(self, position: int, shape: Shape) -> float:
         count, machines = self._dense.orders, self._dense.machines
@@ -187,7 +223,7 @@ class TablePool:
         paid = layer.cost[probe.labels[chosen]] * (not self._shop.takes_maximum)
         floors = sample.waiting.astype(np.int64) @ self._loads.floor
         gap = 1 + cutoff - float(np.median(bounds))
-        return Goal(bounds - paid - floors, np.inf if self._cold else _SOFTNESS * gap)
+        return Goal(bounds - paid - floors, np.inf if self._cold else self._plan.softness * gap)
 
 
 def _trials(shape: Shape) -> int:
@@ -195,16 +231,21 @@ def _trials(shape: Shape) -> int:
     return 1 + shape.nodes * shape.lags // _NODES_PER_TRIAL
 
 
-def _largest_pool(shop: Shop, threads: int, memory: int) -> tuple[int, tuple[Shape, ...], int]:
-    """How many tables fit, their shapes, and the bytes with all that making them takes."""
-    count = len(shop.due)
-    has_lags = shop.machines > 1 and count in _ORDERS_FOR_LAGS
-    shapes = tuple(shape for shape in _SHAPES if has_lags or not shape.lags)
-    choices = [(_SLOTS, shapes[:stop]) for stop in range(len(shapes), 1, -1)]
-    choices += [(slots, shapes[:1]) for slots in range(_SLOTS, 0, -1)]
+def _gains_from_lags(shop: Shop) -> bool:
+    """Skips break the paths by which a surrogate waits. On a maximum, suffixes do better."""
+    has_skips = bool((shop.times == SKIP).any())
+    is_suited = shop.machines > 1 and not has_skips and not shop.takes_maximum
+    return is_suited and len(shop.due) in _ORDERS_FOR_LAGS
+
+
+def _largest_pool(shop: Shop, threads: int, memory: int) -> tuple[Plan, int]:
+    """The plan, cut down to the memory, and its bytes with all that making the tables takes."""
+    count, plan = len(shop.due), _WITH_LAGS if _gains_from_lags(shop) else _WITHOUT_LAGS
+    choices = [(plan.slots, plan.shapes[:stop]) for stop in range(len(plan.shapes), 1, -1)]
+    choices += [(slots, plan.shapes[:1]) for slots in range(plan.slots, 0, -1)]
     for slots, shapes in choices:
         size = paths_size(shop, shapes[-1].lags > 0) + 4 * slots * table_size(count, shapes[-1])
         size += min(threads, slots) * filling_bytes(count, shapes[-1])
         if size <= memory:
-            return slots, shapes, size
-    return 0, _SHAPES[:1], 0
+            return plan._replace(slots=slots, shapes=shapes), size
+    return plan._replace(slots=0, shapes=plan.shapes[:1]), 0

@@ -88,8 +88,9 @@ def paths_of(
     crossing = np.empty((machines * with_crossing, machines, count, count), np.float32)
     for first, stop in meter.slices(len(crossing) * count, steps):
         _crossing_paths(shop, changeovers, lags, horizon, crossing, scratch, first, stop)
-    usual_tail, rank = np.empty_like(advance), int(_USUAL_RANK * count)
-    for machine in range(machines):
+    # A skip cuts some tails far shorter than the rest, and a cheapest path finds just those.
+    usual_tail, rank = np.einsum("kiij->kij", tail).copy(), int(_USUAL_RANK * count)
+    for machine in range(0 if (shop.times == SKIP).any() else machines):
         usual_tail[machine] = np.partition(tail[machine], rank, axis=0)[rank]
         meter.charge(10 * count**3)
     weight = np.tile(dense.weight.astype(float), (count, 1))

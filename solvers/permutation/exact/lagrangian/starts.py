@@ -1,6 +1,7 @@
 """The surrogates and the multipliers that a table's ascent starts from."""
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,11 +15,18 @@ from ..loads import Loads
 from .ascent import Duals
 from .paths import Paths
 
-_COLD_STEP, _WARM_STEP = 0.2, 0.035  # of the usual multiplier
+_COLD_STEP = 0.2  # of the usual multiplier
 _SHAKE = 0.02  # added to each share, so that a machine without any may return
-_FACTORS = (3, 10)  # each share is multiplied by a number in this range
+_MOST_FACTOR = 10
 _NEW_SPLITS = 40  # percent of the tables with a lag; the others keep an earlier one's machines
 _BOTTLENECK_STEP = 0.25  # makespan multipliers start close to their best values
+
+
+class Change(NamedTuple):
+    """How far a warm start goes from the earlier table."""
+
+    least_factor: int  # each share is multiplied by a number from this up to _MOST_FACTOR
+    step: float  # of the usual multiplier
 
 
 class Starts:
@@ -30,7 +38,10 @@ class Starts:
     delays.
     """
 
-    def __init__(self, shop: Shop, loads: Loads, paths: Paths, sequence: Ints) -> None:
+    def __init__(
+        self, shop: Shop, loads: Loads, paths: Paths, sequence: Ints, change: Change
+    ) -> None:
+        self._change = change
         self._busy = np.sort(paths.advance, axis=1)[:, 2].astype(np.int64).sum(axis=1) + 1
         #: [machine, other]: whether a path always leads from one to the other.
         self._feeds = np.asarray((paths.crossing >= 0).all(axis=(2, 3)))
@@ -50,17 +61,23 @@ class Starts:
         """An earlier table's surrogates changed at random, with its multipliers moved to suit."""
         mean, delayed = old.surrogates.mean(axis=0), np.array([old.delayed.mean(axis=0)] * 2)
         if not has_lag:
-            surrogates = np.array([_shaken(mean, np.True_, random)] * 2)
+            surrogates = np.array([self._shaken(mean, np.True_, random)] * 2)
         elif old.has_lag and random.integers(0, 99, 1)[0] >= _NEW_SPLITS:
-            surrogates = np.array([_shaken(row, row > 0, random) for row in old.surrogates])
+            surrogates = np.array([self._shaken(row, row > 0, random) for row in old.surrogates])
             delayed = old.delayed.copy()
         else:
-            surrogates = self._split(_shaken(mean, np.True_, random), random)
+            surrogates = self._split(self._shaken(mean, np.True_, random), random)
         multipliers = old.multipliers.copy()
         for side in range(2):
             multipliers += self._work_on(surrogates[side]) * delayed[side]
             multipliers -= self._work_on(old.surrogates[side]) * old.delayed[side]
-        return Duals(surrogates, has_lag, multipliers, _WARM_STEP * self._usual, delayed)
+        return Duals(surrogates, has_lag, multipliers, self._change.step * self._usual, delayed)
+
+    def _shaken(
+        self, shares: Floats, allowed: NDArray[np.bool_] | np.bool_, random: Stream
+    ) -> Floats:
+        factors = random.integers(self._change.least_factor, _MOST_FACTOR, len(shares))
+        return _normalised((shares + _SHAKE * allowed) * factors)
 
     def _split(self, shares: Floats, random: Stream) -> Floats:
         """Two surrogates of one, by a pair of machines that is drawn by their shares.
@@ -110,10 +127,6 @@ def _costs_in(shop: Shop, sequence: Ints) -> tuple[Floats, Floats]:
         own[sequence] = weight * np.maximum(lateness, 0)
         delayed[sequence] = late_weight[::-1].cumsum()[::-1]
     return own, delayed
-
-
-def _shaken(surrogate: Floats, allowed: NDArray[np.bool_] | np.bool_, random: Stream) -> Floats:
-    return _normalised((surrogate + _SHAKE * allowed) * random.integers(*_FACTORS, len(surrogate)))
 
 
 def _drawn(odds: Floats, random: Stream) -> int:
