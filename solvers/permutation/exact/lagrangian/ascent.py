@@ -104,7 +104,8 @@ def _ascend(
         lay_out(paths, sample, sample, duals.surrogates, coarse.grid)
         tabulate(paths, sample.position, duals.surrogates, duals.multipliers, coarse)
         _find_slopes(paths, sample, goal, duals, coarse, ascent)
-        _allow_for_multipliers(paths, duals, ascent)
+        if not paths.has_skips:  # there the tails move a multiplier more than the work does
+            _allow_for_multipliers(paths, duals, ascent)
         _climb(paths, duals, ascent, number, 1 - _STEP_DECLINE * number / rounds)
 
 

@@ -46,6 +46,7 @@ class Paths(NamedTuple):
     weight: Floats  # [position, order]; of a maximum only the last order's cost counts
     floor: Floats
     longest_tail: float
+    has_skips: bool
 
 
 def paths_size(shop: Shop, with_crossing: bool) -> int:
@@ -90,7 +91,8 @@ def paths_of(
         _crossing_paths(shop, changeovers, lags, horizon, crossing, scratch, first, stop)
     # A skip cuts some tails far shorter than the rest, and a cheapest path finds just those.
     usual_tail, rank = np.einsum("kiij->kij", tail).copy(), int(_USUAL_RANK * count)
-    for machine in range(0 if (shop.times == SKIP).any() else machines):
+    has_skips = bool((shop.times == SKIP).any())
+    for machine in range(0 if has_skips else machines):
         usual_tail[machine] = np.partition(tail[machine], rank, axis=0)[rank]
         meter.charge(10 * count**3)
     weight = np.tile(dense.weight.astype(float), (count, 1))
@@ -107,6 +109,7 @@ def paths_of(
         weight=weight,
         floor=loads.floor.astype(float),
         longest_tail=longest,
+        has_skips=has_skips,
     )
 
 
