@@ -45,7 +45,7 @@ _DISCOUNT = 0.89  # on the multipliers, which the blur and the rounded corner ma
 _LOOSE_DISCOUNT = 0.83  # on those by which orders choose a period, if none is late; 1 if all are
 _FEWEST_PERIODS, _ORDERS_PER_PERIOD = 48, 32  # one period more for so many orders
 
-# The part of the clock that all machines share equally. Changeovers let a long sequence shift its
+# The part of the clock that the busiest machines share equally. Changeovers let a long sequence shift its
 # load among the machines, so which of them happened to be critical says less.
 _LEAST_EVENED, _MOST_EVENED = 0.035, 0.5
 _ORDERS_TO_EVEN = 350  # it rises by the changeovers' share of the time for so many orders
@@ -122,16 +122,12 @@ class Forecaster:
         middles = clock[0] - pace + period * (np.arange(len(self._multipliers) + 2) + 0.5)
         sizes = self._sizes(profile, middles, pace)
         lateness = self._lateness(middles + pace / 2, float(latency))
-        balanced, late = self._balanced(lateness, sizes, pace), self._observer.late
+        balanced = self._balanced(lateness, sizes, pace)
         multipliers = _DISCOUNT * balanced
         self._urgency, self._made = _fall_by_level(multipliers[:-2], len(ranking)), self._made + 1
-        mean = math.fsum(multipliers) / len(multipliers)
-        time_blur = _LOOSE_TIME_BLUR + (_TIGHT_TIME_BLUR - _LOOSE_TIME_BLUR) * late
-        surcharge = _LOOSE_DISCOUNT + (1 - _LOOSE_DISCOUNT) * late - _DISCOUNT
-        costs = lateness + sizes * multipliers + pace * surcharge * balanced
-        blur = self._blur_unit * (_CHOICE_BLUR * self._unit_cost + time_blur * mean)
         padded = np.append(ranking, np.zeros(-len(ranking) % WIDTH, np.int64))
-        least = _least_from(costs[padded].T, blur)
+        mean = math.fsum(multipliers) / len(multipliers)
+        least = self._least_costs((lateness + sizes * multipliers)[padded], pace * balanced, mean)
         return Guide(
             share=share,
             lag=lag,
@@ -148,6 +144,18 @@ class Forecaster:
             / self._unit
             * math.sqrt(math.sqrt(_TUNED_LENGTH / len(ranking))),
         )
+
+    def _least_costs(self, costs: Floats, turns: Floats, multiplier: float) -> Floats:
+        """[period, order]: what it pays at best from then on.
+
+        `turns` is what a usual order's time costs in each period, before the discount. The more
+        orders are late, the less of that discount holds for their choice of a period.
+        """
+        late = self._observer.late
+        discount = _LOOSE_DISCOUNT + (1 - _LOOSE_DISCOUNT) * late
+        time_blur = _LOOSE_TIME_BLUR + (_TIGHT_TIME_BLUR - _LOOSE_TIME_BLUR) * late
+        blur = self._blur_unit * (_CHOICE_BLUR * self._unit_cost + time_blur * multiplier)
+        return _least_from((costs + (discount - _DISCOUNT) * turns).T, blur)
 
     def _sizes(self, profile: Profile, moments: Floats, pace: float) -> Floats:
         """[order, period]: how much of the clock the order uses up there."""

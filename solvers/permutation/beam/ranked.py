@@ -34,14 +34,14 @@ class Layout:
         self._operations["part"] = (units > 0) / np.maximum(units, 1)
         self._entry = int(shop.machine[np.argmax(units > 0)])
         self._usual = mean_changeovers(shop) + int(total_work(shop).sum()) / shop.times.size
-        times = shop.times * self._stretch
-        tick = max(
-            math.fsum(self._usual * self._stretch) / len(units) / _TICKS, times.max() / LONGEST
+        times, usual = (
+            shop.times * self._stretch,
+            math.fsum(self._usual * self._stretch) / len(units),
         )
+        tick = max(usual / _TICKS, times.max() / LONGEST)
         self._ticks = 1 / tick if tick > 0 else 1.0
-        self._times = np.where(shop.times == SKIP, ABSENT, np.rint(times * self._ticks)).T.astype(
-            np.int16
-        )
+        in_ticks = np.where(shop.times == SKIP, ABSENT, np.rint(times * self._ticks))
+        self._times = in_ticks.T.astype(np.int16)
         self._row = np.zeros(shop.row.shape, np.int32)
         self._tables: list[tuple[int, Ints, NDArray[np.bool_]]] = []  # operation, rows and who pays
         self._table_of = np.zeros(len(shop.machine), np.int64)

@@ -31,6 +31,12 @@ _NEEDLESS_PASSES = (
 )
 
 
+def _has_known_parts() -> bool:
+    """Numba 0.61 runs LLVM's passes in another way, without a builder."""
+    has_builder = hasattr(codegen.CPUCodegen, "_pass_builder")
+    return has_builder and all(hasattr(codegen.JITCodeLibrary, part) for part in _LIBRARY_PARTS)
+
+
 class _Library(codegen.JITCodeLibrary):  # type: ignore[misc]
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -73,13 +79,16 @@ class _LinkedOnly(_Library):
         found: dict[Any, None] = {}
 
         def visit(library: Any) -> None:
-            if library not in found:
-                for callee in library._linking_libraries * isinstance(library, _LinkedOnly):
+            if library in found:
+                return
+            if isinstance(library, _LinkedOnly):  # any other holds its callees already
+                for callee in library._linking_libraries:
                     visit(callee)
-                found[library] = None
+            found[library] = None
 
-        visit(self)
-        return list(found)[-2::-1]
+        for callee in self._linking_libraries:
+            visit(callee)
+        return list(reversed(found))
 
 
 class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
@@ -87,7 +96,7 @@ class KernelCompiler(compiler.Compiler):  # type: ignore[misc]
 
     def compile_extra(self, function: Any) -> Any:
         state, was_collecting = self.state, gc.isenabled()
-        if all(hasattr(codegen.JITCodeLibrary, part) for part in _LIBRARY_PARTS):
+        if _has_known_parts():
             library = _LinkedOnly if state.flags.no_cpython_wrapper else _Library
             state.library = library(state.targetctx.codegen(), function.__qualname__)
             state.library.enable_object_caching()
