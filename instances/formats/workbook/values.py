@@ -16,6 +16,8 @@ import python_calamine as calamine
 Values = tuple[str, bool, int, dict[int, list[Any]]]
 
 _MOST_MEMORY = 2**31
+# Newer releases warn unless they are told, and older ones do not know the argument.
+_VALUES_ONLY = {"load_merged_cells": False} if hasattr(calamine, "MergedCellsNotLoaded") else {}
 
 
 def values_of(content: bytes) -> list[Values]:
@@ -25,7 +27,7 @@ def values_of(content: bytes) -> list[Values]:
         with calamine.load_workbook(io.BytesIO(content)) as book:
             for position, about in enumerate(book.sheets_metadata):
                 if about.typ == calamine.SheetTypeEnum.WorkSheet:
-                    sheet = book.get_sheet_by_index(position)
+                    sheet = book.get_sheet_by_index(position, **_VALUES_ONLY)
                     hidden = about.visible != calamine.SheetVisibleEnum.Visible
                     top, left = sheet.start or (0, 0)
                     blank, rows = [""] * sheet.width, enumerate(sheet.to_python(), top + 1)
