@@ -30,6 +30,7 @@ def inputs(tmp_path_factory):
         *(f"ruiz-sdst/a_ta{number}.txt" for number in ("001", "011", "031")),
         *(f"orlib-wt/wt{orders}.txt" for orders in (40, 50, 100)),
         "vallada/a_50_10_1.txt",
+        "vrf/VFR100_20_1_Gap.txt",
     ]
     for name in small:
         (root / name).parent.mkdir(parents=True, exist_ok=True)

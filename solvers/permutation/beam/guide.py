@@ -45,8 +45,8 @@ _DISCOUNT = 0.89  # on the multipliers, which the blur and the rounded corner ma
 _LOOSE_DISCOUNT = 0.83  # on those by which orders choose a period, if none is late; 1 if all are
 _FEWEST_PERIODS, _ORDERS_PER_PERIOD = 48, 32  # one period more for so many orders
 
-# The part of the clock that the busiest machines share equally. Changeovers let a long sequence shift its
-# load among the machines, so which of them happened to be critical says less.
+# The part of the clock that the busiest machines share equally. Changeovers let a long sequence
+# shift its load among the machines, so which of them happened to be critical says less.
 _LEAST_EVENED, _MOST_EVENED = 0.035, 0.5
 _ORDERS_TO_EVEN = 350  # it rises by the changeovers' share of the time for so many orders
 
