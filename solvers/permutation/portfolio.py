@@ -68,6 +68,7 @@ _RECENT_BEAMS = 8  # by whose differences the beam's gain is judged
 
 # Crosses.
 _FEW = 40  # with up to this many orders, diversifying pays more than polishing the best
+_MOST_TO_CROSS = 300  # orders; with more, repairing a cross takes too long
 _POPULATION = 8  # sequences
 _MOST_MUTATIONS = 64  # moves that stand in for a cross while there is only one parent
 
@@ -206,7 +207,8 @@ class Portfolio:
         if self._count > _FEW and not (beam and self.gains.beam_may_catch_up):
             self._cost, self._sequence, _ = self._population.members[0]
         work = max(SLICE, min(share * length, end - allowance.spent))
-        yield from self._polish(work, is_crossing=share > _CROSSING_FROM)
+        is_crossing = share > _CROSSING_FROM and self._count <= _MOST_TO_CROSS
+        yield from self._polish(work, is_crossing)
 
     def _polish(self, work: float, is_crossing: bool) -> Slices:
         allowance, members = self._allowance, self._population.members

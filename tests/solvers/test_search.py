@@ -17,6 +17,7 @@ from shopbench.solvers.permutation.population import Population, crossed
 from shopbench.solvers.permutation.portfolio import Portfolio
 from shopbench.solvers.permutation.rules import insertion_order
 from shopbench.solvers.permutation.tabu.neighbourhood import Neighbourhood
+from shopbench.solvers.permutation.timing.shop import batch_families
 from shopbench.solvers.permutation.timing.step import sequence_cost
 from shopbench.solvers.runtime.kernels.portable import rng_for
 from shopbench.solvers.runtime.threads import Workers
@@ -98,7 +99,11 @@ def test_block_moves_gain_what_they_promise_and_miss_no_swap_or_short_move():
 
 
 def test_iterated_greedy_is_the_same_however_often_it_pauses():
-    for instance in (generate("assembly", orders=40), random_instance(3, orders=20, skips=True)):
+    for instance in (
+        generate("assembly", orders=40),
+        generate("line", orders=40, families=3, tightness=0.7),
+        random_instance(3, orders=20, skips=True),
+    ):
         ends = []
         for work in (200, 10**9):
             greedy, left = GreedySearch(problem_of(instance), rng_for(1)), 30
@@ -107,6 +112,22 @@ def test_iterated_greedy_is_the_same_however_often_it_pauses():
                 left -= greedy.advance(work, left).iterations
             ends.append(greedy.cost)
         assert ends[0] == ends[1] == checked_cost(instance, greedy.best)
+
+
+def test_with_few_families_iterated_greedy_often_takes_out_a_whole_batch():
+    problem = problem_of(generate("line", orders=80, families=4, tightness=0.7))
+    families, greedy = batch_families(problem.shop), GreedySearch(problem, rng_for(1))
+    greedy.start(np.arange(80))
+    of_one_family = 0
+    for _ in range(100):
+        while greedy.is_building:
+            greedy.advance(1)
+        while not greedy.is_building:
+            greedy.advance(1)
+        assert sorted(greedy.built()) == list(range(80))
+        of_one_family += len(set(families[greedy.built()[-4:]])) == 1
+    assert of_one_family > 25
+    assert greedy.cost == sequence_cost(problem.shop, greedy.best)
 
 
 def test_the_portfolio_beats_the_rules_on_every_feature():

@@ -3,6 +3,9 @@
 An iteration takes some orders out, puts each back where it costs least, moves orders until none
 gains, and then keeps the outcome or goes back. Only orders next to a change are tried again:
 they are *active*, as with don't-look bits.
+
+Where a few families run in batches, no single order gains by leaving its batch, so their number
+would seldom change. There many iterations take out a whole batch, or an end of one.
 """
 
 from typing import Any, NamedTuple
@@ -25,6 +28,8 @@ SPAN = 64  # the orders that one iteration takes out lie within this many positi
 _FURTHER = 30  # per cent: the odds, again and again, that a scan reaches twice as far
 _FURTHER_WHEN_OUT = 50
 _KICKS = 35  # per cent of iterations that start with an exchange instead of taking orders out
+_BATCHES, _WHOLE_BATCHES = 60, 70  # per cent of iterations, and of those
+_LONGEST_BATCH = 20
 
 STATE = np.dtype(
     [
@@ -58,6 +63,7 @@ class Greedy(NamedTuple):
     removed: Ints  # [i]: an order that is out, and where it was
     active: Ints  # orders to try
     is_active: NDArray[np.bool_]
+    families: Ints  # see `batch_families`
 
 
 @inlined
@@ -152,11 +158,34 @@ def _kick(timed: TimedSequence, greedy: Greedy) -> None:
 
 
 @inlined
-def _destroy(timed: TimedSequence, greedy: Greedy) -> None:
-    state, count = greedy.state[0], len(timed.sequence)
-    span, least = min(count, max(SPAN, 2 * state["destroy"])), (state["destroy"] + 1) // 2
+def _any_stretch(timed: TimedSequence, greedy: Greedy) -> tuple[int, int, int]:
+    """Its first position, its length, and how many of its orders to take out."""
+    most, count = greedy.state[0]["destroy"], len(timed.sequence)
+    span, least = min(count, max(SPAN, 2 * most)), (most + 1) // 2
     first = below(greedy.rng, count - span + 1)
-    state["removed"] = min(span - 1, least + below(greedy.rng, state["destroy"] - least + 1))
+    return first, span, min(span - 1, least + below(greedy.rng, most - least + 1))
+
+
+@inlined
+def _batch(timed: TimedSequence, greedy: Greedy) -> tuple[int, int, int]:
+    """As `_any_stretch`. The batch is that of an order drawn at random, or its part from there."""
+    sequence, families, rng = timed.sequence, greedy.families, greedy.rng
+    first = last = below(rng, len(sequence))
+    family = families[sequence[first]]
+    way = 0 if below(rng, 100) < _WHOLE_BATCHES else 2 * below(rng, 2) - 1
+    while way <= 0 and first > 0 and families[sequence[first - 1]] == family:
+        first -= 1
+    while way >= 0 and last + 1 < len(sequence) and families[sequence[last + 1]] == family:
+        last += 1
+    return first, last + 1 - first, min(last + 1 - first, _LONGEST_BATCH)
+
+
+@inlined
+def _destroy(timed: TimedSequence, greedy: Greedy, is_batch: bool) -> None:
+    state = greedy.state[0]
+    first, span, state["removed"] = (
+        _batch(timed, greedy) if is_batch else _any_stretch(timed, greedy)
+    )
     for i in range(state["removed"]):
         position = first + below(greedy.rng, span - i)
         greedy.removed[i, 0], greedy.removed[i, 1] = remove(timed, position), position
@@ -179,10 +208,11 @@ def _finish_iteration(model: Model, timed: TimedSequence, greedy: Greedy) -> Non
     _keep_if_best(model, timed, greedy)
     _accept_or_revert(model, timed, greedy)
     greedy.state[0]["iterations"] += 1
-    if len(timed.sequence) >= 4 and below(greedy.rng, 100) < _KICKS:
+    is_batch = len(greedy.families) > 0 and below(greedy.rng, 100) < _BATCHES
+    if not is_batch and len(timed.sequence) >= 4 and below(greedy.rng, 100) < _KICKS:
         _kick(timed, greedy)
     else:
-        _destroy(timed, greedy)
+        _destroy(timed, greedy, is_batch)
 
 
 @kernel

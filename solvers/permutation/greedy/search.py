@@ -12,7 +12,7 @@ from ..moves.insertion import positions_per_slice
 from ..moves.timed import assign, timed_sequence
 from ..problem import Problem
 from ..timing.packed import Packed
-from ..timing.shop import NEVER
+from ..timing.shop import NEVER, batch_families
 from .kernel import SPAN, STATE, Greedy, iterate
 
 DESTROY = 8
@@ -44,6 +44,7 @@ class GreedySearch:
             np.zeros((count, 2), np.int64),
             np.zeros(count, np.int64),
             np.zeros(count, np.bool_),
+            batch_families(problem.shop),
         )
         self._state = self._greedy.state[0]
         self._state["destroy"], self._state["temperature"] = destroy, temperature

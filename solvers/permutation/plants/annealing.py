@@ -58,7 +58,7 @@ class Walk(NamedTuple):
     state: Records
     sequence: Ints
     best: Ints
-    families: Ints  # [order]: the same where they change over alike. Empty if there are no batches
+    families: Ints  # see `batch_families`
     targets: Ints  # [lane]: its place, and then −1
     fronts: Ints32  # [position, column]: before it
     costs: Floats  # [position]: of the orders before it

@@ -16,7 +16,7 @@ from shopbench.solvers.runtime.threads import Workers
 from ..allowance import Allowance, Slices, turn_for
 from ..cooling import gain_for, rate_at
 from ..problem import Problem
-from ..timing.shop import Shop
+from ..timing.shop import batch_families
 from .annealing import LONGEST_BLOCK, STATE, Walk, anneal
 from .steps import Steps, steps_for
 
@@ -33,7 +33,6 @@ _LEAST_HOTTEST_RATE = 0.14
 _COOLING = 8  # the first rate of a run over its last
 _FIRST_TEMPERATURE = 0.3  # times what one order costs if it is late by one visit
 _SELECTIONS = (0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9)  # shares of the cooling
-_FEWEST_IN_A_FAMILY = 4  # orders on average, for batches to form
 _ORDERS_PER_ZONE, _MOST_ZONES = 16, 16
 _WORK_PER_VISIT, _USUAL_STEPS = 7, 60  # the latter in one move
 
@@ -114,13 +113,6 @@ class PlantAnnealing:
         return float(work / self._work_per_step / steps_each)
 
 
-def _families(shop: Shop) -> Ints:
-    """Each order's number for how it changes over, or none if no batches would form."""
-    kinds, families = np.unique(shop.column, axis=0, return_inverse=True)
-    has_batches = 1 < len(kinds) <= len(families) / _FEWEST_IN_A_FAMILY
-    return families.ravel() if has_batches else np.zeros(0, np.int64)
-
-
 def _walk_from(start: Ints, problem: Problem, steps: Steps, rng: Rng) -> Walk:
     shop, count = problem.shop, problem.count
     one_visit = max(1, np.maximum(shop.times, 0).mean()) * max(1, shop.weight.mean())
@@ -129,7 +121,7 @@ def _walk_from(start: Ints, problem: Problem, steps: Steps, rng: Rng) -> Walk:
         state=np.zeros(1, STATE),
         sequence=start.copy(),
         best=start.copy(),
-        families=_families(shop),
+        families=batch_families(shop),
         targets=np.zeros(WIDTH + 1, np.int64),
         fronts=np.tile(steps.first_front, count + 1),
         costs=np.zeros(count + 1),
