@@ -87,10 +87,12 @@ def _compile(tasks: Mapping[str, Task], jobs: int) -> int:
     return missing
 
 
-def _solving(*specs: str, iterations: int = 2) -> Callable[[Instance], None]:
+def _solving(
+    *specs: str, iterations: int = 2, threads: int | None = None
+) -> Callable[[Instance], None]:
     def call(instance: Instance) -> None:
         for spec in specs:
-            solve(instance, spec, iterations=iterations)
+            solve(instance, spec, iterations=iterations, threads=threads)
 
     return call
 
@@ -128,7 +130,7 @@ def _task_evaluator(instance: Instance) -> None:
 
 #: Roughly by the time they take, longest first.
 _SEQUENCE_PARTS: dict[str, Callable[[Instance], None]] = {
-    "proof": _solving("exact:start=edd", iterations=100),
+    "proof": _solving("exact:start=edd", iterations=100, threads=2),
     "greedy": _solving("neh", "neh-ff", "ig", "ig-rs"),
     "tabu": _solving("tabu", "tabu:moves=swap", "tabu:moves=insert", "tabu-tuned", "memetic"),
     "evaluator": _evaluator,

@@ -64,7 +64,7 @@ _WITHOUT_LAGS = Plan(
     softness=2,
 )
 #: With fewer the search is over too soon, and with more the grid loses what the lag gains.
-_ORDERS_FOR_LAGS = range(19, 41)
+_ORDERS_FOR_LAGS = range(22, 41)
 
 _PROBED = 512  # labels that stand for their layer
 _COLD_STARTS = 2  # tables that start afresh; later ones start from an earlier one
