@@ -96,6 +96,34 @@ def test_parts_that_share_an_instance_each_keep_their_own_family_for_it(tmp_path
     assert [laboratory.runs(part)["family"].item() for part in parts] == ["one", "other"]
 
 
+def test_the_listed_value_is_the_published_one_even_where_we_hold_a_record(tmp_path, monkeypatch):
+    monkeypatch.setattr("reports.make.parts.SUITES", tmp_path)
+    laboratory, part = Laboratory(tmp_path / "store"), Part("one")
+    part.suite.write_text('instances = "ta087"\nobjective = "weighted_flow_time"\nsolvers = "spt"')
+    laboratory.run(part, {}, jobs=1)
+    [run] = laboratory.runs(part).to_dict("records")
+    assert run["reference"] < run["listed"] == 372176
+
+
+def test_a_rival_is_called_once_before_it_is_timed(inputs, tmp_path):
+    rival, built = tmp_path / "rival.py", tmp_path / "built"
+    rival.write_text(
+        "from pathlib import Path\n"
+        "def solve(instance, seed):\n"
+        f"    built = Path({str(built)!r})\n"
+        "    names = [order.name for order in instance.orders]\n"
+        "    step = 1 if built.exists() else -1\n"
+        "    built.touch()\n"
+        "    return names[::step]\n"
+    )
+    laboratory = Laboratory(tmp_path / "store", quick=True)
+    laboratory.run(PARTS["race"], inputs | {"rival": f"{rival}:solve"}, jobs=1)
+    runs = laboratory.runs(PARTS["race"])
+    by_instance = runs[runs["solver"] != "auto"].groupby("instance")["objective"]
+    assert by_instance.size().eq(2).all()
+    assert by_instance.nunique().eq(1).all()
+
+
 @pytest.mark.parametrize("seed", range(5))
 def test_ranks_equal_those_of_the_checker(seed):
     instance = random_instance(seed, orders=5, huge=False)

@@ -21,14 +21,17 @@ from shopbench.bench.runner.store.database import FILE_NAME
 from shopbench.bench.runner.store.store import Store
 from shopbench.bench.tuning import tune
 from shopbench.instances import InputError
-from shopbench.instances.catalogue.references import reference_of
+from shopbench.instances.catalogue.references import published_reference, reference_of
 from shopbench.instances.output import atomic_write
+from shopbench.solvers import solve
 
 from .census import survey
 from .parts import CASE, DESIGN, Part
 
 #: A run, whatever the code of its solver: instance, solver, seed and time limit.
 Ticket = tuple[str, str, int, float | None]
+
+_WARM_UP = 2  # seconds
 
 
 class Record(msgspec.Struct, frozen=True):
@@ -74,7 +77,7 @@ class Laboratory:
         return [self._store[ticket] for ticket in tickets if ticket in self._store]
 
     def runs(self, part: Part) -> pd.DataFrame | None:
-        """As `bench.run` gives them, and `listed`: the reference before these runs improved it."""
+        """As `bench.run` gives them, and `listed`: the published reference, or else the library's."""
         record, stored = self.record(part), self.stored(part)
         if not (record and stored):
             return None
@@ -102,6 +105,8 @@ class Laboratory:
             return []
         if part == CASE:
             atomic_write(self.survey_file, msgspec.json.encode(survey()))
+        if "rival" in part.inputs:  # it may build itself when it is first called
+            solve(groups[0].cases[0].instance, inputs["rival"], time_limit=_WARM_UP)
         options = RunOptions(jobs, self.folder)
         with options.pool() as pool:
             planned = plan(groups, pool)
@@ -144,5 +149,5 @@ def _time_limit(group: Group) -> float | None:
 
 
 def _listed(case: Case) -> float:
-    reference = case.reference or reference_of(case.instance)
+    reference = published_reference(case.instance) or case.reference or reference_of(case.instance)
     return float(reference.objective if reference else "nan")
