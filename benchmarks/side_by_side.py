@@ -12,7 +12,7 @@ import json
 import subprocess
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import product
 from pathlib import Path
 from statistics import geometric_mean, median
@@ -22,13 +22,16 @@ from shopbench.instances import generate, save
 
 _WORKER = """
 import json, sys
-from shopbench.instances import load
+from shopbench.instances import InputError, load
 from shopbench.solvers import solve
 
 for line in sys.stdin:
     file, solver, options = json.loads(line)
-    result = solve(load(file), solver, **options)
-    print(json.dumps([float(result.objective), result.runtime]), flush=True)
+    try:
+        result = solve(load(file), solver, **options)
+        print(json.dumps([float(result.objective), result.runtime]), flush=True)
+    except InputError:
+        print("null", flush=True)
 """
 _TURNS = 5
 _FAMILIES: dict[str, dict[str, Any]] = {"line": {"machines": 10}, "assembly": {}}
@@ -75,6 +78,10 @@ class Outcome(NamedTuple):
     seconds: float
 
 
+class Refused(Exception):
+    """An earlier version does not know this kind of instance."""
+
+
 class Version:
     def __init__(self, python: str) -> None:
         pipe = subprocess.PIPE
@@ -84,7 +91,9 @@ class Version:
         assert self._worker.stdin and self._worker.stdout
         request = json.dumps([str(file), solver, budget | {"threads": threads}])
         print(request, file=self._worker.stdin, flush=True)
-        return Outcome(*json.loads(self._worker.stdout.readline()))
+        if (reply := json.loads(self._worker.stdout.readline())) is None:
+            raise Refused
+        return Outcome(*reply)
 
 
 class Side(NamedTuple):
@@ -137,17 +146,23 @@ class Questions:
     def _compare(self, classes: Iterable[str], *sides: Side) -> None:
         means = []
         for name in classes:
-            weeks = sorted(_WEEKS.glob("*.json"))
-            files, ratios = weeks if name == "weeks" else self._files(*_CLASSES[name]), []
-            for file, seed in zip(files, self._seeds, strict=False):
-                one, two = (
-                    version.solve(file, solver, threads, time_limit=seconds, seed=seed).objective
-                    for version, seconds, threads, solver in sides
-                )
-                ratios.append((one + 1) / (two + 1))  # either may be zero
+            try:
+                ratios = list(self._ratios(name, sides))
+            except Refused:
+                print(f"  {name}: left out, since a version refuses it")
+                continue
             means.append(geometric_mean(ratios))
             print(f"  {name}: {means[-1]:.3f}, at worst {max(ratios):.3f}", flush=True)
         print(f"  all: {geometric_mean(means):.3f}, the worst class {max(means):.3f}")
+
+    def _ratios(self, name: str, sides: Sequence[Side]) -> Iterator[float]:
+        files = sorted(_WEEKS.glob("*.json")) if name == "weeks" else self._files(*_CLASSES[name])
+        for file, seed in zip(files, self._seeds, strict=False):
+            one, two = (
+                version.solve(file, solver, threads, time_limit=seconds, seed=seed).objective
+                for version, seconds, threads, solver in sides
+            )
+            yield (one + 1) / (two + 1)  # either may be zero
 
     def _files(self, family: str, orders: int, options: dict[str, Any]) -> Iterator[Path]:
         for seed in self._seeds:
