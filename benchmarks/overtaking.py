@@ -52,7 +52,7 @@ def annealer(_: argparse.Namespace) -> None:
 
 
 def weeks(_: argparse.Namespace) -> None:
-    """5 s for one sequence, over the best that minutes of earlier searches found."""
+    """5 s for one sequence, over the best that minutes of search have found."""
     for solver in ("auto", "ig"):
         ratios = []
         for row in _rows(DATA / "weeks" / "references.csv"):
