@@ -77,7 +77,7 @@ class Laboratory:
         return [self._store[ticket] for ticket in tickets if ticket in self._store]
 
     def runs(self, part: Part) -> pd.DataFrame | None:
-        """As `bench.run` gives them, and `listed`: the published reference, or else the library's."""
+        """As `bench.run` gives them, and `listed`: the published value, or else the library's."""
         record, stored = self.record(part), self.stored(part)
         if not (record and stored):
             return None
