@@ -30,8 +30,8 @@ for line in sys.stdin:
     try:
         result = solve(load(file), solver, **options)
         print(json.dumps([float(result.objective), result.runtime]), flush=True)
-    except InputError:
-        print("null", flush=True)
+    except InputError as error:
+        print(json.dumps(str(error)), flush=True)
 """
 _TURNS = 5
 _FAMILIES: dict[str, dict[str, Any]] = {"line": {"machines": 10}, "assembly": {}}
@@ -91,8 +91,8 @@ class Version:
         assert self._worker.stdin and self._worker.stdout
         request = json.dumps([str(file), solver, budget | {"threads": threads}])
         print(request, file=self._worker.stdin, flush=True)
-        if (reply := json.loads(self._worker.stdout.readline())) is None:
-            raise Refused
+        if isinstance(reply := json.loads(self._worker.stdout.readline()), str):
+            raise Refused(reply)
         return Outcome(*reply)
 
 
@@ -148,8 +148,8 @@ class Questions:
         for name in classes:
             try:
                 ratios = list(self._ratios(name, sides))
-            except Refused:
-                print(f"  {name}: left out, since a version refuses it")
+            except Refused as cause:
+                print(f"  {name}: left out, since a version refuses it: {cause}")
                 continue
             means.append(geometric_mean(ratios))
             print(f"  {name}: {means[-1]:.3f}, at worst {max(ratios):.3f}", flush=True)
