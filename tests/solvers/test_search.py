@@ -13,11 +13,11 @@ from shopbench.instances.model.builder import build
 from shopbench.instances.model.draft import draft_of
 from shopbench.solvers import solve
 from shopbench.solvers.permutation.greedy.search import GreedySearch, single_machine
+from shopbench.solvers.permutation.moves.families import batch_families
 from shopbench.solvers.permutation.population import Population, crossed
 from shopbench.solvers.permutation.portfolio import Portfolio
 from shopbench.solvers.permutation.rules import insertion_order
 from shopbench.solvers.permutation.tabu.neighbourhood import Neighbourhood
-from shopbench.solvers.permutation.timing.shop import batch_families
 from shopbench.solvers.permutation.timing.step import sequence_cost
 from shopbench.solvers.runtime.kernels.portable import rng_for
 from shopbench.solvers.runtime.threads import Workers

@@ -18,6 +18,7 @@ from shopbench.solvers.runtime.kernels.jit import inlined, internal, kernel
 from shopbench.solvers.runtime.kernels.portable import Rng, below, exponential
 
 from ..moves.blocks import best_exchange, exchange
+from ..moves.families import batch_from
 from ..moves.insertion import best_position
 from ..moves.timed import TimedSequence, assign, insert, remove, time_to
 from ..timing.forms import Model
@@ -169,15 +170,11 @@ def _any_stretch(timed: TimedSequence, greedy: Greedy) -> tuple[int, int, int]:
 @inlined
 def _batch(timed: TimedSequence, greedy: Greedy) -> tuple[int, int, int]:
     """As `_any_stretch`. The batch is that of an order drawn at random, or its part from there."""
-    sequence, families, rng = timed.sequence, greedy.families, greedy.rng
-    first = last = below(rng, len(sequence))
-    family = families[sequence[first]]
+    rng, count = greedy.rng, len(timed.sequence)
+    origin = below(rng, count)
     way = 0 if below(rng, 100) < _WHOLE_BATCHES else 2 * below(rng, 2) - 1
-    while way <= 0 and first > 0 and families[sequence[first - 1]] == family:
-        first -= 1
-    while way >= 0 and last + 1 < len(sequence) and families[sequence[last + 1]] == family:
-        last += 1
-    return first, last + 1 - first, min(last + 1 - first, _LONGEST_BATCH)
+    first, stop = batch_from(timed.sequence, greedy.families, origin, way <= 0, way >= 0, count)
+    return first, stop - first, min(stop - first, _LONGEST_BATCH)
 
 
 @inlined

@@ -8,11 +8,12 @@ from shopbench.solvers.runtime.kernels.arrays import Ints
 from shopbench.solvers.runtime.kernels.portable import Rng
 
 from ..moves.blocks import BLOCKS
+from ..moves.families import batch_families
 from ..moves.insertion import positions_per_slice
 from ..moves.timed import assign, timed_sequence
 from ..problem import Problem
 from ..timing.packed import Packed
-from ..timing.shop import NEVER, batch_families
+from ..timing.shop import NEVER
 from .kernel import SPAN, STATE, Greedy, iterate
 
 DESTROY = 8

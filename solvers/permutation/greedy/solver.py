@@ -17,7 +17,7 @@ class IteratedGreedy(OpenEnded, frozen=True):
 
     reduces: ClassVar[bool] = True
 
-    #: An iteration takes out between half this many orders and this many.
+    #: An iteration takes out between half this many orders and this many, or a family's batch.
     destroy: Annotated[int, Meta(ge=1, le=2000)] = DESTROY
     #: How readily a worse sequence is kept, as a share of the usual worsening.
     temperature: Annotated[float, Meta(ge=0)] = TEMPERATURE

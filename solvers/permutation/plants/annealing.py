@@ -27,6 +27,7 @@ from shopbench.solvers.runtime.kernels.vectors import (
     select,
 )
 
+from ..moves.families import batch_from, family_at
 from .steps import Steps, step
 
 LONGEST_BLOCK = 8
@@ -119,22 +120,14 @@ def _time_from(steps: Steps, walk: Walk, first: int) -> None:
 
 
 @inlined
-def _family_at(walk: Walk, position: int) -> int:
-    if not 0 <= position < len(walk.sequence):
-        return -1
-    return int(flat(walk.families, flat(walk.sequence, position)))
-
-
-@inlined
 def _choose_block(walk: Walk, origin: int) -> tuple[int, int]:
     """The first position and the size of a block with the order at `origin`."""
     rng, first, stop = walk.rng, origin, origin + 1
     if len(walk.families) and below(rng, 100) < _BATCHES:
-        family, ways = _family_at(walk, origin), below(rng, 4)  # forwards, backwards, or both
-        while ways != 0 and stop - first < LONGEST_BLOCK and _family_at(walk, first - 1) == family:
-            first -= 1
-        while ways != 1 and stop - first < LONGEST_BLOCK and _family_at(walk, stop) == family:
-            stop += 1
+        ways = below(rng, 4)  # forwards, backwards, or both
+        first, stop = batch_from(
+            walk.sequence, walk.families, origin, ways != 0, ways != 1, LONGEST_BLOCK
+        )
     while stop < min(len(walk.sequence), first + LONGEST_BLOCK) and below(rng, 100) < _LONGER:
         stop += 1
     return first, stop - first
@@ -142,12 +135,15 @@ def _choose_block(walk: Walk, origin: int) -> tuple[int, int]:
 
 @inlined
 def _is_promising(walk: Walk, origin: int, size: int, swaps: bool, place: int) -> bool:
-    family = _family_at(walk, origin)
+    sequence, families = walk.sequence, walk.families
+    family = family_at(sequence, families, origin)
     if swaps:
-        return _family_at(walk, place) == family or below(walk.rng, 100) < _OTHER_PARTNER
+        return (
+            family_at(sequence, families, place) == family or below(walk.rng, 100) < _OTHER_PARTNER
+        )
     following = place + size if place > origin else place
-    behind = _family_at(walk, following)
-    if behind != _family_at(walk, following - 1):
+    behind = family_at(sequence, families, following)
+    if behind != family_at(sequence, families, following - 1):
         return True
     return below(walk.rng, 100) < (_WITHIN_OWN if behind == family else _WITHIN_OTHER)
 

@@ -15,8 +15,8 @@ from shopbench.solvers.runtime.threads import Workers
 
 from ..allowance import Allowance, Slices, turn_for
 from ..cooling import gain_for, rate_at
+from ..moves.families import batch_families
 from ..problem import Problem
-from ..timing.shop import batch_families
 from .annealing import LONGEST_BLOCK, STATE, Walk, anneal
 from .steps import Steps, steps_for
 

@@ -18,8 +18,6 @@ from .plant import NEVER as NEVER
 from .plant import SKIP as SKIP
 from .plant import Plant
 
-_FEWEST_IN_A_FAMILY = 4  # orders on average, for batches to form
-
 
 class Rules(NamedTuple):
     """What holds between operations. See held_back.py."""
@@ -95,14 +93,6 @@ def is_makespan(shop: Shop) -> bool:
 def total_work(shop: Shop) -> Ints:
     work: Ints = np.maximum(shop.times, 0).sum(axis=1)
     return work
-
-
-def batch_families(shop: Shop) -> Ints:
-    """Each order's number for how it changes over, or none if no batches would form."""
-    numbers: dict[bytes, int] = {}
-    families = [numbers.setdefault(own.tobytes(), len(numbers)) for own in shop.column]
-    has_batches = 1 < len(numbers) <= len(families) / _FEWEST_IN_A_FAMILY
-    return np.array(families if has_batches else [], np.int64)
 
 
 def mean_changeovers(shop: Shop) -> Ints:
